@@ -1,0 +1,130 @@
+// The addon's surface. lib/native/addon.ts declares its types.
+#include <napi.h>
+
+#include <atomic>
+
+#include "addon/background_call.hpp"
+#include "addon/conversions.hpp"
+#include "core/simd.hpp"
+#include "core/thread_budget.hpp"
+#include "registry.hpp"
+
+namespace rheokin::addon {
+namespace {
+
+// A field, and whether a job is using it. Jobs share ownership, so it may be disposed of at any time.
+struct SharedField {
+  std::unique_ptr<Field> field;
+  std::atomic<bool> isBusy = false;
+};
+
+class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
+ public:
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Field",
+                       {
+                           InstanceMethod("advance", &FieldHandle::advance),
+                           InstanceMethod("steady", &FieldHandle::steady),
+                           InstanceMethod("readState", &FieldHandle::readState),
+                           InstanceMethod("writeState", &FieldHandle::writeState),
+                           InstanceMethod("progress", &FieldHandle::progress),
+                           InstanceMethod("dispose", &FieldHandle::dispose),
+                       });
+  }
+
+  explicit FieldHandle(const Napi::CallbackInfo& info) : ObjectWrap(info) {
+    guarded(info.Env(), [&] {
+      const Settings settings = toSettings(info[0]);
+      threads_ = static_cast<int>(settings.count("threads", 1, 1e6));
+      shared_->field = makeField(settings);
+      info.This().As<Napi::Object>().Set("rows", static_cast<double>(shared_->field->rows()));
+      return info.This();
+    });
+  }
+
+ private:
+  Napi::Value advance(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      const Settings timing = toSettings(info[1]);
+      const std::span<const double> times = timing.numbers("times");
+      Drive drive = {toNumbers(info[0], "kappa"), timing.number("omega", 0, HUGE_VAL),
+                     timing.number("duration", 0, HUGE_VAL), {times.begin(), times.end()},
+                     timing.number("stepLimit", 0, HUGE_VAL)};
+      return start(info.Env(), [drive = std::move(drive)](Field& field, Job& job) {
+        return deliverReport(field.advance(drive, job));
+      });
+    });
+  }
+
+  Napi::Value steady(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      return start(info.Env(), [kappa = toNumbers(info[0], "kappa")](Field& field, Job& job) {
+        return deliverReport(field.steady(kappa, job));
+      });
+    });
+  }
+
+  Napi::Value readState(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      return start(info.Env(), [](Field& field, Job& job) -> Delivery {
+        return [state = field.readState(job)](Napi::Env env) { return toArray(env, state); };
+      });
+    });
+  }
+
+  Napi::Value writeState(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      return start(info.Env(), [state = toNumbers(info[0], "state")](Field& field, Job& job) -> Delivery {
+        field.writeState(state, job);
+        return [](Napi::Env env) { return env.Undefined(); };
+      });
+    });
+  }
+
+  Napi::Value progress(const Napi::CallbackInfo& info) {
+    return Napi::Number::New(info.Env(), job_ ? job_->progress() : 0);
+  }
+
+  void dispose(const Napi::CallbackInfo& /*info*/) {
+    if (job_) job_->cancel();
+    shared_.reset();
+  }
+
+  static Delivery deliverReport(Report report) {
+    return [report = std::move(report)](Napi::Env env) { return toObject(env, report); };
+  }
+
+  template <class Work>
+  Napi::Promise start(Napi::Env env, Work work) {
+    require(shared_ != nullptr, "the field has been disposed of");
+    require(!shared_->isBusy.exchange(true), "the field is still busy with the previous call");
+    job_ = std::make_shared<Job>(threads_);
+    return callInBackground(env, job_, [shared = shared_, work = std::move(work)](Job& job) {
+      const auto release = [](SharedField* field) { field->isBusy = false; };
+      const std::unique_ptr<SharedField, decltype(release)> lease(shared.get(), release);
+      return work(*shared->field, job);
+    });
+  }
+
+  std::shared_ptr<SharedField> shared_ = std::make_shared<SharedField>();
+  std::shared_ptr<Job> job_;
+  int threads_ = 1;
+};
+
+Napi::Value evaluate(const Napi::CallbackInfo& info) {
+  return guarded(info.Env(), [&] { return toArray(info.Env(), evaluateFormula(toSettings(info[0]))); });
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  exports.Set("Field", FieldHandle::define(env));
+  exports.Set("evaluate", Napi::Function::New(env, evaluate));
+  exports.Set("simd", kSimdLevel);
+  exports.Set("threadBudget", ThreadBudget::shared().size());
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(rheokin, initialise)
+
+}  // namespace rheokin::addon

@@ -1,0 +1,34 @@
+// Values and errors between JavaScript and C++. Arrays are copied, so that a running job never reads
+// memory that JavaScript can change, detach or free.
+#pragma once
+
+#include <napi.h>
+
+#include <exception>
+
+#include "core/field.hpp"
+
+namespace rheokin::addon {
+
+std::vector<double> toNumbers(const Napi::Value& value, const std::string& name);
+Settings toSettings(const Napi::Value& value);
+
+Napi::Float64Array toArray(Napi::Env env, std::span<const double> numbers);
+Napi::Object toObject(Napi::Env env, const Report& report);
+
+// An Error whose `code` is input, diverged, tooCostly, cancelled, memory or internal.
+Napi::Error toError(Napi::Env env, const std::exception_ptr& exception);
+
+// Calls `body`, and turns a C++ exception into the JavaScript one.
+template <class Body>
+Napi::Value guarded(Napi::Env env, const Body& body) {
+  try {
+    return body();
+  } catch (const Napi::Error&) {
+    throw;
+  } catch (...) {
+    throw toError(env, std::current_exception());
+  }
+}
+
+}  // namespace rheokin::addon

@@ -1,0 +1,76 @@
+#include "basis/symmetry.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/Geometry>
+#include <vector>
+
+#include "core/failure.hpp"
+
+namespace rheokin {
+namespace {
+
+// The laboratory's axes and the principal axes of strain, each with every choice of polar axis, and
+// a frame whose polar axis is the vorticity.
+std::vector<Tensor> candidateAxes(const Tensor& kappa, int dim) {
+  std::vector<Tensor> candidates = {Tensor::Identity()};
+  if (dim == 2) {
+    const double angle = std::atan2(kappa(0, 1) + kappa(1, 0), kappa(0, 0) - kappa(1, 1)) / 2;
+    candidates.push_back(Eigen::AngleAxisd(angle, Eigen::Vector3d::UnitZ()).toRotationMatrix());
+  }
+  if (dim < 3) return candidates;
+
+  const Tensor principal = Eigen::SelfAdjointEigenSolver<Tensor>(strainRate(kappa)).eigenvectors();
+  for (const Tensor& axes : {Tensor(Tensor::Identity()), principal}) {
+    for (int first = 0; first < 3; ++first) {
+      Tensor cycled;
+      cycled << axes.col(first), axes.col((first + 1) % 3), axes.col((first + 2) % 3);
+      candidates.push_back(cycled);
+    }
+  }
+  const Eigen::Vector3d vorticity = angularVelocity(kappa);
+  if (vorticity.norm() > 0) {
+    const Eigen::Vector3d pole = vorticity.normalized();
+    const Eigen::Vector3d across = pole.unitOrthogonal();
+    Tensor axes;
+    axes << across, pole.cross(across), pole;
+    candidates.push_back(axes);
+  }
+  return candidates;
+}
+
+}  // namespace
+
+Symmetry symmetryOf(const Tensor& kappa, int dim) {
+  const double rounding = 1e-14 * kappa.cwiseAbs().maxCoeff();
+  const auto vanishes = [&](double entry) { return std::abs(entry) <= rounding; };
+  const bool isPlanar =
+      vanishes(kappa(0, 2)) && vanishes(kappa(2, 0)) && vanishes(kappa(1, 2)) && vanishes(kappa(2, 1));
+  if (!isPlanar) return Symmetry::none;
+  const bool isAxial = vanishes(kappa(0, 0) - kappa(1, 1)) && vanishes(kappa(0, 1) + kappa(1, 0));
+  if (dim == 3 && isAxial) return Symmetry::axial;
+  return vanishes(kappa(0, 1)) && vanishes(kappa(1, 0)) ? Symmetry::diagonal : Symmetry::planar;
+}
+
+Frame bestFrame(std::span<const double> gradients, int dim) {
+  require(!gradients.empty() && gradients.size() % 9 == 0, "gradients must hold 9 numbers each");
+  std::vector<Tensor> tensors;
+  for (std::size_t first = 0; first < gradients.size(); first += 9) {
+    tensors.push_back(tensorFromRows(gradients.subspan(first, 9)));
+    require(tensors.back().allFinite(), "gradients must be finite");
+  }
+
+  Frame best;
+  for (const Tensor& source : tensors) {
+    for (const Tensor& axes : candidateAxes(source, dim)) {
+      Frame frame = {axes, Symmetry::axial};
+      for (const Tensor& kappa : tensors) {
+        frame.symmetry = std::max(frame.symmetry, symmetryOf(frame.toFrame(kappa), dim));
+        if (frame.symmetry >= best.symmetry) break;
+      }
+      if (frame.symmetry < best.symmetry) best = frame;
+    }
+  }
+  return best;
+}
+
+}  // namespace rheokin

@@ -1,0 +1,31 @@
+// The ways in which native work ends early.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace rheokin {
+
+class Failure : public std::runtime_error {
+ public:
+  enum class Kind {
+    input,      // an argument is out of range, or a buffer has the wrong size
+    diverged,   // the solution left the set of physical states
+    tooCostly,  // the step limit was reached
+    cancelled,
+  };
+
+  Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
+
+  [[nodiscard]] Kind kind() const { return kind_; }
+
+ private:
+  Kind kind_;
+};
+
+// An argument check that stays on in release builds.
+inline void require(bool condition, const char* expectation) {
+  if (!condition) throw Failure(Failure::Kind::input, expectation);
+}
+
+}  // namespace rheokin

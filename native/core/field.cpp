@@ -1,0 +1,93 @@
+#include "core/field.hpp"
+
+#include <algorithm>
+
+namespace rheokin {
+namespace {
+
+bool allFinite(std::span<const double> values) {
+  return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
+}
+
+void requireFits(double doubles, const char* expectation) {
+  require(doubles * sizeof(double) <= kMostBytes, expectation);
+}
+
+}  // namespace
+
+void throwDiverged(double time) {
+  std::ostringstream message;
+  message << "the solution stopped being finite and physical " << time << " into a stage of the flow";
+  throw Failure(Failure::Kind::diverged, message.str());
+}
+
+Field::Field(const Settings& settings)
+    : points_(settings.count("points", 1, 1e8)), dim_(settings.count("dim", 1, 3)) {}
+
+void Field::checkGradients(std::span<const double> kappa) const {
+  require(kappa.size() == points_ * kGradientSize, "kappa must hold 9 numbers for each point");
+  require(allFinite(kappa), "kappa must be finite");
+}
+
+void Field::ensurePrepared(Job& job) {
+  if (isPrepared_) return;
+  requireFits(static_cast<double>(rows()) * static_cast<double>(points_), "the state must fit in 8 GiB");
+  prepare(job);
+  isPrepared_ = true;
+}
+
+Report Field::advance(const Drive& drive, Job& job) {
+  checkGradients(drive.kappa);
+  require(std::isfinite(drive.omega), "omega must be finite");
+  require(drive.duration > 0 && std::isfinite(drive.duration), "the duration must be positive and finite");
+  const std::vector<double>& times = drive.times;
+  require(allFinite(times) && std::is_sorted(times.begin(), times.end()), "times must be finite and ascend");
+  require(times.empty() || (times.front() >= 0 && times.back() <= drive.duration),
+          "times must lie within the duration");
+  const std::size_t valuesPerTime = replicas() * points_ * kObservables;
+  requireFits(static_cast<double>(times.size()) * static_cast<double>(valuesPerTime),
+              "the observations must fit in 8 GiB");
+
+  ensurePrepared(job);
+  Report report;
+  report.values.resize(times.size() * valuesPerTime);
+  integrate(drive, report, job);
+  if (!allFinite(report.values)) throwDiverged(drive.duration);
+  return report;
+}
+
+Report Field::steady(std::span<const double> kappa, Job& job) {
+  require(points_ == 1, "a direct steady solve needs a field of one point");
+  checkGradients(kappa);
+  ensurePrepared(job);
+  Report report;
+  report.values.resize(kObservables);
+  solveSteady(kappa, report, job);
+  if (!allFinite(report.values)) throw Failure(Failure::Kind::diverged, "the steady state is not finite");
+  return report;
+}
+
+void Field::solveSteady(std::span<const double> /*kappa*/, Report& /*report*/, Job& /*job*/) {
+  throw Failure(Failure::Kind::input, "this method has no direct steady solve");
+}
+
+std::vector<double> Field::readState(Job& job) {
+  ensurePrepared(job);
+  const std::size_t rowCount = rows();
+  std::vector<double> state(rowCount * points_);
+  job.parallelFor(rowCount, [&](std::size_t row) {
+    for (std::size_t point = 0; point < points_; ++point) state[row * points_ + point] = unknown(row, point);
+  });
+  return state;
+}
+
+void Field::writeState(std::span<const double> state, Job& job) {
+  require(state.size() == rows() * points_, "the state must hold rows × points numbers");
+  require(allFinite(state), "the state must be finite");
+  ensurePrepared(job);
+  job.parallelFor(rows(), [&](std::size_t row) {
+    for (std::size_t point = 0; point < points_; ++point) unknown(row, point) = state[row * points_ + point];
+  });
+}
+
+}  // namespace rheokin

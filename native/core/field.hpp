@@ -1,0 +1,97 @@
+// The material field: a batch of points, each with its own microstructure and velocity gradient.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/job.hpp"
+#include "core/settings.hpp"
+
+namespace rheokin {
+
+// A symmetric tensor is stored as xx yy zz xy xz yz.
+inline constexpr std::size_t kComponents = 6;
+inline constexpr std::array<std::size_t, kComponents> kRowOf = {0, 1, 2, 0, 0, 1};
+inline constexpr std::array<std::size_t, kComponents> kColumnOf = {0, 1, 2, 1, 2, 2};
+
+// A field reports two tensors: the stress, and the second moment of its microstructure.
+inline constexpr std::size_t kTensors = 2;
+inline constexpr std::size_t kObservables = kTensors * kComponents;
+template <class Lane>
+using Observation = std::array<Lane, kObservables>;
+
+// A velocity gradient is row-major 3×3, with kappa_ij = du_i/dx_j.
+inline constexpr std::size_t kGradientSize = 9;
+template <class Lane>
+using Gradient = std::array<Lane, kGradientSize>;
+
+// The most memory that a field's state, or the report of one advance, may take.
+inline constexpr double kMostBytes = 8.0 * 1024 * 1024 * 1024;
+
+// One stretch of flow: the gradient at time t is kappa cos(omega t), for t from 0 to `duration`.
+struct Drive {
+  std::vector<double> kappa;  // points × 9
+  double omega = 0;
+  double duration = 0;
+  std::vector<double> times;    // when to observe: ascending, within [0, duration]
+  double stepLimit = HUGE_VAL;  // an adaptive method gives up after so many steps
+};
+
+struct Report {
+  std::vector<double> values;               // times × replicas × tensors × points × components
+  std::array<double, kTensors> error = {};  // the solver's own absolute estimate, for a rheometer
+  double steps = 0;
+  double rejectedMoves = 0;
+};
+
+// Constructors only check and keep their settings. Whatever takes time waits for the first job.
+class Field {
+ public:
+  explicit Field(const Settings& settings);
+  Field(const Field&) = delete;
+  Field& operator=(const Field&) = delete;
+  virtual ~Field() = default;
+
+  [[nodiscard]] std::size_t points() const { return points_; }
+  [[nodiscard]] std::size_t dim() const { return dim_; }
+  // Unknowns of one point.
+  [[nodiscard]] virtual std::size_t rows() const = 0;
+  // Independent estimates of each observation. Their spread gives a sampling method's standard error.
+  [[nodiscard]] virtual std::size_t replicas() const { return 1; }
+
+  Report advance(const Drive& drive, Job& job);
+  // The steady observation of a field of one point, by a direct solve. The state is left as it is.
+  Report steady(std::span<const double> kappa, Job& job);
+  // The state as rows × points.
+  std::vector<double> readState(Job& job);
+  void writeState(std::span<const double> state, Job& job);
+
+ protected:
+  // Where a point's observable goes in Report::values.
+  [[nodiscard]] std::size_t slot(std::size_t time, std::size_t replica, std::size_t point,
+                                 std::size_t observable) const {
+    const std::size_t tensor = (time * replicas() + replica) * kTensors + observable / kComponents;
+    return (tensor * points_ + point) * kComponents + observable % kComponents;
+  }
+
+  // Builds the operators, and sets every point at rest.
+  virtual void prepare(Job& job) = 0;
+  virtual void integrate(const Drive& drive, Report& report, Job& job) = 0;
+  virtual void solveSteady(std::span<const double> kappa, Report& report, Job& job);
+  virtual double& unknown(std::size_t row, std::size_t point) = 0;
+
+ private:
+  void checkGradients(std::span<const double> kappa) const;
+  void ensurePrepared(Job& job);
+
+  std::size_t points_;
+  std::size_t dim_;
+  bool isPrepared_ = false;
+};
+
+// Throws the failure of a solution that is no longer finite or physical.
+[[noreturn]] void throwDiverged(double time);
+
+}  // namespace rheokin

@@ -1,0 +1,54 @@
+// Linear evolution equations whose unknowns fall into shells that couple only to their neighbours,
+// as the harmonics of degree l do to those of degree l ± 2 in a homogeneous flow.
+#pragma once
+
+#include <vector>
+
+#include "core/job.hpp"
+#include "linear/matrix.hpp"
+
+namespace rheokin {
+
+// M du/dt = A u + f, with M block diagonal and A block tridiagonal.
+struct BlockTridiagonalSystem {
+  // One row of blocks.
+  struct Shell {
+    Index first = 0;  // of the shell's unknowns
+    Sparse mass;
+    Sparse below;  // acts on the previous shell
+    Sparse diagonal;
+    Sparse above;  // acts on the next shell
+
+    [[nodiscard]] Index size() const { return mass.rows(); }
+  };
+
+  std::vector<Shell> shells;
+  Column forcing;
+
+  [[nodiscard]] Column massTimes(const Column& u) const;
+  // A u + f.
+  [[nodiscard]] Column rate(const Column& u) const;
+};
+
+// Solves (shift M - A) x = r by block elimination from the last shell to the first: the matrix
+// continued fraction of Risken (1989). The inverse of each dense Schur complement is kept.
+class ShiftedSolver {
+ public:
+  ShiftedSolver(const BlockTridiagonalSystem& system, double shift, const Job& job);
+
+  [[nodiscard]] Column solve(Column right, const Job& job) const;
+
+ private:
+  const BlockTridiagonalSystem& system_;
+  std::vector<Dense> inverses_;
+};
+
+struct SteadySolution {
+  Column state;
+  Column lastCorrection;  // of iterative refinement: a measure of the rounding error
+};
+
+// Solves A u + f = 0.
+SteadySolution solveSteadyState(const BlockTridiagonalSystem& system, const Job& job);
+
+}  // namespace rheokin

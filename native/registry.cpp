@@ -1,0 +1,33 @@
+#include "registry.hpp"
+
+#include "brownian/dumbbells.hpp"
+#include "closure/peterlin_field.hpp"
+#include "spectral/potential_flow.hpp"
+#include "spectral/spectral_field.hpp"
+
+namespace rheokin {
+
+std::unique_ptr<Field> makeField(const Settings& settings) {
+  const std::string& kernel = settings.text("kernel");
+  if (kernel == "spectral-fene") return makeSpectralField(settings);
+  if (kernel == "brownian-dumbbells") return makeBrownianDumbbells(settings);
+  if (kernel == "peterlin") return makePeterlinField(settings);
+  throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);
+}
+
+std::vector<double> evaluateFormula(const Settings& settings) {
+  const std::string& formula = settings.text("formula");
+  if (formula == "spectral-size") {
+    const SpectralSize size = spectralSize(settings);
+    return {size.unknowns, size.radialEntries, size.factorEntries, size.factorFlops};
+  }
+  if (formula == "fene-potential-flow") {
+    const auto dim = static_cast<int>(settings.count("dim", 1, 3));
+    Report report = steadyPotentialFlow(settings.number("b", 1e-3, 1e12), dim, settings.numbers("kappa"));
+    report.values.insert(report.values.end(), report.error.begin(), report.error.end());
+    return report.values;
+  }
+  throw Failure(Failure::Kind::input, "there is no formula named " + formula);
+}
+
+}  // namespace rheokin

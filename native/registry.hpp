@@ -1,0 +1,16 @@
+// The kernels that the library can ask for by name.
+#pragma once
+
+#include <memory>
+
+#include "core/field.hpp"
+
+namespace rheokin {
+
+// `kernel` in the settings names the field to build.
+std::unique_ptr<Field> makeField(const Settings& settings);
+
+// A quick calculation that needs no job; `formula` in the settings names it.
+std::vector<double> evaluateFormula(const Settings& settings);
+
+}  // namespace rheokin

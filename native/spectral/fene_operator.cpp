@@ -1,0 +1,157 @@
+#include "spectral/fene_operator.hpp"
+
+#include <unsupported/Eigen/KroneckerProduct>
+
+#include "basis/jacobi.hpp"
+#include "linear/dense_inverse.hpp"
+
+namespace rheokin {
+namespace {
+
+constexpr double kHighestDegree = 2000;
+
+// In t = r², the volume element and two factors r^l make the weight t^c.
+double originExponent(int dim, int shell) {
+  return 2 * shell + dim / 2.0 - 1;
+}
+
+Dense solveLower(const Sparse& lower, const Dense& right) {
+  return lower.triangularView<Eigen::Lower>().solve(right);
+}
+
+RadialMatrices radialMatrices(int dim, int shell, Index count, double b, double s) {
+  const double l = 2 * shell;
+  const double c = originExponent(dim, shell);
+  const JacobiExpansion tests(s - 1, c, count);
+  const JacobiExpansion slopes = tests.derivative();
+  RadialMatrices radial;
+  radial.mass = tests.raiseA().coefficients(count);
+
+  // x · grad g = r^l (l + 2t d/dt) p Y.
+  const Sparse dilation = l * radial.mass + 2 * slopes.timesT().coefficients(count);
+
+  // For a traceless strain rate D, projecting D x · grad g on a harmonic of degree l' leaves
+  // <Y (D : uu) Y'> (r d/dr + (2 dim + l(l + dim - 2) - l'(l' + dim - 2)) / 4) r^l p.
+  // In one dimension the only flow is a dilation.
+  if (shell > 0) radial.strain[0] = 2 * tests.weightedDerivative().timesT().coefficients(count + 1);
+  radial.strain[1] = dim == 1 ? dilation : Sparse(dilation + dim / 2.0 * radial.mass);
+  radial.strain[2] = 2 * slopes.raiseC().coefficients(count - 1);
+
+  // The test functions are eigenfunctions of the diffusion: (grad h, grad g)_s = mu (h, g)_(s-1).
+  // Both terms are thus products under the weight s - 1, where the trial functions are M^-1 g.
+  const Dense inverseMass = solveLower(radial.mass, Dense::Identity(count, count));
+  Dense inTestBasis = (b - 2 * s) * (dilation * inverseMass);
+  for (Index row = 0; row < count; ++row) {
+    const auto n = static_cast<double>(row);
+    inTestBasis(row, row) += 4 * n * (n + s + c) + 2 * s * l;
+  }
+  radial.relaxation = solveLower(radial.mass, inTestBasis.transpose()).transpose() / (-2 * b);
+
+  // The equation for g = 1 is empty, because mass is conserved. Letting a deviation of the mass decay
+  // changes no solution, and makes the steady problem regular.
+  if (shell == 0) radial.relaxation(0, 0) = -1;
+  return radial;
+}
+
+Sparse kronecker(const Sparse& angular, const Sparse& radial) {
+  return Eigen::kroneckerProduct(angular, radial);
+}
+
+Sparse identity(Index size) {
+  Sparse matrix(size, size);
+  matrix.setIdentity();
+  return matrix;
+}
+
+}  // namespace
+
+FeneBasis::FeneBasis(const Settings& settings)
+    : dim(static_cast<int>(settings.count("dim", 1, 3))),
+      degree(static_cast<int>(settings.count("degree", 2, kHighestDegree))),
+      frame(bestFrame(settings.numbers("gradients"), dim)),
+      harmonics(dim, degree, frame.symmetry),
+      firstUnknown{0} {
+  require(degree % 2 == 0, "degree must be even");
+  for (int shell = 0; shell < harmonics.shells(); ++shell) {
+    firstUnknown.push_back(firstUnknown.back() + harmonics.size(shell) * radialCount(shell));
+  }
+}
+
+FeneOperator::FeneOperator(const FeneBasis& basis, double b, double weightExponent, const Job& job)
+    : basis_(basis), radial_(basis.harmonics.shells()) {
+  job.parallelFor(radial_.size(), [&](std::size_t task) {
+    const auto shell = static_cast<int>(task);
+    radial_[shell] = radialMatrices(basis.dim, shell, basis.radialCount(shell), b, weightExponent);
+  });
+  for (int shell = 0; shell < std::min(2, basis.harmonics.shells()); ++shell) {
+    findMomentWeights(shell, b, weightExponent);
+  }
+
+  // Rest is the steady state of the discrete equations, with unit mass. Its stress is exactly zero,
+  // whereas a projection of the true density would start every run with a spurious transient.
+  Dense inverse = radial_[0].relaxation;
+  invert(inverse, job);
+  rest_ = -jacobiConstant(weightExponent, originExponent(basis.dim, 0)) * inverse.col(0);
+  const double meanSquare = moments_[0].conformation.dot(rest_.head(2));
+  for (int i = 0; i < basis.dim; ++i) observationAtRest_[kComponents + i] = meanSquare / basis.dim;
+}
+
+// Kramers: stress = b (h, xx)_(s-1) - I, and conformation = b (h, xx)_s.
+void FeneOperator::findMomentWeights(int shell, double b, double s) {
+  const double c = originExponent(basis_.dim, shell);
+  const Index count = basis_.radialCount(shell);
+  MomentWeights weights;
+
+  // In shell 1, xx holds the first test function. In shell 0 it holds t = 1 - (1 - t), whose second
+  // part gives the mass, which does not deviate.
+  weights.stress = b / jacobiConstant(s - 1, c) * solveLower(radial_[shell].mass, Column::Unit(count, 0));
+  if (shell == 0) {
+    const Dense expansionOfT = JacobiExpansion(s, c + 1, 1).timesT().coefficients(2);
+    weights.conformation = b / jacobiConstant(s, c + 1) * expansionOfT.transpose();
+  } else {
+    weights.conformation = Column::Constant(1, b / jacobiConstant(s, c));
+  }
+
+  Dense angular(kComponents, basis_.harmonics.size(shell));
+  for (std::size_t i = 0; i < kComponents; ++i) {
+    const Tensor component = basis_.frame.axes.row(static_cast<Index>(kRowOf[i])).transpose() *
+                             basis_.frame.axes.row(static_cast<Index>(kColumnOf[i]));
+    angular.row(static_cast<Index>(i)) = Dense(basis_.harmonics.quadratic(strainRate(component), 0, shell));
+  }
+  for (Index harmonic = 0; harmonic < angular.cols(); ++harmonic) {
+    std::copy_n(angular.col(harmonic).data(), kComponents, weights.angular.begin());
+    moments_.push_back(weights);
+  }
+}
+
+std::size_t FeneOperator::observedRows() const {
+  return basis_.firstUnknown[std::min(2, basis_.harmonics.shells())];
+}
+
+BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& job) const {
+  const Harmonics& harmonics = basis_.harmonics;
+  const Tensor strain = strainRate(kappa);
+  BlockTridiagonalSystem system;
+  system.shells.resize(radial_.size());
+  system.forcing.setZero(basis_.unknowns());
+  job.parallelFor(radial_.size(), [&](std::size_t task) {
+    const auto shell = static_cast<int>(task);
+    const RadialMatrices& radial = radial_[shell];
+    const auto stretching = [&](int offset) {
+      return kronecker(harmonics.quadratic(strain, shell, shell + offset), radial.strain[offset + 1]);
+    };
+    BlockTridiagonalSystem::Shell& blocks = system.shells[shell];
+    blocks.first = basis_.firstUnknown[shell];
+    blocks.mass = kronecker(identity(harmonics.size(shell)), radial.mass);
+    if (shell > 0) blocks.below = stretching(-1);
+    if (shell + 1 < harmonics.shells()) blocks.above = stretching(1);
+    const Sparse flow = stretching(0) + kronecker(harmonics.rotation(kappa, shell), radial.mass);
+    blocks.diagonal = flow + kronecker(identity(harmonics.size(shell)), radial.relaxation.sparseView());
+
+    // The deviation is driven by the flow acting on the state at rest.
+    if (shell <= 1) system.forcing.segment(blocks.first, blocks.size()) = (shell == 0 ? flow : blocks.below) * rest_;
+  });
+  return system;
+}
+
+}  // namespace rheokin

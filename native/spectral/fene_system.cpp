@@ -1,0 +1,232 @@
+#include "spectral/fene_system.hpp"
+
+#include <numeric>
+
+#include "linear/dense_inverse.hpp"
+#include "spectral/shell_kernels.hpp"
+#include "stepping/error_ledger.hpp"
+
+namespace rheokin {
+namespace {
+
+Tensor unit(Index row, Index column) {
+  Tensor tensor = Tensor::Zero();
+  tensor(row, column) = 1;
+  return tensor;
+}
+
+std::vector<Tensor> candidateModes(int dim) {
+  if (dim == 1) return {unit(0, 0)};
+  std::vector<Tensor> modes = {unit(0, 0) - unit(1, 1)};
+  if (dim == 3) modes.emplace_back(unit(0, 0) + unit(1, 1) - 2 * unit(2, 2));
+  for (Index i = 0; i < dim; ++i) {
+    for (Index j = i + 1; j < dim; ++j) {
+      modes.emplace_back(unit(i, j) + unit(j, i));
+      modes.emplace_back(unit(i, j) - unit(j, i));
+    }
+  }
+  return modes;
+}
+
+// The modes that occur in any of the gradients.
+std::vector<Tensor> modesOf(std::span<const double> gradients, const FeneBasis& basis) {
+  std::vector<Tensor> modes = candidateModes(basis.dim);
+  std::erase_if(modes, [&](const Tensor& mode) {
+    for (std::size_t first = 0; first < gradients.size(); first += kGradientSize) {
+      const Tensor kappa = basis.frame.toFrame(tensorFromRows(gradients.subspan(first)));
+      if (std::abs(mode.cwiseProduct(kappa).sum()) > 4e-14 * kappa.cwiseAbs().maxCoeff()) return false;
+    }
+    return true;
+  });
+  return modes;
+}
+
+}  // namespace
+
+template <class Lane>
+FeneSystem<Lane>::FeneSystem(const Settings& settings)
+    : basis_(settings),
+      b_(settings.number("b", 1e-3, 1e12)),
+      weightExponent_(settings.number("weightExponent", 1e-3, 100)),
+      modes_(modesOf(settings.numbers("gradients"), basis_)) {
+  const double relaxationEntries = std::pow(basis_.degree / 2.0, basis_.dim == 1 ? 2 : 3) / 3;
+  require(rows() < 1U << 30U && 32 * relaxationEntries * sizeof(double) < 4 * kMostBytes,
+          "the operator must fit in memory");
+  for (const Tensor& mode : modes_) {
+    const Tensor projection = basis_.frame.toLaboratory(mode).transpose() / mode.squaredNorm();
+    std::copy_n(projection.data(), kGradientSize, projections_.emplace_back().begin());
+  }
+}
+
+template <class Lane>
+void FeneSystem<Lane>::prepare(const Job& job) {
+  operator_ = std::make_unique<FeneOperator>(basis_, b_, weightExponent_, job);
+}
+
+template <class Lane>
+void FeneSystem<Lane>::checkGradients(std::span<const double> kappa) const {
+  // The modes are orthogonal, so by Pythagoras they hold all of a gradient only if they span it.
+  // The allowance is for a trace that rounding has left.
+  std::array<double, kMostModes> norms{};
+  for (std::size_t mode = 0; mode < modes_.size(); ++mode) norms[mode] = modes_[mode].squaredNorm();
+  for (std::size_t first = 0; first < kappa.size(); first += kGradientSize) {
+    const double* entries = &kappa[first];
+    const double whole = std::inner_product(entries, entries + kGradientSize, entries, 0.0);
+    double held = 0;
+    for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
+      const double component = std::inner_product(entries, entries + kGradientSize, projections_[mode].begin(), 0.0);
+      held += norms[mode] * component * component;
+    }
+    require(whole - held <= 1e-12 * whole + 1e-24, "kappa must be traceless, with the symmetry of the basis");
+  }
+}
+
+template <class Lane>
+typename FeneSystem<Lane>::Shell FeneSystem<Lane>::buildShell(int index) const {
+  const Harmonics& harmonics = basis_.harmonics;
+  Shell shell = {basis_.firstUnknown[index], harmonics.size(index), basis_.radialCount(index), {}, {}, {}};
+  std::array<std::vector<Sparse>, kTermsPerHarmonic> angular;
+  std::array<int, kTermsPerHarmonic> sourceShells = {index - 1, index, index + 1, index};
+  for (std::size_t term = 0; term < kTermsPerHarmonic; ++term) {
+    const bool isSpin = term == kTermsPerHarmonic - 1;
+    const int source = sourceShells[term];
+    Bidiagonal& band = shell.radial[term];
+    band.diagonal.resize(shell.radialCount);
+    band.lower.resize(shell.radialCount);
+    if (source < 0 || source >= harmonics.shells()) continue;
+
+    // Total degree is kept or lowered by two, so radial index n meets n + shift and n + shift - 1.
+    const Sparse& radial = isSpin ? fene().radial(index).mass : fene().radial(index).strain[term];
+    const Index shift = index - source;
+    for (Index n = 0; n < shell.radialCount; ++n) {
+      if (n + shift >= 0) band.diagonal[n] = radial.coeff(n, n + shift);
+      if (n + shift >= 1) band.lower[n] = radial.coeff(n, n + shift - 1);
+    }
+    for (const Tensor& mode : modes_) {
+      angular[term].push_back(isSpin ? harmonics.rotation(mode, index)
+                                     : harmonics.quadratic(strainRate(mode), index, source));
+    }
+  }
+
+  for (Index harmonic = 0; harmonic < shell.harmonics; ++harmonic) {
+    for (std::size_t term = 0; term < kTermsPerHarmonic; ++term) {
+      for (std::size_t mode = 0; mode < angular[term].size(); ++mode) {
+        for (Sparse::InnerIterator entry(angular[term][mode], harmonic); entry; ++entry) {
+          const int source = sourceShells[term];
+          const Index first = basis_.firstUnknown[source] + entry.col() * basis_.radialCount(source);
+          shell.couplings.push_back({entry.value(), static_cast<std::int32_t>(first), static_cast<std::int32_t>(mode)});
+        }
+      }
+      shell.termEnds.push_back(static_cast<std::int32_t>(shell.couplings.size()));
+    }
+  }
+  return shell;
+}
+
+template <class Lane>
+void FeneSystem<Lane>::buildStencils() const {
+  for (int index = 0; index < basis_.harmonics.shells(); ++index) shells_.push_back(buildShell(index));
+}
+
+template <class Lane>
+typename FeneSystem<Lane>::Flow FeneSystem<Lane>::flow(const Gradient<Lane>& kappa) const {
+  std::call_once(hasStencils_, [this] { buildStencils(); });
+  Flow components;
+  components.fill(Lane(0.0));
+  for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
+    for (std::size_t i = 0; i < kGradientSize; ++i) components[mode] += projections_[mode][i] * kappa[i];
+  }
+  return components;
+}
+
+template <class Lane>
+void FeneSystem<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out) const {
+  for (const Shell& shell : shells_) {
+    withRadialCount<Lane>(shell.radialCount, [&](auto count) { applyFlow(shell, count, flow.data(), u, out); });
+  }
+  addRestForcing(flow, out);
+}
+
+// The flow also acts on the state at rest. That lies in shell 0, which only shells 0 and 1 are coupled to.
+template <class Lane>
+void FeneSystem<Lane>::addRestForcing(const Flow& flow, Lane* out) const {
+  const Column& rest = fene().rest();
+  for (Index index = 0; index < std::min<Index>(2, basis_.harmonics.shells()); ++index) {
+    const Shell& shell = shells_[index];
+    const std::size_t term = 1 - index;
+    const Bidiagonal& band = shell.radial[term];
+    for (Index harmonic = 0; harmonic < shell.harmonics; ++harmonic) {
+      const std::size_t position = harmonic * kTermsPerHarmonic + term;
+      Lane strength(0.0);
+      for (std::int32_t i = position == 0 ? 0 : shell.termEnds[position - 1]; i < shell.termEnds[position]; ++i) {
+        strength += shell.couplings[i].weight * flow[shell.couplings[i].mode];
+      }
+      Lane* rows = out + shell.first + harmonic * shell.radialCount;
+      for (Index n = 0; n < shell.radialCount; ++n) {
+        const double below = n + index > 0 ? band.lower[n] * rest(n + index - 1) : 0;
+        rows[n] += (band.diagonal[n] * rest(n + index) + below) * strength;
+      }
+    }
+  }
+}
+
+template <class Lane>
+typename FeneSystem<Lane>::Relaxation FeneSystem<Lane>::relaxation(double h, const Job& job) const {
+  {
+    const std::lock_guard lock(relaxationsMutex_);
+    if (const auto found = relaxations_.find(h); found != relaxations_.end()) return found->second;
+  }
+  // Computed outside the lock, since a checkpoint may wait for a core.
+  auto inverses = std::make_shared<std::vector<Dense>>();
+  std::size_t bytes = 0;
+  for (int shell = 0; shell < basis_.harmonics.shells(); ++shell) {
+    Dense& inverse = inverses->emplace_back(-h * fene().radial(shell).relaxation);
+    inverse += fene().radial(shell).mass;
+    invert(inverse, job);
+    bytes += inverse.size() * sizeof(double) + 64;
+  }
+  constexpr std::size_t kCacheBytes = 32U << 20U;
+  const std::lock_guard lock(relaxationsMutex_);
+  if (relaxations_.size() >= std::max<std::size_t>(12, kCacheBytes / bytes)) relaxations_.clear();
+  return relaxations_.emplace(h, std::move(inverses)).first->second;
+}
+
+template <class Lane>
+void FeneSystem<Lane>::eulerStep(const Relaxation& inverses, double weight, const Lane* u, const Lane* term,
+                                 Lane* out) const {
+  for (std::size_t index = 0; index < shells_.size(); ++index) {
+    const Shell& shell = shells_[index];
+    withRadialCount<Lane>(shell.radialCount, [&](auto count) {
+      relax(shell, count, (*inverses)[index], weight, u + shell.first, term + shell.first, out + shell.first);
+    });
+  }
+}
+
+template <class Lane>
+Observation<Lane> FeneSystem<Lane>::observe(const Lane* u) const {
+  Observation<Lane> observation = fene().observeDeviation(u);
+  for (std::size_t i = 0; i < kObservables; ++i) observation[i] += Lane(fene().observationAtRest()[i]);
+  return observation;
+}
+
+// The conformation is positive with a trace below b, and so is the stress plus the identity. The margins
+// let through a solution that is merely inaccurate, which a comparison with a higher degree will measure.
+template <class Lane>
+bool FeneSystem<Lane>::isPhysical(const Observation<Lane>& observation) const {
+  constexpr double kMargin = 0.05;
+  const Lane* stress = observation.data();
+  const Lane* conformation = stress + kComponents;
+  const Lane trace = conformation[0] + conformation[1] + conformation[2];
+  const Lane stressAllowance = 1.0 + kMargin * tensorSizes(observation)[0];
+  double violation = largestLane<Lane>(trace - (1 + kMargin) * b_);
+  for (int i = 0; i < basis_.dim; ++i) {
+    violation = std::max(violation, largestLane<Lane>(-conformation[i] - kMargin * trace));
+    violation = std::max(violation, largestLane<Lane>(-stress[i] - stressAllowance));
+  }
+  return violation < 0;
+}
+
+template class FeneSystem<double>;
+template class FeneSystem<Vector>;
+
+}  // namespace rheokin

@@ -1,0 +1,220 @@
+// Adaptive steps by extrapolation of the semi-implicit Euler method (Deuflhard, 1985).
+//
+// The flow term is explicit and the relaxation implicit, so stiff springs are damped as by an L-stable
+// method, steady states are kept exactly, and the gradient may differ from lane to lane and in time.
+// Column j takes j Euler steps. The first j columns extrapolate to order j, and a step ends at the first
+// column that meets the tolerance: short steps cost only two evaluations of the flow term.
+//
+// A System provides:
+//   Lane, Flow                           one or several points; their gradient, as the system needs it
+//   rows(), observedRows()               unknowns; how many leading ones `observe` reads
+//   flow(kappa), flowTerm(flow, u, out)  the explicit part
+//   relaxation(h, job)                   whatever an implicit step of length h needs
+//   eulerStep(relaxation, weight, u, term, out)   from u, with the explicit increment weight × term
+//   observe(u), isPhysical(observation)
+#pragma once
+
+#include <memory>
+
+#include "stepping/error_ledger.hpp"
+
+namespace rheokin {
+
+// What a block of points remembers from step to step.
+template <class Lane>
+struct StepMemory {
+  double wantedStep = HUGE_VAL;
+  ErrorLedger<Lane> ledger;
+  Lane peakUnknown = Lane(1e-200);
+};
+
+template <class System>
+class Extrapolator {
+ public:
+  using Lane = typename System::Lane;
+
+  Extrapolator(const System& system, double tolerance, const Drive& drive, Job& job)
+      : system_(system),
+        drive_(drive),
+        job_(job),
+        rows_(system.rows()),
+        tolerance_(tolerance),
+        unknownTolerance_(0.05 * std::sqrt(tolerance)),
+        highestOrder_(tolerance > 1e-6 ? 4 : kMostColumns),
+        // An eighth of a period, so that no step can alias the oscillation.
+        longestStep_(drive.omega == 0 ? drive.duration : 0.785 / std::abs(drive.omega)),
+        storage_(new Lane[(kMostColumns + 4) * rows_]) {}
+
+  // Takes a block of points through the drive, calling record(i, observation) at each output time.
+  // Returns the number of steps tried.
+  template <class Record>
+  double run(Lane* state, const Gradient<Lane>& kappa, StepMemory<Lane>& memory, bool reportsProgress,
+             const Record& record) {
+    flow_ = system_.flow(kappa);
+    reportsProgress_ = reportsProgress;
+    steps_ = 0;
+    double time = 0;
+    for (std::size_t i = 0; i < drive_.times.size(); ++i) {
+      if (drive_.times[i] > time) {
+        cover(state, memory, time, drive_.times[i]);
+      } else {
+        observation_ = system_.observe(state);
+      }
+      time = drive_.times[i];
+      record(i, observation_);
+    }
+    cover(state, memory, time, drive_.duration);
+    return steps_;
+  }
+
+ private:
+  static constexpr int kMostColumns = 6;
+
+  struct Attempt {
+    int order;
+    double errorRatio;  // to the tolerance
+  };
+
+  // The weight of a column when the columns first ... last are extrapolated to a zero step.
+  static double weight(int column, int first, int last) {
+    double product = column < first ? 0 : 1;
+    for (int other = first; other <= last; ++other) {
+      if (other != column) product *= static_cast<double>(column) / (column - other);
+    }
+    return product;
+  }
+
+  // Drops the last bits of a step, so that intervals that differ by rounding share their relaxation.
+  static double rounded(double step) {
+    return std::bit_cast<double>((std::bit_cast<std::uint64_t>(step) + 0x80U) & ~std::uint64_t{0xFFU});
+  }
+
+  // Wanted steps are powers of sqrt(2), for the same reason.
+  static double onGrid(double step) { return std::exp2(std::floor(2 * std::log2(step) + 1e-9) / 2); }
+
+  [[nodiscard]] Lane* column(int j) const { return storage_.get() + (j - 1) * rows_; }
+  [[nodiscard]] Lane* firstTerm() const { return column(kMostColumns + 1); }
+  [[nodiscard]] Lane* laterTerm() const { return column(kMostColumns + 2); }
+  [[nodiscard]] Lane* best() const { return column(kMostColumns + 3); }
+  [[nodiscard]] Lane* secondBest() const { return column(kMostColumns + 4); }
+
+  void cover(Lane* state, StepMemory<Lane>& memory, double time, double end) {
+    while (time < end) {
+      const double wanted = memory.wantedStep;
+      double stepsLeft = std::max(1.0, std::ceil((end - time) / std::min(wanted, longestStep_) - 1e-9));
+      const double step = (end - time) / stepsLeft;
+      do {
+        job_.checkpoint();
+        checkStepLimit(++steps_, drive_);
+        if (!tryStep(state, memory, time, rounded(step))) break;
+        time = end - --stepsLeft * step;
+        if (!system_.isPhysical(observation_)) throwDiverged(time);
+        if (reportsProgress_) job_.setProgress(time / drive_.duration);
+      } while (stepsLeft > 0 && memory.wantedStep == wanted);
+      if (memory.wantedStep <= 1e-15 * time || memory.wantedStep < 1e-100) throwDiverged(time);
+    }
+  }
+
+  bool tryStep(Lane* state, StepMemory<Lane>& memory, double time, double step) {
+    const Attempt attempt = extrapolate(state, memory, time, step);
+    const double factor = std::clamp(0.9 * std::pow(attempt.errorRatio, -1.0 / attempt.order), 0.1, 4.0);
+    if (attempt.errorRatio > 1) {
+      memory.wantedStep = onGrid(step * factor);
+      return false;
+    }
+    std::copy_n(best(), rows_, state);
+    // While columns are left, a longer step of a higher order is cheaper.
+    const double growth = attempt.order < highestOrder_ ? std::max(factor, 1.42) : factor;
+    memory.wantedStep = std::max(memory.wantedStep, onGrid(step * growth));
+    return true;
+  }
+
+  Attempt extrapolate(const Lane* state, StepMemory<Lane>& memory, double time, double step) {
+    system_.flowTerm(flow_, state, firstTerm());
+    fillColumn(1, state, time, step);
+    for (int order = 2;; ++order) {
+      fillColumn(order, state, time, step);
+      const auto [unknownSize, unknownError] = combineColumns(order);
+      observation_ = system_.observe(best());
+      Observation<Lane> difference = system_.observe(secondBest());
+      for (std::size_t i = 0; i < kObservables; ++i) difference[i] -= observation_[i];
+      const PerTensor<Lane> sizes = tensorSizes(observation_);
+      const PerTensor<Lane> errors = tensorSizes(difference);
+
+      // The looser test on all unknowns stops an instability before it reaches the observed ones.
+      const Lane unknownScale = larger(memory.peakUnknown, unknownSize);
+      const double ratio = std::max(memory.ledger.judge(sizes, errors) / tolerance_,
+                                    largestLane<Lane>(unknownError / unknownScale) / unknownTolerance_);
+      // Maxima can drop a NaN, but a sum cannot.
+      if (!std::isfinite(largestLane<Lane>(difference[0] + difference[kComponents]))) return {order, HUGE_VAL};
+      if (ratio <= 1) {
+        memory.ledger.accept(sizes, errors);
+        memory.peakUnknown = unknownScale;
+      }
+      if (ratio <= 1 || order == highestOrder_) return {order, ratio};
+    }
+  }
+
+  void fillColumn(int j, const Lane* state, double time, double step) {
+    const double h = step / j;
+    const auto relaxation = system_.relaxation(h, job_);
+    // Taking the oscillation at the end of each Euler step keeps it in phase with the stiff modes.
+    const auto weightOf = [&](int i) { return drive_.omega == 0 ? h : h * std::cos(drive_.omega * (time + i * h)); };
+    system_.eulerStep(relaxation, weightOf(1), state, firstTerm(), column(j));
+    for (int i = 2; i <= j; ++i) {
+      job_.checkpoint();
+      system_.flowTerm(flow_, column(j), laterTerm());
+      system_.eulerStep(relaxation, weightOf(i), column(j), laterTerm(), column(j));
+    }
+  }
+
+  // Fills best() and the observed rows of secondBest(), which is one order lower.
+  // Returns the largest unknown and the largest difference between the two.
+  std::array<Lane, 2> combineColumns(int order) {
+    std::array<double, kMostColumns> bestWeights{};
+    std::array<double, kMostColumns> errorWeights{};
+    for (int j = 1; j < order; ++j) {
+      bestWeights[j] = weight(j, 1, order);
+      errorWeights[j] = bestWeights[j] - weight(j, 2, order);
+    }
+    const std::size_t rows = rows_;
+    const std::size_t observedRows = system_.observedRows();
+    const Lane* columns = column(1);
+    const Lane* last = column(order);
+    Lane* bestRows = best();
+    Lane* secondBestRows = secondBest();
+    Lane largestUnknown(0.0);
+    Lane largestError(0.0);
+    for (std::size_t row = 0; row < rows; ++row) {
+      // The weights sum to one, so they can act on differences, which lose less to rounding.
+      Lane value = last[row];
+      Lane error(0.0);
+      for (int j = 1; j < order; ++j) {
+        const Lane difference = columns[(j - 1) * rows + row] - last[row];
+        value += bestWeights[j] * difference;
+        error += errorWeights[j] * difference;
+      }
+      bestRows[row] = value;
+      if (row < observedRows) secondBestRows[row] = value - error;
+      largestUnknown = larger(largestUnknown, magnitude(value));
+      largestError = larger(largestError, magnitude(error));
+    }
+    return {largestUnknown, largestError};
+  }
+
+  const System& system_;
+  const Drive& drive_;
+  Job& job_;
+  std::size_t rows_;
+  double tolerance_;
+  double unknownTolerance_;
+  int highestOrder_;
+  double longestStep_;
+  std::unique_ptr<Lane[]> storage_;  // not initialised: most steps touch only part of it
+  typename System::Flow flow_{};
+  Observation<Lane> observation_{};
+  bool reportsProgress_ = false;
+  double steps_ = 0;
+};
+
+}  // namespace rheokin
