@@ -1,5 +1,6 @@
 #include "registry.hpp"
 
+#include "basis/symmetry.hpp"
 #include "brownian/dumbbells.hpp"
 #include "closure/peterlin_field.hpp"
 #include "spectral/potential_flow.hpp"
@@ -20,6 +21,12 @@ std::vector<double> evaluateFormula(const Settings& settings) {
   if (formula == "spectral-size") {
     const SpectralSize size = spectralSize(settings);
     return {size.unknowns, size.radialEntries, size.factorEntries, size.factorFlops};
+  }
+  if (formula == "alignment") {
+    // The spacing of the orders m in the aligned frame, or 0 if there is no such frame.
+    const auto frame = alignedFrame(settings.numbers("gradients"), static_cast<int>(settings.count("dim", 1, 3)));
+    if (!frame) return {0};
+    return {frame->symmetry == Symmetry::diagonal ? 2.0 : 1.0};
   }
   if (formula == "fene-potential-flow") {
     const auto dim = static_cast<int>(settings.count("dim", 1, 3));

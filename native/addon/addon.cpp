@@ -16,6 +16,7 @@ namespace {
 struct SharedField {
   std::unique_ptr<Field> field;
   std::atomic<bool> isBusy = false;
+  std::vector<double> values;  // of the latest call, until they are collected
 };
 
 class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
@@ -27,6 +28,7 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
                            InstanceMethod("steady", &FieldHandle::steady),
                            InstanceMethod("readState", &FieldHandle::readState),
                            InstanceMethod("writeState", &FieldHandle::writeState),
+                           InstanceMethod("collect", &FieldHandle::collect),
                            InstanceMethod("progress", &FieldHandle::progress),
                            InstanceMethod("dispose", &FieldHandle::dispose),
                        });
@@ -51,7 +53,7 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
                      timing.number("duration", 0, HUGE_VAL), {times.begin(), times.end()},
                      timing.number("stepLimit", 0, HUGE_VAL)};
       return start(info.Env(), [drive = std::move(drive)](Field& field, Job& job) {
-        return deliverReport(field.advance(drive, job));
+        return field.advance(drive, job);
       });
     });
   }
@@ -59,25 +61,43 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
   Napi::Value steady(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
       return start(info.Env(), [kappa = toNumbers(info[0], "kappa")](Field& field, Job& job) {
-        return deliverReport(field.steady(kappa, job));
+        return field.steady(kappa, job);
       });
     });
   }
 
   Napi::Value readState(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [](Field& field, Job& job) -> Delivery {
-        return [state = field.readState(job)](Napi::Env env) { return toArray(env, state); };
+      return start(info.Env(), [](Field& field, Job& job) {
+        return Report{field.readState(job)};
       });
     });
   }
 
   Napi::Value writeState(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [state = toNumbers(info[0], "state")](Field& field, Job& job) -> Delivery {
+      return start(info.Env(), [state = toNumbers(info[0], "state")](Field& field, Job& job) {
         field.writeState(state, job);
-        return [](Napi::Env env) { return env.Undefined(); };
+        return Report{};
       });
+    });
+  }
+
+  // Spreads the latest values over the given arrays in turn. A caller that keeps its arrays from step to
+  // step is spared the cost of fresh memory.
+  Napi::Value collect(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      require(shared_ != nullptr && !shared_->isBusy, "the field has no values to collect");
+      const std::vector<double> values = std::move(shared_->values);
+      std::span<const double> rest = values;
+      for (std::size_t i = 0; i < info.Length(); ++i) {
+        const std::span<double> target = viewOf(info[i], "each target");
+        require(target.size() <= rest.size(), "the targets are longer than the values");
+        std::copy_n(rest.begin(), target.size(), target.begin());
+        rest = rest.subspan(target.size());
+      }
+      require(rest.empty(), "the targets are shorter than the values");
+      return info.Env().Undefined();
     });
   }
 
@@ -90,19 +110,17 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
     shared_.reset();
   }
 
-  static Delivery deliverReport(Report report) {
-    return [report = std::move(report)](Napi::Env env) { return toObject(env, report); };
-  }
-
   template <class Work>
   Napi::Promise start(Napi::Env env, Work work) {
     require(shared_ != nullptr, "the field has been disposed of");
     require(!shared_->isBusy.exchange(true), "the field is still busy with the previous call");
     job_ = std::make_shared<Job>(threads_);
-    return callInBackground(env, job_, [shared = shared_, work = std::move(work)](Job& job) {
+    return callInBackground(env, job_, [shared = shared_, work = std::move(work)](Job& job) -> Delivery {
       const auto release = [](SharedField* field) { field->isBusy = false; };
       const std::unique_ptr<SharedField, decltype(release)> lease(shared.get(), release);
-      return work(*shared->field, job);
+      Report report = work(*shared->field, job);
+      shared->values = std::move(report.values);
+      return [report = std::move(report)](Napi::Env env) { return toObject(env, report); };
     });
   }
 

@@ -27,12 +27,17 @@ Napi::Error codedError(Napi::Env env, const char* code, const char* message) {
 
 }  // namespace
 
-std::vector<double> toNumbers(const Napi::Value& value, const std::string& name) {
+std::span<double> viewOf(const Napi::Value& value, const std::string& name) {
   if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != napi_float64_array) {
     throw Failure(Failure::Kind::input, name + " must be a Float64Array");
   }
-  const auto array = value.As<Napi::Float64Array>();
-  return {array.Data(), array.Data() + array.ElementLength()};
+  auto array = value.As<Napi::Float64Array>();
+  return {array.Data(), array.ElementLength()};
+}
+
+std::vector<double> toNumbers(const Napi::Value& value, const std::string& name) {
+  const std::span<double> view = viewOf(value, name);
+  return {view.begin(), view.end()};
 }
 
 Settings toSettings(const Napi::Value& value) {
@@ -62,7 +67,6 @@ Napi::Float64Array toArray(Napi::Env env, std::span<const double> numbers) {
 
 Napi::Object toObject(Napi::Env env, const Report& report) {
   Napi::Object object = Napi::Object::New(env);
-  object.Set("values", toArray(env, report.values));
   object.Set("error", toArray(env, report.error));
   object.Set("steps", report.steps);
   object.Set("rejectedMoves", report.rejectedMoves);

@@ -1,4 +1,4 @@
-// Values and errors between JavaScript and C++. Arrays are copied, so that a running job never reads
+// Values and errors between JavaScript and C++. A job gets copies of arrays, so that it never reads
 // memory that JavaScript can change, detach or free.
 #pragma once
 
@@ -10,10 +10,13 @@
 
 namespace rheokin::addon {
 
+// A view of a Float64Array, valid until JavaScript next runs.
+std::span<double> viewOf(const Napi::Value& value, const std::string& name);
 std::vector<double> toNumbers(const Napi::Value& value, const std::string& name);
 Settings toSettings(const Napi::Value& value);
 
 Napi::Float64Array toArray(Napi::Env env, std::span<const double> numbers);
+// Everything but the values.
 Napi::Object toObject(Napi::Env env, const Report& report);
 
 // An Error whose `code` is input, diverged, tooCostly, cancelled, memory or internal.

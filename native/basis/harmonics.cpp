@@ -26,6 +26,8 @@ bool isPresent(int dim, int l, int m, Symmetry symmetry) {
       return m >= 0 && m % 2 == 0;
     case Symmetry::planar:
       return m % 2 == 0;
+    case Symmetry::mirror:
+      return m >= 0;
     case Symmetry::none:
       break;
   }
@@ -78,11 +80,11 @@ double realCoefficient(const Image& image, int row, int column) {
 
 }  // namespace
 
-Harmonics::Harmonics(int dim, int maxDegree, Symmetry symmetry) : dim_(dim) {
+Harmonics::Harmonics(int dim, int maxDegree, int maxOrder, Symmetry symmetry) : dim_(dim) {
   const int highest = dim == 1 ? 0 : maxDegree;
   for (int l = 0; l <= highest; l += 2) {
     std::vector<int>& orders = orders_.emplace_back();
-    for (int m = -l; m <= l; ++m) {
+    for (int m = -std::min(l, maxOrder); m <= std::min(l, maxOrder); ++m) {
       if (isPresent(dim, l, m, symmetry)) orders.push_back(m);
     }
   }

@@ -14,8 +14,8 @@ namespace rheokin {
 
 class Harmonics {
  public:
-  // The harmonics up to degree `maxDegree` that have the given symmetry.
-  Harmonics(int dim, int maxDegree, Symmetry symmetry);
+  // The harmonics with l ≤ maxDegree and |m| ≤ maxOrder that have the given symmetry.
+  Harmonics(int dim, int maxDegree, int maxOrder, Symmetry symmetry);
 
   [[nodiscard]] int dim() const { return dim_; }
   [[nodiscard]] int shells() const { return static_cast<int>(orders_.size()); }

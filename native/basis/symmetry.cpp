@@ -38,6 +38,31 @@ std::vector<Tensor> candidateAxes(const Tensor& kappa, int dim) {
   return candidates;
 }
 
+std::vector<Tensor> tensorsOf(std::span<const double> gradients) {
+  require(!gradients.empty() && gradients.size() % 9 == 0, "gradients must hold 9 numbers each");
+  std::vector<Tensor> tensors;
+  for (std::size_t first = 0; first < gradients.size(); first += 9) {
+    tensors.push_back(tensorFromRows(gradients.subspan(first, 9)));
+    require(tensors.back().allFinite(), "gradients must be finite");
+  }
+  return tensors;
+}
+
+// The eigenvector that a planar gradient of unit size stretches most, if it lies in the plane and no other
+// direction competes with it. In simple shear that is the direction of flow.
+std::optional<Eigen::Vector3d> stretchingDirection(const Tensor& kappa) {
+  constexpr double kRounding = 1e-12;
+  const double mean = (kappa(0, 0) + kappa(1, 1)) / 2;
+  const double half = kappa(0, 0) - mean;
+  const double discriminant = half * half + kappa(0, 1) * kappa(1, 0);
+  if (discriminant < -kRounding) return std::nullopt;
+  const double root = discriminant > kRounding ? std::sqrt(discriminant) : 0;
+  if (std::max(mean - root, kappa(2, 2)) > (mean + root) / 4 + kRounding) return std::nullopt;
+  const Eigen::Vector3d first(kappa(0, 1), root - half, 0);
+  const Eigen::Vector3d second(root + half, kappa(1, 0), 0);
+  return (first.norm() > second.norm() ? first : second).normalized();
+}
+
 }  // namespace
 
 Symmetry symmetryOf(const Tensor& kappa, int dim) {
@@ -52,15 +77,11 @@ Symmetry symmetryOf(const Tensor& kappa, int dim) {
 }
 
 Frame bestFrame(std::span<const double> gradients, int dim) {
-  require(!gradients.empty() && gradients.size() % 9 == 0, "gradients must hold 9 numbers each");
-  std::vector<Tensor> tensors;
-  for (std::size_t first = 0; first < gradients.size(); first += 9) {
-    tensors.push_back(tensorFromRows(gradients.subspan(first, 9)));
-    require(tensors.back().allFinite(), "gradients must be finite");
-  }
-
+  const std::vector<Tensor> tensors = tensorsOf(gradients);
   Frame best;
-  for (const Tensor& source : tensors) {
+  // A frame that suits them all suits each, so a few of them are enough to propose frames.
+  constexpr std::size_t kMostSources = 4;
+  for (const Tensor& source : std::span(tensors).first(std::min(kMostSources, tensors.size()))) {
     for (const Tensor& axes : candidateAxes(source, dim)) {
       Frame frame = {axes, Symmetry::axial};
       for (const Tensor& kappa : tensors) {
@@ -71,6 +92,27 @@ Frame bestFrame(std::span<const double> gradients, int dim) {
     }
   }
   return best;
+}
+
+std::optional<Frame> alignedFrame(std::span<const double> gradients, int dim) {
+  Frame frame = bestFrame(gradients, dim);
+  const bool isDiagonal = frame.symmetry == Symmetry::diagonal;
+  if (dim < 3 || !(isDiagonal || frame.symmetry == Symmetry::planar)) return std::nullopt;
+
+  std::optional<Eigen::Vector3d> pole;
+  for (const Tensor& kappa : tensorsOf(gradients)) {
+    if (kappa.isZero(0)) continue;
+    // Any axis of a diagonal gradient can be the normal of the plane, so the most stretched must not be.
+    const Eigen::Vector3d rates = frame.toFrame(kappa).diagonal();
+    if (isDiagonal && !pole && rates.z() == rates.maxCoeff()) frame.axes.col(0).swap(frame.axes.col(2));
+    const auto direction = stretchingDirection(frame.toFrame(kappa) / kappa.cwiseAbs().maxCoeff());
+    if (!direction || (pole && direction->cross(*pole).norm() > 1e-12)) return std::nullopt;
+    pole = direction;
+  }
+  if (!pole) return std::nullopt;
+  Tensor turned;
+  turned << Eigen::Vector3d::UnitZ().cross(*pole), Eigen::Vector3d::UnitZ(), *pole;
+  return Frame{frame.axes * turned, isDiagonal ? Symmetry::diagonal : Symmetry::mirror};
 }
 
 }  // namespace rheokin

@@ -1,18 +1,20 @@
 // Which harmonics a flow can reach from an isotropic state, and the axes in which they are fewest.
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "linear/matrix.hpp"
 
 namespace rheokin {
 
-// From most symmetric to least. Each class includes those before it.
+// From most symmetric to least. Up to `none`, each class includes those before it.
 enum class Symmetry {
   axial,     // unchanged by rotations about z: m = 0
   diagonal,  // unchanged by all three reflections: cosines of even m
   planar,    // unchanged by the reflection of z: even m
   none,
+  mirror,  // unchanged by the reflection of y: cosines. Only alignedFrame gives it.
 };
 
 // Entries within rounding error of zero count as zero.
@@ -28,5 +30,10 @@ struct Frame {
 
 // The most symmetric frame that all the gradients (9 numbers each) share.
 Frame bestFrame(std::span<const double> gradients, int dim);
+
+// A frame whose polar axis is the direction in which the flow aligns molecules, if the gradients are
+// three-dimensional and share such a direction and a mirror plane. The density is then
+// smooth around the pole however sharp it is along it, so that a few orders m are enough.
+std::optional<Frame> alignedFrame(std::span<const double> gradients, int dim);
 
 }  // namespace rheokin

@@ -5,6 +5,7 @@
 #include "brownian/ensemble.hpp"
 #include "brownian/schemes.hpp"
 #include "brownian/springs.hpp"
+#include "core/large_buffer.hpp"
 
 namespace rheokin {
 namespace {
@@ -43,8 +44,7 @@ class Dumbbells : public Ensemble {
 
  protected:
   void prepare(Job& job) override {
-    // Left uninitialised, so that a large ensemble can be cancelled while its pages are first touched.
-    state_.reset(new Connector<Dim>[members() * bundles()]);
+    state_ = LargeBuffer<Connector<Dim>>(members() * bundles());
     const std::size_t taskBundles = ceilDivide(256, members());
     job.parallelFor(ceilDivide(bundles(), taskBundles), [&](std::size_t task) {
       const std::size_t end = std::min(bundles(), (task + 1) * taskBundles);
@@ -151,7 +151,7 @@ class Dumbbells : public Ensemble {
 
   Spring spring_;
   Wide lastOccupancy_ = occupancy(bundles() - 1);
-  std::unique_ptr<Connector<Dim>[]> state_;  // members × bundles
+  LargeBuffer<Connector<Dim>> state_;  // members × bundles
 };
 
 template <class Scheme, class Spring>

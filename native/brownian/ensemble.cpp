@@ -10,6 +10,7 @@ Ensemble::Ensemble(const Settings& settings)
       paths_(settings.count("paths", 1, 0x1p31)),
       seed_(settings.count("seed", 0, 0x1p53)),
       longestStep_(settings.number("dt", 1e-300, 1e300)),
+      stepStrain_(settings.number("stepStrain", 1e-6, HUGE_VAL)),
       stride_(settings.count("stride", 1, 2)),
       groups_(settings.count("groups", 1, 256)),
       hasTwin_(settings.flag("controlVariate")) {
@@ -24,7 +25,10 @@ Wide Ensemble::occupancy(std::size_t bundle) const {
 // The grid does not depend on the output times. Between its nodes the averages are interpolated
 // linearly, which keeps weak order 2.
 void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
-  const double gridSteps = std::max(1.0, std::ceil(drive.duration / longestStep_ * (1 - 1e-12)));
+  double fastestRate = 1e-300;
+  for (const double rate : drive.kappa) fastestRate = std::max(fastestRate, std::abs(rate));
+  const double longestStep = std::min(longestStep_, stepStrain_ / fastestRate);
+  const double gridSteps = std::max(1.0, std::ceil(drive.duration / longestStep * (1 - 1e-12)));
   if (gridSteps > std::min(drive.stepLimit, 1e15)) {
     throw Failure(Failure::Kind::tooCostly, "it takes too many time steps");
   }

@@ -56,6 +56,24 @@ RHEOKIN_INLINE std::array<double, kLanesOf<Lane>> splitLanes(const Lane& value) 
   return std::bit_cast<std::array<double, kLanesOf<Lane>>>(value);
 }
 
+template <class Lane>
+RHEOKIN_INLINE Lane loadLanes(const double* memory) {
+  if constexpr (kLanesOf<Lane> == 1) {
+    return *memory;
+  } else {
+    return Lane::load_unaligned(memory);
+  }
+}
+
+template <class Lane>
+RHEOKIN_INLINE void storeLanes(double* memory, const Lane& value) {
+  if constexpr (kLanesOf<Lane> == 1) {
+    *memory = value;
+  } else {
+    value.store_unaligned(memory);
+  }
+}
+
 // The value whose lane i holds `valueOf(i)`.
 template <class Lane, class Function>
 RHEOKIN_INLINE Lane gatherLanes(const Function& valueOf) {

@@ -14,22 +14,23 @@ void forEachPanel(Index size, Index width, const Job& job, const Task& task) {
   });
 }
 
-// -above × inverse × below. Each sparse factor is applied from the right, where it combines whole
-// columns and so vectorises; the transposes in between are made one cache-sized panel at a time.
-Dense schurUpdate(const Sparse& above, const Dense& inverse, const Sparse& below, const Job& job) {
-  constexpr Index kPanelWidth = 64;
-  const Eigen::SparseMatrix<double> belowByColumn = below;
-  Dense update(above.rows(), below.cols());
-  forEachPanel(below.cols(), kPanelWidth, job, [&](Index first, Index count) {
-    const Dense right = inverse * belowByColumn.middleCols(first, count);
-    const Dense rightTransposed = right.transpose();
-    const Dense product = rightTransposed * above.transpose();
-    update.middleCols(first, count) = -product.transpose();
-  });
-  return update;
+constexpr auto kLanes = static_cast<Index>(Vector::size);
+
+Index padded(Index rows) {
+  return (rows + kLanes - 1) / kLanes * kLanes;
 }
 
-Column multiply(const Dense& matrix, const Column& vector, const Job& job) {
+// The sum over one row or column of a sparse matrix of (entry) × vectorAt(its index).
+template <class Matrix, class VectorAt>
+RHEOKIN_INLINE Vector combine(const Matrix& sparse, Index line, const VectorAt& vectorAt) {
+  Vector sum(0.0);
+  for (typename Matrix::InnerIterator entry(sparse, line); entry; ++entry) {
+    sum += entry.value() * vectorAt(entry.index());
+  }
+  return sum;
+}
+
+Column multiply(const Eigen::Ref<const Dense>& matrix, const Eigen::Ref<const Column>& vector, const Job& job) {
   constexpr Index kPanelWidth = 256;
   if (matrix.cols() <= kPanelWidth) return matrix * vector;
   Dense partialSums(matrix.rows(), (matrix.cols() + kPanelWidth - 1) / kPanelWidth);
@@ -64,21 +65,60 @@ Column BlockTridiagonalSystem::rate(const Column& u) const {
   return result;
 }
 
-ShiftedSolver::ShiftedSolver(const BlockTridiagonalSystem& system, double shift, const Job& job)
-    : system_(system), inverses_(system.shells.size()) {
-  const auto& shells = system.shells;
+ShiftedSolver::ShiftedSolver(const BlockTridiagonalSystem& system) : system_(system) {
+  Index entries = 0;
+  for (const auto& shell : system.shells) entries += padded(shell.size()) * shell.size();
+  storage_ = LargeBuffer<double>(entries);
+  double* next = storage_.data();
+  for (const auto& shell : system.shells) {
+    belowByColumn_.emplace_back(shell.below);
+    inverses_.emplace_back(next, shell.size(), shell.size(), Eigen::OuterStride<>(padded(shell.size())));
+    next += padded(shell.size()) * shell.size();
+  }
+}
+
+void ShiftedSolver::factorise(double shift, const Job& job) {
+  const auto& shells = system_.shells;
   for (std::size_t i = shells.size(); i-- > 0;) {
     job.checkpoint();
-    Dense& complement = inverses_[i];
-    if (i + 1 == shells.size()) {
-      complement.setZero(shells[i].size(), shells[i].size());
-    } else {
-      complement = schurUpdate(shells[i].above, inverses_[i + 1], shells[i + 1].below, job);
-    }
+    Block& complement = inverses_[i];
+    Eigen::Map<Dense>(complement.data(), complement.outerStride(), complement.cols()).setZero();
+    if (i + 1 < shells.size()) schurUpdate(i, job);
     complement += shift * shells[i].mass;
     complement -= shells[i].diagonal;
     invert(complement, job);
   }
+}
+
+// Sets a shell's block to -above × (the next shell's inverse) × below, one vector's width of columns
+// at a time. The first product has rows in the lanes and the second has columns, so both vectorise.
+void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
+  constexpr Index kTaskWidth = 128;
+  const Sparse& above = system_.shells[shell].above;
+  const Eigen::SparseMatrix<double>& below = belowByColumn_[shell + 1];
+  const double* inverse = inverses_[shell + 1].data();
+  const Index height = inverses_[shell + 1].outerStride();
+  Block& update = inverses_[shell];
+  forEachPanel(update.cols(), kTaskWidth, job, [&](Index firstOfTask, Index count) {
+    AlignedVector<double> right(height * kLanes);  // rows × lanes
+    AlignedVector<double> product(update.rows() * kLanes);
+    for (Index first = firstOfTask; first < firstOfTask + count; first += kLanes) {
+      const Index width = std::min(kLanes, update.cols() - first);
+      for (Index lane = 0; lane < width; ++lane) {
+        for (Index row = 0; row < height; row += kLanes) {
+          const auto columnOfInverse = [&](Index column) { return loadLanes<Vector>(inverse + column * height + row); };
+          const auto rows = splitLanes(combine(below, first + lane, columnOfInverse));
+          for (Index i = 0; i < kLanes; ++i) right[(row + i) * kLanes + lane] = rows[i];
+        }
+      }
+      const auto rowOfRight = [&](Index row) { return loadLanes<Vector>(&right[row * kLanes]); };
+      for (Index row = 0; row < update.rows(); ++row) storeLanes<Vector>(&product[row * kLanes], -combine(above, row, rowOfRight));
+      for (Index lane = 0; lane < width; ++lane) {
+        double* column = &update(0, first + lane);
+        for (Index row = 0; row < update.rows(); ++row) column[row] = product[row * kLanes + lane];
+      }
+    }
+  });
 }
 
 Column ShiftedSolver::solve(Column right, const Job& job) const {
@@ -99,7 +139,8 @@ Column ShiftedSolver::solve(Column right, const Job& job) const {
 SteadySolution solveSteadyState(const BlockTridiagonalSystem& system, const Job& job) {
   // There is no pivoting between shells, so the solution is refined against the true residual.
   constexpr int kRefinements = 2;
-  const ShiftedSolver solver(system, 0, job);
+  ShiftedSolver solver(system);
+  solver.factorise(0, job);
   SteadySolution solution = {solver.solve(system.forcing, job), Column()};
   for (int refinement = 0; refinement < kRefinements; ++refinement) {
     solution.lastCorrection = solver.solve(system.rate(solution.state), job);

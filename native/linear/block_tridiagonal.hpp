@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/job.hpp"
+#include "core/large_buffer.hpp"
 #include "linear/matrix.hpp"
 
 namespace rheokin {
@@ -34,13 +35,21 @@ struct BlockTridiagonalSystem {
 // continued fraction of Risken (1989). The inverse of each dense Schur complement is kept.
 class ShiftedSolver {
  public:
-  ShiftedSolver(const BlockTridiagonalSystem& system, double shift, const Job& job);
+  explicit ShiftedSolver(const BlockTridiagonalSystem& system);
 
+  void factorise(double shift, const Job& job);
   [[nodiscard]] Column solve(Column right, const Job& job) const;
 
  private:
+  // Columns are padded to whole SIMD vectors.
+  using Block = Eigen::Map<Dense, Eigen::Aligned16, Eigen::OuterStride<>>;
+
+  void schurUpdate(std::size_t shell, const Job& job);
+
   const BlockTridiagonalSystem& system_;
-  std::vector<Dense> inverses_;
+  std::vector<Eigen::SparseMatrix<double>> belowByColumn_;
+  LargeBuffer<double> storage_;
+  std::vector<Block> inverses_;
 };
 
 struct SteadySolution {

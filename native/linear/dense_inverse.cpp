@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "core/simd.hpp"
+
 namespace rheokin {
 namespace {
 
@@ -20,7 +22,7 @@ struct Columns {
 // that did so. Applying that to other columns is one matrix product (Quintana et al., 2001).
 class GaussJordan {
  public:
-  GaussJordan(Dense& matrix, const Job& job) : matrix_(matrix), job_(job), pivotRows_(matrix.rows()) {}
+  GaussJordan(DenseView& matrix, const Job& job) : matrix_(matrix), job_(job), pivotRows_(matrix.rows()) {}
 
   void run() {
     eliminate({0, matrix_.cols()});
@@ -55,14 +57,31 @@ class GaussJordan {
     if (pivotRow != column) block.row(column).swap(block.row(pivotRow));
 
     const double reciprocal = 1 / pivotColumn(column);
-    pivotColumn *= -reciprocal;
-    for (Index other = panel.first; other < panel.end(); ++other) {
-      if (other == column) continue;
-      const double factor = matrix_(column, other);
-      matrix_.col(other) += factor * pivotColumn;
-      matrix_(column, other) = factor * reciprocal;
+    std::array<double, kUnblockedWidth> factors{};
+    for (Index other = 0; other < panel.count; ++other) factors[other] = block(column, other) * reciprocal;
+    factors[column - panel.first] = reciprocal;
+    const Index wholeRows = matrix_.rows() / Vector::size * Vector::size;
+    subtractPivotRow<Vector>(column, panel, factors, 0, wholeRows);
+    subtractPivotRow<double>(column, panel, factors, wholeRows, matrix_.rows());
+    for (Index other = 0; other < panel.count; ++other) block(column, other) = factors[other];
+  }
+
+  // Takes from each row its entry in the pivot column times the scaled pivot row. The pivot column,
+  // which that would clear, receives the column of the transformation instead.
+  template <class Lane>
+  void subtractPivotRow(Index column, Columns panel, const std::array<double, kUnblockedWidth> factors,
+                        Index firstRow, Index endRow) {
+    const Index stride = matrix_.outerStride();
+    double* panelRows = &matrix_(0, panel.first);
+    double* pivotColumn = &matrix_(0, column);
+    for (Index row = firstRow; row < endRow; row += kLanesOf<Lane>) {
+      const Lane multiplier = loadLanes<Lane>(pivotColumn + row);
+      storeLanes(pivotColumn + row, Lane(0.0));
+      for (Index other = 0; other < panel.count; ++other) {
+        double* entries = panelRows + other * stride + row;
+        storeLanes<Lane>(entries, loadLanes<Lane>(entries) - factors[other] * multiplier);
+      }
     }
-    pivotColumn(column) = reciprocal;
   }
 
   void applyToRest(Columns eliminated, Columns panel) {
@@ -85,14 +104,14 @@ class GaussJordan {
     block.noalias() += matrix_.middleCols(eliminated.first, eliminated.count) * pivotBlock;
   }
 
-  Dense& matrix_;
+  DenseView& matrix_;
   const Job& job_;
   std::vector<Index> pivotRows_;
 };
 
 }  // namespace
 
-void invert(Dense& matrix, const Job& job) {
+void invert(DenseView matrix, const Job& job) {
   GaussJordan(matrix, job).run();
 }
 

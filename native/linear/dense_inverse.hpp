@@ -10,6 +10,6 @@ namespace rheokin {
 // Eigen's own inverse cannot be cancelled, and its threaded products round differently for each thread
 // count. Here nearly all of the 2n³ operations are Eigen's serial products on panels of a fixed width.
 // A singular matrix yields entries that are not finite.
-void invert(Dense& matrix, const Job& job);
+void invert(DenseView matrix, const Job& job);
 
 }  // namespace rheokin

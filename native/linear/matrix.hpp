@@ -10,6 +10,7 @@ namespace rheokin {
 using Index = Eigen::Index;
 using Column = Eigen::VectorXd;
 using Dense = Eigen::MatrixXd;
+using DenseView = Eigen::Ref<Dense>;
 using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 using Tensor = Eigen::Matrix3d;
 

@@ -53,6 +53,13 @@ RadialMatrices radialMatrices(int dim, int shell, Index count, double b, double 
   return radial;
 }
 
+Frame chooseFrame(std::span<const double> gradients, int dim, int maxOrder) {
+  if (maxOrder == 0) return bestFrame(gradients, dim);
+  const std::optional<Frame> frame = alignedFrame(gradients, dim);
+  if (!frame) throw Failure(Failure::Kind::input, "maxOrder needs a flow that aligns along one axis");
+  return *frame;
+}
+
 Sparse kronecker(const Sparse& angular, const Sparse& radial) {
   return Eigen::kroneckerProduct(angular, radial);
 }
@@ -68,8 +75,9 @@ Sparse identity(Index size) {
 FeneBasis::FeneBasis(const Settings& settings)
     : dim(static_cast<int>(settings.count("dim", 1, 3))),
       degree(static_cast<int>(settings.count("degree", 2, kHighestDegree))),
-      frame(bestFrame(settings.numbers("gradients"), dim)),
-      harmonics(dim, degree, frame.symmetry),
+      maxOrder(static_cast<int>(settings.count("maxOrder", 0, kHighestDegree))),
+      frame(chooseFrame(settings.numbers("gradients"), dim, maxOrder)),
+      harmonics(dim, degree, maxOrder > 0 ? maxOrder : degree, frame.symmetry),
       firstUnknown{0} {
   require(degree % 2 == 0, "degree must be even");
   for (int shell = 0; shell < harmonics.shells(); ++shell) {

@@ -22,7 +22,8 @@
 namespace rheokin {
 
 struct FeneBasis {
-  // Settings: dim, degree, and gradients, which lists every gradient whose symmetry must be served.
+  // Settings: dim; degree; gradients, which lists every gradient whose symmetry must be served; and
+  // maxOrder, which limits |m| about the aligned frame's pole, or is 0 to keep every order.
   explicit FeneBasis(const Settings& settings);
 
   [[nodiscard]] Index radialCount(int shell) const { return degree / 2 - shell + 1; }
@@ -30,6 +31,7 @@ struct FeneBasis {
 
   int dim;
   int degree;
+  int maxOrder;
   Frame frame;
   Harmonics harmonics;
   std::vector<Index> firstUnknown;  // of each shell, and one past the last

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <atomic>
-#include <optional>
 
 #include "core/field.hpp"
 #include "stepping/extrapolator.hpp"
@@ -32,7 +31,8 @@ class ExtrapolatedField : public Field {
   void prepare(Job& job) override {
     system_.prepare(job);
     memories_.resize(ceilDivide(points(), kLanes));
-    state_.assign(memories_.size() * rows(), Lane(0.0));
+    state_ = LargeBuffer<Lane>(memories_.size() * rows());
+    job.parallelFor(memories_.size(), [&](std::size_t block) { std::fill_n(&state_[block * rows()], rows(), Lane(0.0)); });
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
@@ -90,13 +90,14 @@ class ExtrapolatedField : public Field {
         for (std::size_t lane = 0; lane < count; ++lane) values[lane * kComponents] = lanes[lane];
       }
     };
+    if (block + 1 < memories_.size()) extrapolator.expect(&state_[(block + 1) * rows()]);
     return extrapolator.run(&state_[block * rows()], kappa, memory, memories_.size() == 1, record);
   }
 
   System system_;
   double stepTolerance_;
   bool isRheometer_;
-  AlignedVector<Lane> state_;  // blocks × rows
+  LargeBuffer<Lane> state_;  // blocks × rows
   AlignedVector<StepMemory<Lane>> memories_;
 };
 

@@ -14,8 +14,7 @@
 //   observe(u), isPhysical(observation)
 #pragma once
 
-#include <memory>
-
+#include "core/large_buffer.hpp"
 #include "stepping/error_ledger.hpp"
 
 namespace rheokin {
@@ -43,7 +42,10 @@ class Extrapolator {
         highestOrder_(tolerance > 1e-6 ? 4 : kMostColumns),
         // An eighth of a period, so that no step can alias the oscillation.
         longestStep_(drive.omega == 0 ? drive.duration : 0.785 / std::abs(drive.omega)),
-        storage_(new Lane[(kMostColumns + 4) * rows_]) {}
+        storage_((kMostColumns + 4) * rows_) {}
+
+  // Names the state of the next block, which is fetched into the cache while this one is computed.
+  void expect(const Lane* state) { upcoming_ = {state, rows_}; }
 
   // Takes a block of points through the drive, calling record(i, observation) at each output time.
   // Returns the number of steps tried.
@@ -92,11 +94,18 @@ class Extrapolator {
   // Wanted steps are powers of sqrt(2), for the same reason.
   static double onGrid(double step) { return std::exp2(std::floor(2 * std::log2(step) + 1e-9) / 2); }
 
-  [[nodiscard]] Lane* column(int j) const { return storage_.get() + (j - 1) * rows_; }
+  [[nodiscard]] Lane* column(int j) const { return storage_.data() + (j - 1) * rows_; }
   [[nodiscard]] Lane* firstTerm() const { return column(kMostColumns + 1); }
   [[nodiscard]] Lane* laterTerm() const { return column(kMostColumns + 2); }
   [[nodiscard]] Lane* best() const { return column(kMostColumns + 3); }
   [[nodiscard]] Lane* secondBest() const { return column(kMostColumns + 4); }
+
+  // In portions, since the processor can wait for only so many lines at once.
+  void prefetchPortion() {
+    const std::size_t count = std::min(upcoming_.size(), rows_ / 4 + 1);
+    for (std::size_t row = 0; row < count; row += 8 / kLanesOf<Lane>) __builtin_prefetch(&upcoming_[row], 0, 2);
+    upcoming_ = upcoming_.subspan(count);
+  }
 
   void cover(Lane* state, StepMemory<Lane>& memory, double time, double end) {
     while (time < end) {
@@ -130,6 +139,7 @@ class Extrapolator {
   }
 
   Attempt extrapolate(const Lane* state, StepMemory<Lane>& memory, double time, double step) {
+    prefetchPortion();
     system_.flowTerm(flow_, state, firstTerm());
     fillColumn(1, state, time, step);
     for (int order = 2;; ++order) {
@@ -160,9 +170,11 @@ class Extrapolator {
     const auto relaxation = system_.relaxation(h, job_);
     // Taking the oscillation at the end of each Euler step keeps it in phase with the stiff modes.
     const auto weightOf = [&](int i) { return drive_.omega == 0 ? h : h * std::cos(drive_.omega * (time + i * h)); };
+    prefetchPortion();
     system_.eulerStep(relaxation, weightOf(1), state, firstTerm(), column(j));
     for (int i = 2; i <= j; ++i) {
       job_.checkpoint();
+      prefetchPortion();
       system_.flowTerm(flow_, column(j), laterTerm());
       system_.eulerStep(relaxation, weightOf(i), column(j), laterTerm(), column(j));
     }
@@ -210,7 +222,8 @@ class Extrapolator {
   double unknownTolerance_;
   int highestOrder_;
   double longestStep_;
-  std::unique_ptr<Lane[]> storage_;  // not initialised: most steps touch only part of it
+  LargeBuffer<Lane> storage_;
+  std::span<const Lane> upcoming_;
   typename System::Flow flow_{};
   Observation<Lane> observation_{};
   bool reportsProgress_ = false;

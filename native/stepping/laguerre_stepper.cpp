@@ -1,7 +1,5 @@
 #include "stepping/laguerre_stepper.hpp"
 
-#include <optional>
-
 namespace rheokin {
 
 std::array<double, LaguerreStepper::kTerms + 2> laguerrePolynomials(double x) {
@@ -55,7 +53,7 @@ LaguerreStepper::Estimate LaguerreStepper::observeAt(double theta) const {
 void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, Report& report, Job& job) {
   // A new step length costs a factorisation, so it changes only when it must or when it gains this much.
   constexpr double kWorthwhileGrowth = 1.5;
-  std::optional<ShiftedSolver> solver;
+  ShiftedSolver solver(system_);
   std::size_t nextOutput = 0;
   double time = 0;
   double step = 0;
@@ -64,13 +62,13 @@ void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, R
     if (wanted < 1e-15 * time || wanted < 1e-100) throwDiverged(time);
     stepsLeft = std::max(1.0, std::ceil((drive.duration - time) / wanted));
     step = (drive.duration - time) / stepsLeft;
-    solver.emplace(system_, kPole / step, job);
+    solver.factorise(kPole / step, job);
   };
 
   changeStep(firstStep);
   while (stepsLeft > 0) {
     checkStepLimit(++report.steps, drive);
-    Column next = expand(*solver, kPole / step, state, job);
+    Column next = expand(solver, kPole / step, state, job);
     if (!next.allFinite()) throwDiverged(time);
     const double end = stepsLeft == 1 ? drive.duration : time + step;
     auto [observation, error] = observeAt(1);

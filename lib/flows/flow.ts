@@ -1,0 +1,31 @@
+// What a homogeneous flow tells the rheometer about itself.
+import type { z } from 'zod';
+
+import type { Stage } from '../models/model.js';
+
+/** A quantity that is linear in the tensors at one time: the sum of factor × observable. */
+export interface Reading {
+  key: string;
+  terms: readonly (readonly [observable: number, factor: number])[];
+}
+
+export interface Flow {
+  /** A stage of infinite duration lasts until the case's `time`. */
+  stages: Stage[];
+  /** Material functions that belong to this flow, such as its viscosity. */
+  readings: Reading[];
+}
+
+export interface FlowDefinition<Schema extends z.ZodType = z.ZodType> {
+  schema: Schema;
+  summary: string;
+  /** @param field The flow's place in the case, for messages. */
+  create(spec: z.output<Schema>, dim: number, field: string): Flow;
+}
+
+export function defineFlow<Schema extends z.ZodType>(definition: FlowDefinition<Schema>): FlowDefinition<Schema> {
+  return definition;
+}
+
+/** The places of the stress's components among the observables. */
+export const STRESS = { xx: 0, yy: 1, zz: 2, xy: 3 } as const;

@@ -1,0 +1,80 @@
+// The periodic state of oscillatory shear, with its means and its Fourier moduli.
+import type { Quantity } from '../methods/measurement.js';
+import type { Experiment } from '../methods/method.js';
+import type { Trace } from '../methods/trace.js';
+import type { Stage } from '../models/model.js';
+import { linspace } from '../numeric.js';
+import { STRESS, type Reading } from './flow.js';
+import { FIRST_NORMAL_DIFFERENCE, mergeTimes, quantityOf, rowsOf, summarise } from './readings.js';
+import { settle, type Window } from './settling.js';
+
+const SHEAR_STRESS: Reading = { key: 'stress.xy', terms: [[STRESS.xy, 1]] };
+/** Symmetry leaves only odd harmonics in the shear stress. */
+const HARMONICS = [1, 3, 5, 7, 9];
+/** Points per period for the trapezoidal rule. Both are multiples of the default spacing of the outputs. */
+const NODES = { deterministic: 400, sampling: 100 };
+/** A sampling method averages up to so many cycles of a window. */
+const AVERAGED_CYCLES = 4;
+
+/** The mean over a period of a reading × weight(phase), with its change when every other node is dropped. */
+function cycleMean(trace: Trace, nodes: Int32Array, reading: Reading, weight: (phase: number) => number): Quantity {
+  const rule = (stride: number): Quantity => {
+    const count = nodes.length / stride;
+    const kept = nodes.filter((_, i) => i % stride === 0);
+    return quantityOf(trace, reading, Array.from(kept, (row, i) => [row, weight((2 * Math.PI * i) / count) / count]));
+  };
+  const mean = rule(1);
+  return { ...mean, quadratureError: Math.abs(mean.value - rule(2).value) };
+}
+
+/** stress.xy = strain × the sum over n of G'_n sin(n omega t) + G''_n cos(n omega t). */
+function cycleQuantities(trace: Trace, nodes: Int32Array, strain: number, period: number): Record<string, Quantity> {
+  const quantities: Record<string, Quantity> = {
+    period: { value: period, standardError: 0, tensor: 0, gain: 0 },
+    meanShearStress: cycleMean(trace, nodes, SHEAR_STRESS, () => 1),
+    meanN1: cycleMean(trace, nodes, FIRST_NORMAL_DIFFERENCE, () => 1),
+  };
+  for (const n of HARMONICS) {
+    const modulus = (wave: (angle: number) => number): Quantity =>
+      cycleMean(trace, nodes, SHEAR_STRESS, (phase) => (2 / strain) * wave(n * phase));
+    const suffix = n === 1 ? '' : String(n);
+    quantities[`storageModulus${suffix}`] = modulus(Math.sin);
+    quantities[`lossModulus${suffix}`] = modulus(Math.cos);
+  }
+  return quantities;
+}
+
+/** @param outputTimes Within one period, which starts as the strain rises through zero. */
+export function periodicExperiment(stage: Stage, outputTimes: Float64Array, readings: readonly Reading[]): Experiment {
+  const period = (2 * Math.PI) / stage.omega;
+  const strain = stage.kappa[1] / stage.omega;
+  return {
+    goal: 'periodic',
+    stages: [stage],
+    observations: AVERAGED_CYCLES * (outputTimes.length + NODES.sampling),
+    measure(rheometer, tolerance, twin) {
+      const isSampling = rheometer.setup.sampling !== undefined;
+      const nodeTimes = linspace(0, period, (isSampling ? NODES.sampling : NODES.deterministic) + 1);
+      const { times, outputs } = mergeTimes(outputTimes, nodeTimes);
+      const nodes = rowsOf(nodeTimes.subarray(0, -1), times);
+
+      const measureWindow: Window = async (cycles, share) => {
+        const repeats = isSampling ? Math.min(AVERAGED_CYCLES, Math.ceil(cycles / 2)) : 1;
+        const spacing = Math.floor(Math.ceil(cycles / 2) / repeats);
+        const duration = cycles * period;
+        const windowTimes = new Float64Array(repeats * times.length);
+        for (let repeat = 0; repeat < repeats; repeat++) {
+          const start = (cycles - 1 - (repeats - 1 - repeat) * spacing) * period;
+          windowTimes.set(times.map((time) => Math.min(start + time, duration)), repeat * times.length);
+        }
+        const trace = rheometer.newTrace(windowTimes.length);
+        // Where two cycles meet, rounding may have put their times out of order.
+        await rheometer.run({ ...stage, duration }, windowTimes.sort(), trace.values, share);
+        const cycle = trace.averageOf(repeats);
+        const measurement = summarise(cycle, readings, outputs, rheometer.takeSolverError(), 1);
+        return { ...measurement, final: { ...measurement.final, ...cycleQuantities(cycle, nodes, strain, period) } };
+      };
+      return settle(measureWindow, period, tolerance, twin);
+    },
+  };
+}

@@ -1,0 +1,61 @@
+// Velocity gradients: nine numbers, row-major, with kappa_ij = du_i/dx_j.
+import { at, largestMagnitude } from './numeric.js';
+
+export type Gradient = readonly [number, number, number, number, number, number, number, number, number];
+
+export const GRADIENT_SIZE = 9;
+
+/** The six components of a symmetric tensor, in the order in which they are stored. */
+export const COMPONENTS = [
+  { name: 'xx', row: 0, column: 0 },
+  { name: 'yy', row: 1, column: 1 },
+  { name: 'zz', row: 2, column: 2 },
+  { name: 'xy', row: 0, column: 1 },
+  { name: 'xz', row: 0, column: 2 },
+  { name: 'yz', row: 1, column: 2 },
+] as const;
+
+/** A trace up to this share of the largest entry is taken for rounding. */
+export const TRACE_ALLOWANCE = 1e-8;
+
+export function gradientFrom(entry: (row: number, column: number) => number): Gradient {
+  const row = (i: number) => [entry(i, 0), entry(i, 1), entry(i, 2)] as const;
+  return [...row(0), ...row(1), ...row(2)];
+}
+
+export function diagonalGradient(...rates: [number, number, number]): Gradient {
+  return gradientFrom((i, j) => (i === j ? at(rates, i) : 0));
+}
+
+export function isSymmetric([, xy, xz, yx, , yz, zx, zy]: Gradient): boolean {
+  return xy === yx && xz === zx && yz === zy;
+}
+
+/** Whether only the xx, xy, yx and yy entries are present. */
+export function isPlanar([, , xz, , , yz, zx, zy, zz]: Gradient): boolean {
+  return largestMagnitude([xz, yz, zx, zy, zz]) === 0;
+}
+
+/** The largest real part of an eigenvalue: the rate at which material lines grow in the long run. */
+export function stretchRate(kappa: Gradient): number {
+  const [a, b, c, d, e, f, g, h, i] = kappa;
+  // The characteristic polynomial is x³ + c2 x² + c1 x + c0.
+  const c2 = -(a + e + i);
+  const c1 = a * e - b * d + (a * i - c * g) + (e * i - f * h);
+  const c0 = -(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g));
+  // Routh-Hurwitz: all its roots lie to the left of x if the polynomial shifted to x passes this test.
+  const isRightOfRoots = (x: number): boolean => {
+    const shifted2 = 3 * x + c2;
+    const shifted1 = (3 * x + 2 * c2) * x + c1;
+    const shifted0 = ((x + c2) * x + c1) * x + c0;
+    return shifted2 > 0 && shifted0 > 0 && shifted2 * shifted1 > shifted0;
+  };
+  let high = 4 * largestMagnitude(kappa);
+  let low = -high;
+  for (let halving = 0; halving < 80; halving++) {
+    const middle = (low + high) / 2;
+    if (isRightOfRoots(middle)) high = middle;
+    else low = middle;
+  }
+  return high;
+}

@@ -1,0 +1,8 @@
+// The whole public surface. Whatever is exported here is kept for good.
+export type { Case, FieldSpec } from './case/schema.js';
+export { AbortError, ConvergenceError, InputError } from './errors.js';
+export type { Progress } from './methods/progress.js';
+export type { Result } from './result.js';
+export { createField, type MaterialField } from './run/create-field.js';
+export type { FieldOptions, SimulateOptions } from './run/options.js';
+export { simulate } from './run/simulate.js';

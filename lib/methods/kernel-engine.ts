@@ -1,0 +1,29 @@
+import type { Settings } from '../native/addon.js';
+import { Kernel, type KernelOptions } from '../native/kernel.js';
+import type { Engine } from './method.js';
+
+/** Sub-steps in one `advance`. Far more than any stable use needs, but it ends a run that has stalled. */
+const FIELD_STEP_LIMIT = 1e8;
+
+/** The engine of a field that is one kernel at one resolution. */
+export class KernelEngine<Spec> implements Engine<Spec> {
+  readonly kernel: Kernel;
+
+  constructor(
+    readonly method: Spec,
+    readonly remedy: string,
+    settings: Settings,
+    request: { points: number; options: KernelOptions },
+  ) {
+    this.kernel = new Kernel({ ...settings, points: request.points, rheometer: false }, request.options);
+  }
+
+  async advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {
+    const drive = { omega: 0, duration: dt, times: Float64Array.of(dt), stepLimit: FIELD_STEP_LIMIT };
+    await this.kernel.advance(kappa, drive, outputs);
+  }
+
+  dispose(): void {
+    this.kernel.dispose();
+  }
+}

@@ -1,0 +1,76 @@
+// The readings of one experiment at one resolution, and how two of them are compared.
+import { COMPONENTS } from '../gradient.js';
+import { at } from '../numeric.js';
+import { OBSERVABLES, TENSORS, type Estimate } from './trace.js';
+
+/** One number of `final`. */
+export interface Quantity extends Estimate {
+  /** The tensor that it is computed from, and the most by which it magnifies an error in that tensor. */
+  tensor: number;
+  gain: number;
+  /** The measured error of its own quadrature over a period. */
+  quadratureError?: number;
+}
+
+export interface Measurement {
+  isSampled: boolean;
+  time: Float64Array;
+  series: Record<string, Float64Array>;
+  final: Record<string, Quantity>;
+  /** Both tensors at every time observed, the end last: times × observables. */
+  history: Float64Array;
+  historyStandardError: Float64Array;
+  /** The size of each tensor: its largest component at any time, and what the tolerance is relative to. */
+  peak: number[];
+  scale: number[];
+  /** The solver's own estimate of the absolute error in each tensor. */
+  solverError: number[];
+  /** Where a state was reached by waiting: the number of windows, and the readings of the last but one. */
+  settling?: { windows: number; earlier: Measurement };
+}
+
+export function tensorOf(index: number): number {
+  return Math.floor(index / COMPONENTS.length) % TENSORS;
+}
+
+/** The size of each tensor in the given part of a history. */
+export function tensorSizes(history: Float64Array): number[] {
+  const sizes = new Array<number>(TENSORS).fill(0);
+  history.forEach((value, i) => {
+    sizes[tensorOf(i)] = Math.max(at(sizes, tensorOf(i)), Math.abs(value));
+  });
+  return sizes;
+}
+
+export function ratio(error: number, scale: number): number {
+  return error <= 0 ? 0 : error / scale;
+}
+
+/**
+ * The largest of the errors that `errorAt` gives for the entries of the history: at the end relative to the
+ * scale, and before it relative to the peak.
+ */
+export function worstRelative(measurement: Measurement, errorAt: (index: number) => number): number {
+  const { history, peak, scale } = measurement;
+  const firstOfEnd = history.length - OBSERVABLES;
+  let worst = 0;
+  for (let i = 0; i < history.length; i++) {
+    worst = Math.max(worst, ratio(errorAt(i), at(i < firstOfEnd ? peak : scale, tensorOf(i))));
+  }
+  return worst;
+}
+
+export function historyGap(first: Measurement, second: Measurement, index: number): number {
+  return Math.abs((first.history[index] ?? NaN) - (second.history[index] ?? NaN));
+}
+
+export function relativeDifference(measurement: Measurement, other: Measurement): number {
+  return worstRelative(measurement, (i) => historyGap(measurement, other, i));
+}
+
+export function mapFinal(
+  measurement: Measurement,
+  valueOf: (quantity: Quantity, key: string) => number,
+): Record<string, number> {
+  return Object.fromEntries(Object.entries(measurement.final).map(([key, quantity]) => [key, valueOf(quantity, key)]));
+}

@@ -1,0 +1,79 @@
+// What a method offers: a rheometer run to a tolerance, and the engine of a material field.
+import type { z } from 'zod';
+
+import type { KernelOptions } from '../native/kernel.js';
+import type { MethodType, Stage, Support } from '../models/model.js';
+import type { Measurement } from './measurement.js';
+import type { ProgressMeter } from './progress.js';
+import type { Rheometer } from './rheometer.js';
+
+/** A homogeneous flow and what to record in it. A method repeats it until the readings converge. */
+export interface Experiment {
+  goal: 'transient' | 'steady' | 'periodic';
+  stages: readonly Stage[];
+  /** Roughly how many times are observed. */
+  observations: number;
+  /**
+   * @param twin An earlier measurement whose schedule to repeat, so that the two differ only in resolution.
+   */
+  measure(rheometer: Rheometer, tolerance: number, twin?: Measurement): Promise<Measurement>;
+}
+
+export interface Problem<Type extends MethodType> {
+  support: Support[Type];
+  experiment: Experiment;
+  tolerance: number;
+  options: KernelOptions;
+  meter: ProgressMeter;
+}
+
+export interface Solution<Spec> {
+  /** The method with its resolution filled in. */
+  method: Spec;
+  unknowns: number;
+  /** Absent if every attempt broke down. */
+  measurement?: Measurement | undefined;
+  /** An absolute bound for each quantity, if one was measured. */
+  error?: Record<string, number> | undefined;
+  /** The largest error of a tensor, on the scale of the tolerance. */
+  relativeError: number;
+  converged: boolean | null;
+  warnings: string[];
+  /** If it did not converge: what stopped it, and what this method could do instead. */
+  shortfall?: string;
+}
+
+export interface FieldRequest<Type extends MethodType> {
+  support: Support[Type];
+  points: number;
+  dim: number;
+  tolerance: number | undefined;
+  options: KernelOptions;
+}
+
+export interface Engine<Spec> {
+  /** The method with its present resolution filled in. */
+  readonly method: Spec;
+  /** What to change if it breaks down. */
+  readonly remedy: string;
+  /** Fills `outputs` with the stress and the microstructure. */
+  advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void>;
+  dispose(): void;
+}
+
+export interface MethodDefinition<Type extends MethodType = MethodType, Schema extends z.ZodType = z.ZodType> {
+  type: Type;
+  schema: Schema;
+  summary: string;
+  defaultTolerance: number;
+  /** Below this tolerance the method is not tried unless the case names it. */
+  finestTolerance: number;
+  solve(spec: z.output<Schema>, problem: Problem<Type>): Promise<Solution<z.output<Schema>>>;
+  createEngine(spec: z.output<Schema>, request: FieldRequest<Type>): Engine<z.output<Schema>>;
+}
+
+export function defineMethod<Type extends MethodType, Schema extends z.ZodType>(
+  definition: MethodDefinition<Type, Schema>,
+): MethodDefinition<Type, Schema> {
+  return definition;
+}

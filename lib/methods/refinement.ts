@@ -1,0 +1,63 @@
+// The error of a deterministic method, from its runs at successive resolutions.
+import { at, roughly } from '../numeric.js';
+import { reachableTolerance, type Attempt } from './attempt.js';
+import { mapFinal, ratio, relativeDifference, type Measurement } from './measurement.js';
+import type { Solution } from './method.js';
+
+/** Sums of many terms are not trusted beyond this, however well two runs agree. */
+const ROUNDING = 2e-14;
+
+/** The solver's own estimate, on the scale of the tolerance. */
+export function solverShare(measurement: Measurement, stepErrorCap = Infinity): number {
+  const { solverError, peak, scale } = measurement;
+  const shares = solverError.map((error, i) => ratio(Math.min(error, stepErrorCap * at(peak, i)), at(scale, i)));
+  return Math.max(...shares);
+}
+
+/**
+ * The cap on the error that extrapolated steps report. Their estimates, being for the next lower order, sum
+ * to far more than the true error. A run with an eighth of the step tolerance measures that instead, and the
+ * estimates are kept only for the case that both runs took the same steps.
+ */
+export function extrapolationCap(stepTolerance: number): number {
+  return 4 * stepTolerance;
+}
+
+/**
+ * A solution with its error bound.
+ * @param resolutionError The relative error due to the resolution.
+ */
+export function boundedSolution<Spec>(
+  method: Spec,
+  { measurement, unknowns }: Attempt,
+  resolutionError: number,
+  tolerance: number,
+  stepErrorCap?: number,
+): Solution<Spec> {
+  const unsettled = measurement.settling ? relativeDifference(measurement, measurement.settling.earlier) : 0;
+  const relativeError = resolutionError + solverShare(measurement, stepErrorCap) + unsettled + ROUNDING;
+  const error = mapFinal(
+    measurement,
+    ({ tensor, gain, quadratureError = 0 }) => relativeError * gain * at(measurement.scale, tensor) + quadratureError,
+  );
+  return { method, measurement, unknowns, error, relativeError, converged: relativeError <= tolerance, warnings: [] };
+}
+
+/** The difference of two runs is the error of the coarser. Twice that bounds the finer if it gained a third. */
+export function errorFromDifference(difference: number): number {
+  return 2 * difference;
+}
+
+export function better<Spec>(first: Solution<Spec> | undefined, second: Solution<Spec>): Solution<Spec> {
+  return first && first.relativeError < second.relativeError ? first : second;
+}
+
+/** Marks the best solution as having fallen short, and names a tolerance that it does meet. */
+export function fallenShort<Spec>(best: Solution<Spec>, obstacle: string): Solution<Spec> {
+  const reachable = reachableTolerance(best.relativeError);
+  const offer = reachable <= 0.1 ? `. It can meet tolerance ${roughly(reachable)}` : '';
+  const reached = Number.isFinite(best.relativeError)
+    ? `its best relative error was ${roughly(best.relativeError)}, and `
+    : '';
+  return { ...best, converged: false, shortfall: `${reached}${obstacle}${offer}` };
+}

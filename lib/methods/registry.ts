@@ -1,0 +1,5 @@
+import { brownian } from './brownian/index.js';
+import { closure } from './closure.js';
+import { spectral } from './spectral/index.js';
+
+export const METHODS = [spectral, brownian, closure] as const;

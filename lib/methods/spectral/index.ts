@@ -1,0 +1,67 @@
+// The Fokker-Planck equation by a Galerkin method in Jacobi polynomials and spherical harmonics.
+import { unexpected } from '../../case/validate.js';
+import { Breakdown, checkMemory } from '../../native/kernel.js';
+import { at, roughly } from '../../numeric.js';
+import { fixedSolution, noSolution } from '../attempt.js';
+import { defineMethod, type Solution } from '../method.js';
+import { boundedSolution, fallenShort } from '../refinement.js';
+import { createEngine } from './engine.js';
+import { DegreeLadder, FINEST_STEP_TOLERANCE } from './ladder.js';
+import { SpectralRunner } from './runner.js';
+import { evenDegree, schema, type Spec } from './schema.js';
+
+const FIXED_STEP_LIMIT = 1e8;
+
+async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number): Promise<Solution<Spec>> {
+  const { experiment, support, tolerance, meter } = runner.problem;
+  const basis = { degree, maxOrder: spec.maxOrder };
+  if (spec.maxOrder !== undefined && runner.orderSpacing() === 0) {
+    throw unexpected('method.maxOrder', 'none, since this flow has no one direction of alignment', spec.maxOrder);
+  }
+  if (spec.stepTolerance !== undefined && experiment.goal === 'steady') {
+    throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);
+  }
+  checkMemory('method.degree', runner.cost(basis).bytes);
+
+  const stepTolerance = spec.stepTolerance ?? Math.max(tolerance / 100, FINEST_STEP_TOLERANCE);
+  const method = { ...spec, degree, ...(experiment.goal !== 'steady' && { stepTolerance }) };
+  meter.beginPass(`spectral, degree ${degree}`, 1);
+  const outcome = await runner.run(basis, stepTolerance, FIXED_STEP_LIMIT);
+  const solution = fixedSolution(method, outcome, 'Raise method.degree, or leave it out');
+  const likely = evenDegree(support.likelyDegree(experiment.stages, -Math.log10(tolerance)));
+  if (degree < 0.9 * likely) {
+    solution.warnings.push(
+      `Degree ${degree} is probably too low: tolerance ${roughly(tolerance)} needs about ${likely} in such a flow. ` +
+        'Leave out method.degree to have the error measured.',
+    );
+  }
+  return solution;
+}
+
+async function solveExactly(runner: SpectralRunner, spec: Spec): Promise<Solution<Spec>> {
+  runner.problem.meter.beginPass('spectral, exact density', 1);
+  const outcome = await runner.runExact();
+  if (outcome instanceof Breakdown) return noSolution(spec, outcome.message);
+  const solution = boundedSolution(spec, { ...outcome, unknowns: 0 }, 0, runner.problem.tolerance);
+  return solution.converged ? solution : fallenShort(solution, 'rounding allows no less');
+}
+
+export const spectral = defineMethod({
+  type: 'spectral',
+  schema,
+  summary: 'The Fokker-Planck equation in Jacobi polynomials and spherical harmonics',
+  defaultTolerance: 1e-6,
+  finestTolerance: 0,
+  createEngine,
+
+  solve(spec, problem) {
+    const runner = new SpectralRunner(problem, spec.weightExponent);
+    if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
+    for (const key of ['maxOrder', 'stepTolerance'] as const) {
+      if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
+    }
+    const { goal, stages } = problem.experiment;
+    if (goal === 'steady' && problem.support.exactSteadyState(at(stages, 0).kappa)) return solveExactly(runner, spec);
+    return new DegreeLadder(runner, spec).climb();
+  },
+});

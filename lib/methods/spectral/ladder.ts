@@ -1,0 +1,145 @@
+// Raises the degree until two successive runs agree to the tolerance.
+import { LIMITS } from '../../limits.js';
+import { Breakdown } from '../../native/kernel.js';
+import { clamp } from '../../numeric.js';
+import { noSolution, type Attempt } from '../attempt.js';
+import { relativeDifference } from '../measurement.js';
+import type { Solution } from '../method.js';
+import {
+  better,
+  boundedSolution,
+  errorFromDifference,
+  extrapolationCap,
+  fallenShort,
+  solverShare,
+} from '../refinement.js';
+import type { Basis, SpectralRunner } from './runner.js';
+import { evenDegree, type Spec } from './schema.js';
+
+/** The most that one run may cost, in nominal seconds and in bytes. */
+const RUN_SECONDS = 20;
+const RUN_BYTES = 2 * 2 ** 30;
+const LOWEST_DEGREE = 6;
+export const FINEST_STEP_TOLERANCE = 1e-13;
+
+/**
+ * The error does not fall smoothly at low degrees, so two runs can agree by chance. A difference is
+ * believed only as far as the difference before it makes plausible.
+ */
+function plausibleDifference(earlierDifference: number): number {
+  return earlierDifference ** 1.75;
+}
+
+export class DegreeLadder {
+  readonly #runner: SpectralRunner;
+  readonly #spec: Spec;
+  readonly #tolerance: number;
+  readonly #digits: number;
+  #best: Solution<Spec> | undefined;
+  /** The latest run if it held together, and its difference from the one before. */
+  #previous: { attempt: Attempt; difference: number } | undefined;
+  #stepTolerance: number;
+
+  constructor(runner: SpectralRunner, spec: Spec) {
+    this.#runner = runner;
+    this.#spec = spec;
+    this.#tolerance = runner.problem.tolerance;
+    this.#digits = clamp(-Math.log10(this.#tolerance), 2, 12);
+    this.#stepTolerance = Math.min(this.#tolerance, 1e-4);
+  }
+
+  async climb(): Promise<Solution<Spec>> {
+    const { support, experiment } = this.#runner.problem;
+    const likely = support.likelyDegree(experiment.stages, this.#digits);
+    let basis = this.#firstBasis(likely);
+    if (!basis) {
+      return noSolution(this.#spec, `it would need a degree near ${evenDegree(likely)}, which costs too much here`);
+    }
+    for (let stalls = 0; ; ) {
+      const bestBefore = this.#best?.relativeError ?? Infinity;
+      const breakdown = await this.#tryBasis(basis);
+      if (this.#best?.converged) return this.#best;
+      if (breakdown?.reason === 'tooCostly') return this.#giveUp(`at degree ${basis.degree} ${breakdown.message}`);
+
+      const isStalled = bestBefore < 1e-9 && (this.#best?.relativeError ?? Infinity) > bestBefore / 2;
+      stalls = isStalled ? stalls + 1 : 0;
+      if (stalls === 2) return this.#giveUp('rounding allows no less');
+
+      const isFar = !this.#previous || (this.#previous.difference > 0.03 && this.#best !== undefined);
+      const next = this.#nextBasis(basis, isFar ? 1.35 : 1.18);
+      if (!next) {
+        const trouble = breakdown ? `at degree ${basis.degree} ${breakdown.message}, and ` : '';
+        return this.#giveUp(`${trouble}a degree above ${basis.degree} costs too much`);
+      }
+      basis = next;
+    }
+  }
+
+  #isAffordable(basis: Basis): boolean {
+    if (basis.degree > LIMITS.degree) return false;
+    const { seconds, bytes } = this.#runner.cost(basis);
+    return seconds <= RUN_SECONDS && bytes <= RUN_BYTES;
+  }
+
+  /** One rung below the likely degree, leaving room for two more; none if that is hopelessly low. */
+  #firstBasis(likely: number): Basis | undefined {
+    // About the direction of alignment each two orders gain a digit in shear, and more in extension.
+    const spacing = this.#runner.orderSpacing();
+    const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((this.#digits * 1.7) / spacing + 0.9));
+    let degree = evenDegree(clamp(0.85 * likely, LOWEST_DEGREE, LIMITS.degree));
+    const top = (): Basis => ({ degree: evenDegree(1.25 * degree + 4), maxOrder: maxOrder && maxOrder + 4 });
+    while (!this.#isAffordable(top())) {
+      degree = evenDegree(0.95 * degree);
+      if (degree < Math.max(LOWEST_DEGREE, 0.55 * likely)) return undefined;
+    }
+    return { degree, maxOrder };
+  }
+
+  /** The next rung, or a shorter one if that is all that can be afforded. */
+  #nextBasis({ degree, maxOrder }: Basis, growth: number): Basis | undefined {
+    const grown = (factor: number): number => Math.max(degree + 4, evenDegree(factor * degree + 1));
+    return [growth, 1.18, 1.1]
+      .map((factor) => ({ degree: grown(factor), maxOrder: maxOrder && maxOrder + 2 }))
+      .find((basis) => this.#isAffordable(basis));
+  }
+
+  async #tryBasis(basis: Basis): Promise<Breakdown | undefined> {
+    const { meter, experiment } = this.#runner.problem;
+    const { splits, secondsPerStep } = this.#runner.cost(basis);
+    const stepTolerance = this.#nextStepTolerance(splits);
+    meter.beginPass(`spectral, degree ${basis.degree}`, this.#previous ? 0.5 : 0.15);
+    const outcome = await this.#runner.run(basis, stepTolerance, (3 * RUN_SECONDS) / secondsPerStep);
+    if (outcome instanceof Breakdown) {
+      this.#previous = undefined;
+      return outcome;
+    }
+
+    const method = { ...this.#spec, degree: basis.degree };
+    if (basis.maxOrder !== undefined) method.maxOrder = basis.maxOrder;
+    if (experiment.goal !== 'steady') method.stepTolerance = stepTolerance;
+    let difference = 1;
+    if (this.#previous) {
+      difference = relativeDifference(outcome.measurement, this.#previous.attempt.measurement);
+      // Agreement to five digits in every reading does not happen by chance.
+      const doubt = difference < 1e-5 ? 0 : plausibleDifference(this.#previous.difference);
+      const error = errorFromDifference(Math.max(difference, doubt));
+      const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
+      this.#best = better(this.#best, boundedSolution(method, outcome, error, this.#tolerance, cap));
+    }
+    this.#previous = { attempt: outcome, difference };
+    return undefined;
+  }
+
+  /** Split steps tighten from rung to rung, to measure their error. Implicit ones report their own. */
+  #nextStepTolerance(splits: boolean): number {
+    const excess = this.#previous ? solverShare(this.#previous.attempt.measurement) / (this.#tolerance / 4) : 0;
+    if (splits) this.#stepTolerance /= this.#previous ? 8 : 1;
+    else this.#stepTolerance = Math.min(this.#tolerance / 30, this.#stepTolerance / (excess > 1 ? 2 * excess : 1));
+    this.#stepTolerance = Math.max(Number(this.#stepTolerance.toPrecision(2)), FINEST_STEP_TOLERANCE);
+    return this.#stepTolerance;
+  }
+
+  #giveUp(obstacle: string): Solution<Spec> {
+    return this.#best ? fallenShort(this.#best, obstacle) : noSolution(this.#spec, obstacle);
+  }
+}

@@ -1,0 +1,53 @@
+import { GRADIENT_SIZE } from '../../gradient.js';
+import { addon, type Settings } from '../../native/addon.js';
+import type { Breakdown } from '../../native/kernel.js';
+import { at } from '../../numeric.js';
+import { attempt, type Attempt } from '../attempt.js';
+import type { Problem } from '../method.js';
+import { basisSize, costOf, type Cost } from './cost.js';
+
+export interface Basis {
+  degree: number;
+  maxOrder?: number | undefined;
+}
+
+/** Sizes and runs one experiment in any basis. */
+export class SpectralRunner {
+  readonly #settings: Settings;
+
+  constructor(
+    readonly problem: Problem<'spectral'>,
+    weightExponent: number,
+  ) {
+    const distinct = new Map(problem.experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
+    const gradients = new Float64Array(distinct.size * GRADIENT_SIZE);
+    gradients.set([...distinct.values()].flat());
+    this.#settings = { ...problem.support.settings, weightExponent, gradients };
+  }
+
+  /** The spacing of the orders about the direction of alignment, or 0 if the flow has no such direction. */
+  orderSpacing(): number {
+    return at(addon().evaluate({ ...this.#settings, formula: 'alignment' }), 0);
+  }
+
+  cost(basis: Basis): Cost {
+    const size = basisSize(this.#settingsFor(basis));
+    return costOf(this.problem.experiment, size, basis.degree, Number(this.#settings['dim']));
+  }
+
+  run(basis: Basis, stepTolerance: number, stepLimit: number): Promise<Attempt | Breakdown> {
+    const settings = { ...this.#settingsFor(basis), stepTolerance, factorise: this.cost(basis).factorise };
+    return attempt(this.problem, { settings, stepLimit });
+  }
+
+  /** The steady state from its exact density. The smallest basis serves, since it is never built. */
+  runExact(): Promise<Attempt | Breakdown> {
+    const settings = { ...this.#settingsFor({ degree: 2 }), stepTolerance: 0.1, factorise: false };
+    const exactSteadyState = this.problem.support.exactSteadyState;
+    return attempt(this.problem, { settings, stepLimit: 0, exactSteadyState });
+  }
+
+  #settingsFor({ degree, maxOrder = 0 }: Basis): Settings {
+    return { ...this.#settings, degree, maxOrder };
+  }
+}

@@ -1,0 +1,22 @@
+import type { z } from 'zod';
+
+import { integerIn, numberIn, planar, stepTolerance, variant } from '../../case/fields.js';
+import { LIMITS } from '../../limits.js';
+
+export const schema = variant('spectral', {
+  degree: integerIn(2, LIMITS.degree).optional().describe('Total polynomial degree. Giving it fixes the resolution'),
+  maxOrder: integerIn(2, LIMITS.degree)
+    .optional()
+    .describe('With `degree`: the highest azimuthal order about the direction of alignment'),
+  // Larger exponents, up to the textbook b/2, give the operator spurious growing modes at high rates.
+  weightExponent: numberIn(0.05, 50).default(0.5).describe('s in psi = (1 - Q²/b)^s × polynomial'),
+  stepTolerance: stepTolerance.optional(),
+  planar: planar.optional(),
+});
+
+export type Spec = z.output<typeof schema>;
+
+/** The basis holds even polynomials only. */
+export function evenDegree(degree: number): number {
+  return 2 * Math.floor(degree / 2);
+}

@@ -1,0 +1,67 @@
+// Loads the best build of the addon that this processor runs. native/addon/addon.cpp is its other side.
+import bindings from 'bindings';
+
+import { messageOf } from '../errors.js';
+import { PACKAGE_ROOT } from '../package-info.js';
+import { BINARY_FOLDER, usableLevels } from './platform.js';
+
+/** Named arguments. The header of each kernel lists those that it takes. */
+export type Settings = Readonly<Record<string, number | boolean | string | Float64Array>>;
+
+/** The gradient is kappa cos(omega t) for `duration`, and the field is observed at `times`. */
+export interface Drive {
+  omega: number;
+  duration: number;
+  times: Float64Array;
+  stepLimit: number;
+}
+
+export interface Report {
+  /** The solver's own estimate of the absolute error in each tensor. */
+  error: Float64Array;
+  steps: number;
+  rejectedMoves: number;
+}
+
+export interface NativeField {
+  readonly rows: number;
+  advance(kappa: Float64Array, drive: Drive): Promise<Report>;
+  steady(kappa: Float64Array): Promise<Report>;
+  readState(): Promise<Report>;
+  writeState(state: Float64Array): Promise<Report>;
+  collect(...targets: Float64Array[]): void;
+  progress(): number;
+  dispose(): void;
+}
+
+interface Addon {
+  Field: new (settings: Settings) => NativeField;
+  evaluate(settings: Settings): Float64Array;
+  simd: string;
+  threadBudget: number;
+}
+
+function load(): Addon {
+  const reasons: string[] = [];
+  for (const level of usableLevels()) {
+    // Its type declarations leave out the options that choose where to look.
+    const options = {
+      bindings: 'rheokin.node',
+      module_root: PACKAGE_ROOT,
+      try: [['module_root', ...BINARY_FOLDER, level, 'bindings']],
+    };
+    try {
+      return bindings(options) as Addon;
+    } catch (error) {
+      reasons.push(`  ${level}: ${messageOf(error).replace(/\s+/g, ' ')}`);
+    }
+  }
+  const remedy = 'Run `npm rebuild rheokin`, or `npm run build` in a checkout.';
+  throw new Error(`The rheokin addon could not be loaded. ${remedy}\n${reasons.join('\n')}`);
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  return (loaded ??= load());
+}

@@ -1,0 +1,38 @@
+// Small helpers for arrays of numbers.
+
+/** An element that must exist. */
+export function at<T>(items: ArrayLike<T>, index: number): T {
+  const item = items[index];
+  if (item === undefined) throw new RangeError(`Index ${index} is outside 0 to ${items.length - 1}`);
+  return item;
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+export function largestMagnitude(values: Iterable<number>): number {
+  let largest = 0;
+  for (const value of values) largest = Math.max(largest, Math.abs(value));
+  return largest;
+}
+
+/** `count` evenly spaced numbers, whose ends are exactly `first` and `last`. */
+export function linspace(first: number, last: number, count: number): Float64Array {
+  return Float64Array.from({ length: count }, (_, i) =>
+    i === count - 1 ? last : first + ((last - first) * i) / (count - 1),
+  );
+}
+
+/** A number to two significant digits, for messages. */
+export function roughly(value: number): string {
+  const rounded = Number(value.toPrecision(2));
+  const isPlain = rounded === 0 || (Math.abs(rounded) >= 0.01 && Math.abs(rounded) < 1e5);
+  return isPlain ? String(rounded) : rounded.toExponential();
+}

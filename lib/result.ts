@@ -1,0 +1,33 @@
+import type { Case } from './case/schema.js';
+
+/** The version of the layout of a result, in memory and as JSON. */
+export const RESULT_FORMAT = 1;
+
+/** What `simulate` resolves to. Keys are flat, such as `stress.xy`, and double as CSV columns. */
+export interface Result {
+  format: typeof RESULT_FORMAT;
+  /** The case with every default and chosen resolution filled in. Running it gives the same numbers. */
+  case: Case;
+  /** Output times: one period for a periodic run, and none for a steady one. */
+  time: Float64Array;
+  series: Record<string, Float64Array>;
+  /** The values at the end, or at steady state. A periodic run adds its period, means and moduli. */
+  final: Record<string, number> & { regime?: string };
+  /** For each number in `final`, an absolute bound on its numerical error. Empty if none was measured. */
+  error: Record<string, number>;
+  /** For sampling methods, the standard error of each number in `final`. */
+  standardError?: Record<string, number>;
+  /** What is known of the model itself. */
+  properties: Record<string, number>;
+  /** Whether the tolerance was met; null if the case fixed the resolution. */
+  converged: boolean | null;
+  warnings: string[];
+  info: {
+    method: string;
+    unknowns: number;
+    seconds: number;
+    threads: number;
+    simd: string;
+    version: string;
+  };
+}

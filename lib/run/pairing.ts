@@ -1,0 +1,39 @@
+// Which methods solve which model.
+import type { z } from 'zod';
+
+import { definitionFor } from '../case/fields.js';
+import type { caseSchema } from '../case/schema.js';
+import { unexpected } from '../case/validate.js';
+import type { MethodDefinition } from '../methods/method.js';
+import { METHODS } from '../methods/registry.js';
+import type { MethodType, Model, ModelDefinition, Support } from '../models/model.js';
+import { MODELS } from '../models/registry.js';
+
+type Parsed = z.output<typeof caseSchema>;
+export type MethodSpec = NonNullable<Parsed['method']>;
+
+export interface Pairing {
+  definition: MethodDefinition<MethodType, z.ZodType<MethodSpec>>;
+  spec: MethodSpec;
+  /** Throws an InputError if the method cannot take these parameters of the model. */
+  support(): Support[MethodType];
+}
+
+/** A model's methods, fastest first. */
+export function methodTypesOf({ methods }: { methods: object }): MethodType[] {
+  return Object.keys(methods) as MethodType[];
+}
+
+/** The model, and the method that was asked for or else all of its methods. */
+export function pairUp(modelSpec: Parsed['model'], asked: MethodSpec | undefined): { model: Model; pairings: Pairing[] } {
+  // Each registry entry receives only what its own schema has accepted.
+  const modelDefinition = definitionFor(MODELS, modelSpec) as ModelDefinition;
+  const types = methodTypesOf(modelDefinition);
+  const pairings = (asked ? [asked.type] : types).map((type): Pairing => {
+    const supportFor = modelDefinition.methods[type];
+    if (!supportFor) throw unexpected('method.type', `one of ${types.join(', ')} for model ${modelSpec.type}`, type);
+    const definition: Pairing['definition'] = definitionFor(METHODS, { type });
+    return { definition, spec: asked ?? definition.schema.parse({ type }), support: () => supportFor(modelSpec) };
+  });
+  return { model: modelDefinition.create(modelSpec), pairings };
+}
