@@ -5,7 +5,7 @@ import { mapFinal, ratio, relativeDifference, type Measurement } from './measure
 import type { Solution } from './method.js';
 
 /** Sums of many terms are not trusted beyond this, however well two runs agree. */
-const ROUNDING = 2e-14;
+const ROUNDING = 2e-13;
 
 /** The solver's own estimate, on the scale of the tolerance. */
 export function solverShare(measurement: Measurement, stepErrorCap = Infinity): number {

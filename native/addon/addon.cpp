@@ -16,7 +16,9 @@ namespace {
 struct SharedField {
   std::unique_ptr<Field> field;
   std::atomic<bool> isBusy = false;
-  std::vector<double> values;  // of the latest call, until they are collected
+  // Of the latest call. They are kept because fresh memory for each step costs as much as a small step.
+  Drive drive;
+  Report report;
 };
 
 class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
@@ -49,47 +51,46 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
     return guarded(info.Env(), [&] {
       const Settings timing = toSettings(info[1]);
       const std::span<const double> times = timing.numbers("times");
-      Drive drive = {toNumbers(info[0], "kappa"), timing.number("omega", 0, HUGE_VAL),
-                     timing.number("duration", 0, HUGE_VAL), {times.begin(), times.end()},
-                     timing.number("stepLimit", 0, HUGE_VAL)};
-      return start(info.Env(), [drive = std::move(drive)](Field& field, Job& job) {
-        return field.advance(drive, job);
-      });
+      const std::span<const double> kappa = viewOf(info[0], "kappa");
+      Drive& drive = idleField().drive;
+      drive.kappa.assign(kappa.begin(), kappa.end());
+      drive.times.assign(times.begin(), times.end());
+      drive.omega = timing.number("omega", 0, HUGE_VAL);
+      drive.duration = timing.number("duration", 0, HUGE_VAL);
+      drive.stepLimit = timing.number("stepLimit", 0, HUGE_VAL);
+      return start(info.Env(), [](SharedField& shared, Job& job) { shared.field->advance(shared.drive, shared.report, job); });
     });
   }
 
   Napi::Value steady(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [kappa = toNumbers(info[0], "kappa")](Field& field, Job& job) {
-        return field.steady(kappa, job);
+      return start(info.Env(), [kappa = toNumbers(info[0], "kappa")](SharedField& shared, Job& job) {
+        shared.report = shared.field->steady(kappa, job);
       });
     });
   }
 
   Napi::Value readState(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [](Field& field, Job& job) {
-        return Report{field.readState(job)};
+      return start(info.Env(), [](SharedField& shared, Job& job) {
+        shared.report = {shared.field->readState(job)};
       });
     });
   }
 
   Napi::Value writeState(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [state = toNumbers(info[0], "state")](Field& field, Job& job) {
-        field.writeState(state, job);
-        return Report{};
+      return start(info.Env(), [state = toNumbers(info[0], "state")](SharedField& shared, Job& job) {
+        shared.field->writeState(state, job);
+        shared.report = {};
       });
     });
   }
 
-  // Spreads the latest values over the given arrays in turn. A caller that keeps its arrays from step to
-  // step is spared the cost of fresh memory.
+  // Spreads the latest values over the given arrays in turn.
   Napi::Value collect(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      require(shared_ != nullptr && !shared_->isBusy, "the field has no values to collect");
-      const std::vector<double> values = std::move(shared_->values);
-      std::span<const double> rest = values;
+      std::span<const double> rest = idleField().report.values;
       for (std::size_t i = 0; i < info.Length(); ++i) {
         const std::span<double> target = viewOf(info[i], "each target");
         require(target.size() <= rest.size(), "the targets are longer than the values");
@@ -110,17 +111,22 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
     shared_.reset();
   }
 
+  SharedField& idleField() {
+    require(shared_ != nullptr, "the field has been disposed of");
+    require(!shared_->isBusy, "the field is still busy with the previous call");
+    return *shared_;
+  }
+
   template <class Work>
   Napi::Promise start(Napi::Env env, Work work) {
-    require(shared_ != nullptr, "the field has been disposed of");
-    require(!shared_->isBusy.exchange(true), "the field is still busy with the previous call");
+    idleField().isBusy = true;
     job_ = std::make_shared<Job>(threads_);
     return callInBackground(env, job_, [shared = shared_, work = std::move(work)](Job& job) -> Delivery {
       const auto release = [](SharedField* field) { field->isBusy = false; };
       const std::unique_ptr<SharedField, decltype(release)> lease(shared.get(), release);
-      Report report = work(*shared->field, job);
-      shared->values = std::move(report.values);
-      return [report = std::move(report)](Napi::Env env) { return toObject(env, report); };
+      work(*shared, job);
+      const Report summary = {{}, shared->report.error, shared->report.steps, shared->report.rejectedMoves};
+      return [summary](Napi::Env env) { return toObject(env, summary); };
     });
   }
 

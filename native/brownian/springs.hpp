@@ -21,7 +21,7 @@ struct HookeanSpring {
   // The factor that turns a standard normal vector into a sample at rest.
   [[nodiscard]] static Vector restScale(const Vector& /*normal2*/, std::uint64_t /*seed*/,
                                         std::uint64_t /*firstPath*/) {
-    return {1.0};
+    return Vector(1.0);
   }
 };
 

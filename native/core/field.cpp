@@ -6,7 +6,9 @@ namespace rheokin {
 namespace {
 
 bool allFinite(std::span<const double> values) {
-  return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
+  // Counted, not searched for, so that the loop vectorises.
+  const auto isFinite = [](double value) { return std::abs(value) < HUGE_VAL; };
+  return std::count_if(values.begin(), values.end(), isFinite) == std::ssize(values);
 }
 
 void requireFits(double doubles, const char* expectation) {
@@ -36,7 +38,7 @@ void Field::ensurePrepared(Job& job) {
   isPrepared_ = true;
 }
 
-Report Field::advance(const Drive& drive, Job& job) {
+void Field::advance(const Drive& drive, Report& report, Job& job) {
   checkGradients(drive.kappa);
   require(std::isfinite(drive.omega), "omega must be finite");
   require(drive.duration > 0 && std::isfinite(drive.duration), "the duration must be positive and finite");
@@ -49,11 +51,10 @@ Report Field::advance(const Drive& drive, Job& job) {
               "the observations must fit in 8 GiB");
 
   ensurePrepared(job);
-  Report report;
+  report = {std::move(report.values)};
   report.values.resize(times.size() * valuesPerTime);
   integrate(drive, report, job);
   if (!allFinite(report.values)) throwDiverged(drive.duration);
-  return report;
 }
 
 Report Field::steady(std::span<const double> kappa, Job& job) {

@@ -61,7 +61,8 @@ class Field {
   // Independent estimates of each observation. Their spread gives a sampling method's standard error.
   [[nodiscard]] virtual std::size_t replicas() const { return 1; }
 
-  Report advance(const Drive& drive, Job& job);
+  // Reuses the memory of the report's values.
+  void advance(const Drive& drive, Report& report, Job& job);
   // The steady observation of a field of one point, by a direct solve. The state is left as it is.
   Report steady(std::span<const double> kappa, Job& job);
   // The state as rows × points.

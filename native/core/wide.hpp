@@ -1,65 +1,61 @@
 // Several SIMD vectors that behave as one number.
 //
-// A Brownian step is one long chain of dependent operations, divisions among them. Issuing each
-// operation for several independent vectors in turn hides that latency.
+// Issuing each operation for a few independent vectors in turn hides the latency of a long chain of
+// dependent operations, and spreads the cost of indices and branches over more lanes.
 #pragma once
 
 #include "core/simd.hpp"
 
 namespace rheokin {
 
-struct Wide {
-  static constexpr std::size_t kParts = 4;
-  static constexpr std::size_t kLanes = kParts * Vector::size;
+template <std::size_t Parts>
+struct Interleaved {
+  static constexpr std::size_t kParts = Parts;
+  static constexpr std::size_t kLanes = Parts * Vector::size;
 
-  std::array<Vector, kParts> part;
+  std::array<Vector, Parts> part;
 
-  Wide() = default;
+  Interleaved() = default;
 
-  // Implicit, so that formulas can mix Wide and double.
-  RHEOKIN_INLINE Wide(double value) {
+  // Implicit, so that formulas can mix this type and double.
+  RHEOKIN_INLINE Interleaved(double value) {
 #pragma GCC unroll 4
-    for (std::size_t i = 0; i < kParts; ++i) part[i] = Vector(value);
+    for (std::size_t i = 0; i < Parts; ++i) part[i] = Vector(value);
+  }
+
+  // Applies a function of vectors to each part of its arguments.
+  template <class Function, class... Arguments>
+  RHEOKIN_INLINE static Interleaved byPart(const Function& function, const Arguments&... arguments) {
+    Interleaved result;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < Parts; ++i) result.part[i] = function(arguments.part[i]...);
+    return result;
+  }
+
+  using In = const Interleaved&;
+  using Part = const Vector&;
+
+  RHEOKIN_INLINE friend Interleaved operator+(In a, In b) { return byPart([](Part x, Part y) { return x + y; }, a, b); }
+  RHEOKIN_INLINE friend Interleaved operator-(In a, In b) { return byPart([](Part x, Part y) { return x - y; }, a, b); }
+  RHEOKIN_INLINE friend Interleaved operator*(In a, In b) { return byPart([](Part x, Part y) { return x * y; }, a, b); }
+  RHEOKIN_INLINE friend Interleaved operator/(In a, In b) { return byPart([](Part x, Part y) { return x / y; }, a, b); }
+  RHEOKIN_INLINE friend Interleaved operator-(In a) { return byPart([](Part x) { return -x; }, a); }
+  RHEOKIN_INLINE Interleaved& operator+=(In other) { return *this = *this + other; }
+  RHEOKIN_INLINE Interleaved& operator-=(In other) { return *this = *this - other; }
+
+  RHEOKIN_INLINE friend Interleaved smaller(In a, In b) { return byPart([](Part x, Part y) { return xsimd::min(x, y); }, a, b); }
+  RHEOKIN_INLINE friend Interleaved larger(In a, In b) { return byPart([](Part x, Part y) { return xsimd::max(x, y); }, a, b); }
+  RHEOKIN_INLINE friend Interleaved magnitude(In a) { return byPart([](Part x) { return xsimd::abs(x); }, a); }
+  RHEOKIN_INLINE friend Interleaved squareRoot(In a) { return byPart([](Part x) { return xsimd::sqrt(x); }, a); }
+
+  // Lane by lane, `a < b ? ifLess : otherwise`.
+  RHEOKIN_INLINE friend Interleaved whereLess(In a, In b, In ifLess, In otherwise) {
+    const auto choose = [](Part x, Part y, Part first, Part second) { return xsimd::select(x < y, first, second); };
+    return byPart(choose, a, b, ifLess, otherwise);
   }
 };
 
-// Applies a function of vectors to each part of its arguments.
-template <class Function, class... Arguments>
-RHEOKIN_INLINE Wide byPart(const Function& function, const Arguments&... arguments) {
-  Wide result;
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < Wide::kParts; ++i) result.part[i] = function(arguments.part[i]...);
-  return result;
-}
-
-RHEOKIN_INLINE Wide operator+(const Wide& a, const Wide& b) {
-  return byPart([](const Vector& x, const Vector& y) { return x + y; }, a, b);
-}
-RHEOKIN_INLINE Wide operator-(const Wide& a, const Wide& b) {
-  return byPart([](const Vector& x, const Vector& y) { return x - y; }, a, b);
-}
-RHEOKIN_INLINE Wide operator*(const Wide& a, const Wide& b) {
-  return byPart([](const Vector& x, const Vector& y) { return x * y; }, a, b);
-}
-RHEOKIN_INLINE Wide operator/(const Wide& a, const Wide& b) {
-  return byPart([](const Vector& x, const Vector& y) { return x / y; }, a, b);
-}
-RHEOKIN_INLINE Wide smaller(const Wide& a, const Wide& b) {
-  return byPart([](const Vector& x, const Vector& y) { return xsimd::min(x, y); }, a, b);
-}
-RHEOKIN_INLINE Wide larger(const Wide& a, const Wide& b) {
-  return byPart([](const Vector& x, const Vector& y) { return xsimd::max(x, y); }, a, b);
-}
-RHEOKIN_INLINE Wide squareRoot(const Wide& a) {
-  return byPart([](const Vector& x) { return xsimd::sqrt(x); }, a);
-}
-
-// Lane by lane, `a < b ? ifLess : otherwise`.
-RHEOKIN_INLINE Wide whereLess(const Wide& a, const Wide& b, const Wide& ifLess, const Wide& otherwise) {
-  const auto choose = [](const Vector& x, const Vector& y, const Vector& first, const Vector& second) {
-    return xsimd::select(x < y, first, second);
-  };
-  return byPart(choose, a, b, ifLess, otherwise);
-}
+// The lanes of a Brownian step, whose divisions and square roots have the longest latency.
+using Wide = Interleaved<4>;
 
 }  // namespace rheokin

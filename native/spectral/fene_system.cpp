@@ -227,6 +227,6 @@ bool FeneSystem<Lane>::isPhysical(const Observation<Lane>& observation) const {
 }
 
 template class FeneSystem<double>;
-template class FeneSystem<Vector>;
+template class FeneSystem<PointLanes>;
 
 }  // namespace rheokin

@@ -9,11 +9,15 @@
 #include <mutex>
 #include <optional>
 
+#include "core/wide.hpp"
 #include "spectral/fene_operator.hpp"
 
 namespace rheokin {
 
-// LaneType is Vector for a field, whose lanes are points, and double for a rheometer, whose loops
+// Two vectors of points at a time halve the cost of walking the stencil.
+using PointLanes = Interleaved<2>;
+
+// LaneType is PointLanes for a field, whose lanes are points, and double for a rheometer, whose loops
 // vectorise along the radial index instead.
 template <class LaneType>
 class FeneSystem {
@@ -89,6 +93,6 @@ class FeneSystem {
 };
 
 extern template class FeneSystem<double>;
-extern template class FeneSystem<Vector>;
+extern template class FeneSystem<PointLanes>;
 
 }  // namespace rheokin

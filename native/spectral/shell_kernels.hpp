@@ -90,16 +90,16 @@ RHEOKIN_INLINE void eulerRightSide(const Band& mass, Count count, double weight,
 }
 
 // out = inverse (M u + weight × term), for one shell of a block of points. `out` may be `u`.
-template <class Shell, class Count>
+template <class Shell, class Count, class Lane>
 [[gnu::noinline]] void relax(const Shell& shell, Count count, const Dense& inverse, double weight,
-                             const Vector* u, const Vector* term, Vector* out) {
-  auto right = scratch<Vector>(count);
+                             const Lane* u, const Lane* term, Lane* out) {
+  auto right = scratch<Lane>(count);
   const double* entries = inverse.data();
   const Index size = shell.harmonics * count;
   for (Index first = 0; first < size; first += count) {
     eulerRightSide(shell.radial.back(), count, weight, u + first, term + first, &right[0]);
     for (Index row = 0; row < count; ++row) {
-      Vector sum = entries[row] * right[0];
+      Lane sum = entries[row] * right[0];
       for (Index n = 1; n < count; ++n) sum += entries[n * count + row] * right[n];
       out[first + row] = sum;
     }

@@ -57,7 +57,7 @@ class SpectralRheometer : public SpectralField<double> {
     Eigen::Map<Column> storedState(firstState(), static_cast<Index>(rows()));
     Column state = storedState;
     ErrorLedger<double>& ledger = firstMemory().ledger;
-    const double firstStep = 0.5 / (2 + tensorFromRows(drive.kappa).norm());
+    const double firstStep = 0.35 / (8 + tensorFromRows(drive.kappa).norm());
     LaguerreStepper(equations, observer, stepTolerance(), ledger).run(state, firstStep, drive, report, job);
     storedState = state;
     report.error = ledger.settle();
@@ -88,7 +88,7 @@ class SpectralRheometer : public SpectralField<double> {
 
 std::unique_ptr<Field> makeSpectralField(const Settings& settings) {
   if (settings.flag("rheometer")) return std::make_unique<SpectralRheometer>(settings);
-  return std::make_unique<SpectralField<Vector>>(settings);
+  return std::make_unique<SpectralField<PointLanes>>(settings);
 }
 
 SpectralSize spectralSize(const Settings& settings) {

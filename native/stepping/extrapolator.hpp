@@ -103,7 +103,8 @@ class Extrapolator {
   // In portions, since the processor can wait for only so many lines at once.
   void prefetchPortion() {
     const std::size_t count = std::min(upcoming_.size(), rows_ / 4 + 1);
-    for (std::size_t row = 0; row < count; row += 8 / kLanesOf<Lane>) __builtin_prefetch(&upcoming_[row], 0, 2);
+    const auto bytes = std::as_bytes(upcoming_.first(count));
+    for (std::size_t line = 0; line < bytes.size(); line += 64) __builtin_prefetch(&bytes[line], 0, 2);
     upcoming_ = upcoming_.subspan(count);
   }
 

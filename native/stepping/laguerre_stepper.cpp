@@ -52,7 +52,7 @@ LaguerreStepper::Estimate LaguerreStepper::observeAt(double theta) const {
 
 void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, Report& report, Job& job) {
   // A new step length costs a factorisation, so it changes only when it must or when it gains this much.
-  constexpr double kWorthwhileGrowth = 1.5;
+  constexpr double kWorthwhileGrowth = 2;
   ShiftedSolver solver(system_);
   std::size_t nextOutput = 0;
   double time = 0;
@@ -88,7 +88,7 @@ void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, R
     const double ratio = ledger_.judge(sizes, error) / tolerance_;
     if (ratio > 1) {
       // Just after the flow changes, the error falls more slowly with the step than the order suggests.
-      changeStep(step * std::clamp(0.7 * std::pow(ratio, -1.0 / 5), 0.05, 0.6));
+      changeStep(step * std::clamp(0.7 * std::pow(ratio, -1.0 / 5), 0.05, 0.5));
       continue;
     }
     ledger_.accept(sizes, error);

@@ -11,7 +11,8 @@ import { basisSize, operatorBytes } from './cost.js';
 import { FINEST_STEP_TOLERANCE } from './ladder.js';
 import { evenDegree, type Spec } from './schema.js';
 
-const DEFAULT_TOLERANCE = 1e-4;
+/** That of the resolved flows, which fields serve. */
+const DEFAULT_TOLERANCE = 1e-3;
 const FIRST_DEGREE = 8;
 /** A field does not grow beyond so many unknowns at each point. */
 const MOST_UNKNOWNS = 40_000;
@@ -150,7 +151,7 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   }
   const tolerance = request.tolerance ?? DEFAULT_TOLERANCE;
   // Where two degrees are compared, their time steps must not be what parts them.
-  const share = spec.degree === undefined ? 1 / 20 : 1 / 2;
+  const share = spec.degree === undefined ? 1 / 20 : 1 / 5;
   const stepTolerance = spec.stepTolerance ?? Math.max(share * tolerance, FINEST_STEP_TOLERANCE);
   const bases = new Bases({ ...spec, stepTolerance }, request);
   if (spec.degree === undefined) return new GrowingEngine(bases, tolerance);

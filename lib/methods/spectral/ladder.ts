@@ -65,14 +65,20 @@ export class DegreeLadder {
       stalls = isStalled ? stalls + 1 : 0;
       if (stalls === 2) return this.#giveUp('rounding allows no less');
 
-      const isFar = !this.#previous || (this.#previous.difference > 0.03 && this.#best !== undefined);
-      const next = this.#nextBasis(basis, isFar ? 1.35 : 1.18);
+      const next = this.#nextBasis(basis, this.#growth());
       if (!next) {
         const trouble = breakdown ? `at degree ${basis.degree} ${breakdown.message}, and ` : '';
         return this.#giveUp(`${trouble}a degree above ${basis.degree} costs too much`);
       }
       basis = next;
     }
+  }
+
+  /** Long rungs while the answer is far off, and a short one where it only needs confirming. */
+  #growth(): number {
+    const difference = this.#previous?.difference;
+    if (difference === undefined || (difference > 0.03 && this.#best)) return 1.35;
+    return difference < Math.min(30 * this.#tolerance, 1e-4) ? 1.11 : 1.18;
   }
 
   #isAffordable(basis: Basis): boolean {
@@ -134,7 +140,7 @@ export class DegreeLadder {
   #nextStepTolerance(splits: boolean): number {
     const excess = this.#previous ? solverShare(this.#previous.attempt.measurement) / (this.#tolerance / 4) : 0;
     if (splits) this.#stepTolerance /= this.#previous ? 8 : 1;
-    else this.#stepTolerance = Math.min(this.#tolerance / 30, this.#stepTolerance / (excess > 1 ? 2 * excess : 1));
+    else this.#stepTolerance = Math.min(this.#tolerance / 15, this.#stepTolerance / (excess > 1 ? 2 * excess : 1));
     this.#stepTolerance = Math.max(Number(this.#stepTolerance.toPrecision(2)), FINEST_STEP_TOLERANCE);
     return this.#stepTolerance;
   }
