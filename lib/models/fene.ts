@@ -11,7 +11,9 @@ function degreeForSixDigits(b: number, { kappa, omega, duration }: Stage): numbe
   // A short or quickly reversing flow stretches the springs no more than its strain allows.
   const activeTime = Math.min(duration, omega > 0 ? 2 / omega : Infinity);
   const strength = largestMagnitude(kappa) * Math.min(1, activeTime);
-  const inShear = 6 + 3.4 * Math.min(b, 1000) ** 0.27 * Math.sqrt(strength);
+  // The overshoot of a start-up is sharper than the steady state that follows it.
+  const sharpness = Number.isFinite(duration) ? 4 : 3.4;
+  const inShear = 6 + sharpness * Math.min(b, 1000) ** 0.27 * Math.sqrt(strength);
 
   // Above the coil-stretch transition the springs collect in a peak whose width falls as 1 / sqrt(b rate).
   const excess = stretchRate(kappa) - 0.5;

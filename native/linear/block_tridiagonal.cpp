@@ -16,6 +16,8 @@ void forEachPanel(Index size, Index width, const Job& job, const Task& task) {
 
 constexpr auto kLanes = static_cast<Index>(Vector::size);
 
+constexpr Index kProductWidth = 256;
+
 Index padded(Index rows) {
   return (rows + kLanes - 1) / kLanes * kLanes;
 }
@@ -28,17 +30,6 @@ RHEOKIN_INLINE Vector combine(const Matrix& sparse, Index line, const VectorAt& 
     sum += entry.value() * vectorAt(entry.index());
   }
   return sum;
-}
-
-Column multiply(const Eigen::Ref<const Dense>& matrix, const Eigen::Ref<const Column>& vector, const Job& job) {
-  constexpr Index kPanelWidth = 256;
-  if (matrix.cols() <= kPanelWidth) return matrix * vector;
-  Dense partialSums(matrix.rows(), (matrix.cols() + kPanelWidth - 1) / kPanelWidth);
-  forEachPanel(matrix.cols(), kPanelWidth, job, [&](Index first, Index count) {
-    partialSums.col(first / kPanelWidth).noalias() =
-        matrix.middleCols(first, count) * vector.segment(first, count);
-  });
-  return partialSums.rowwise().sum();
 }
 
 template <class Unknowns>
@@ -67,7 +58,12 @@ Column BlockTridiagonalSystem::rate(const Column& u) const {
 
 ShiftedSolver::ShiftedSolver(const BlockTridiagonalSystem& system) : system_(system) {
   Index entries = 0;
-  for (const auto& shell : system.shells) entries += padded(shell.size()) * shell.size();
+  Index largest = 0;
+  for (const auto& shell : system.shells) {
+    entries += padded(shell.size()) * shell.size();
+    largest = std::max(largest, shell.size());
+  }
+  products_.resize(padded(largest), largest / kProductWidth + 1);
   storage_ = LargeBuffer<double>(entries);
   double* next = storage_.data();
   for (const auto& shell : system.shells) {
@@ -121,17 +117,33 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
   });
 }
 
-Column ShiftedSolver::solve(Column right, const Job& job) const {
+// The product takes in the zeros that pad each column, which spares it a remainder loop.
+ShiftedSolver::Segment ShiftedSolver::applyInverse(std::size_t shell, const double* vector, const Job& job) {
+  const Block& inverse = inverses_[shell];
+  const Eigen::Map<const Dense, Eigen::Aligned16> matrix(inverse.data(), inverse.outerStride(), inverse.cols());
+  const Eigen::Map<const Column> input(vector, inverse.cols());
+  auto partialSums = products_.topRows(matrix.rows());
+  const auto multiplyPanel = [&](Index first, Index count) {
+    partialSums.col(first / kProductWidth).noalias() = matrix.middleCols(first, count) * input.segment(first, count);
+  };
+  if (matrix.cols() <= kProductWidth) {
+    multiplyPanel(0, matrix.cols());
+  } else {
+    forEachPanel(matrix.cols(), kProductWidth, job, multiplyPanel);
+    for (Index panel = 1; panel * kProductWidth < matrix.cols(); ++panel) partialSums.col(0) += partialSums.col(panel);
+  }
+  return {products_.data(), inverse.rows()};
+}
+
+Column ShiftedSolver::solve(Column right, const Job& job) {
   job.checkpoint();
   const auto& shells = system_.shells;
   for (std::size_t i = shells.size() - 1; i > 0; --i) {
-    const Column eliminated = multiply(inverses_[i], part(right, shells[i]), job);
-    part(right, shells[i - 1]).noalias() += shells[i - 1].above * eliminated;
+    part(right, shells[i - 1]).noalias() += shells[i - 1].above * applyInverse(i, &right(shells[i].first), job);
   }
   for (std::size_t i = 0; i < shells.size(); ++i) {
-    Column known = part(right, shells[i]);
-    if (i > 0) known.noalias() += shells[i].below * part(right, shells[i - 1]);
-    part(right, shells[i]) = multiply(inverses_[i], known, job);
+    if (i > 0) part(right, shells[i]).noalias() += shells[i].below * part(right, shells[i - 1]);
+    part(right, shells[i]) = applyInverse(i, &right(shells[i].first), job);
   }
   return right;
 }

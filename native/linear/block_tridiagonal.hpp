@@ -38,18 +38,23 @@ class ShiftedSolver {
   explicit ShiftedSolver(const BlockTridiagonalSystem& system);
 
   void factorise(double shift, const Job& job);
-  [[nodiscard]] Column solve(Column right, const Job& job) const;
+  [[nodiscard]] Column solve(Column right, const Job& job);
 
  private:
   // Columns are padded to whole SIMD vectors.
   using Block = Eigen::Map<Dense, Eigen::Aligned16, Eigen::OuterStride<>>;
 
+  using Segment = Eigen::Map<const Column>;
+
+  // The result lasts until the next call.
+  Segment applyInverse(std::size_t shell, const double* vector, const Job& job);
   void schurUpdate(std::size_t shell, const Job& job);
 
   const BlockTridiagonalSystem& system_;
   std::vector<Eigen::SparseMatrix<double>> belowByColumn_;
   LargeBuffer<double> storage_;
   std::vector<Block> inverses_;
+  Dense products_;  // scratch: a partial sum for each panel of columns
 };
 
 struct SteadySolution {

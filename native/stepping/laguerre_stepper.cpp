@@ -1,5 +1,7 @@
 #include "stepping/laguerre_stepper.hpp"
 
+#include "stepping/implicit_step_control.hpp"
+
 namespace rheokin {
 
 std::array<double, LaguerreStepper::kTerms + 2> laguerrePolynomials(double x) {
@@ -16,7 +18,7 @@ LaguerreStepper::LaguerreStepper(const BlockTridiagonalSystem& system, const Lin
 
 // Observes each power of xi = 1 - shift (shift M - A)^-1 M, and returns the state at the end of the step.
 // The forcing enters the first solve only, as it would if it were one more unknown that stays constant.
-Column LaguerreStepper::expand(const ShiftedSolver& solver, double shift, const Column& state,
+Column LaguerreStepper::expand(ShiftedSolver& solver, double shift, const Column& state,
                                const Job& job) {
   const auto laguerre = laguerrePolynomials(kPole);
   Column power = state;
@@ -51,8 +53,7 @@ LaguerreStepper::Estimate LaguerreStepper::observeAt(double theta) const {
 }
 
 void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, Report& report, Job& job) {
-  // A new step length costs a factorisation, so it changes only when it must or when it gains this much.
-  constexpr double kWorthwhileGrowth = 2;
+  ImplicitStepControl control(tolerance_, kTerms - 1);
   ShiftedSolver solver(system_);
   std::size_t nextOutput = 0;
   double time = 0;
@@ -85,10 +86,9 @@ void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, R
     }
 
     const PerTensor<double> sizes = tensorSizes(observation);
-    const double ratio = ledger_.judge(sizes, error) / tolerance_;
-    if (ratio > 1) {
-      // Just after the flow changes, the error falls more slowly with the step than the order suggests.
-      changeStep(step * std::clamp(0.7 * std::pow(ratio, -1.0 / 5), 0.05, 0.5));
+    const double relativeError = ledger_.judge(sizes, error);
+    if (!control.accepts(relativeError)) {
+      changeStep(control.afterFailure(step, relativeError));
       continue;
     }
     ledger_.accept(sizes, error);
@@ -98,8 +98,8 @@ void LaguerreStepper::run(Column& state, double firstStep, const Drive& drive, R
     --stepsLeft;
     if (!observer_.isPhysical(observation)) throwDiverged(time);
     job.setProgress(time / drive.duration);
-    const double growth = std::min(std::pow(ratio, -1.0 / (kTerms - 1)), 10.0);
-    if (growth >= kWorthwhileGrowth && stepsLeft > 2) changeStep(step * growth);
+    const double growth = control.growthAfterSuccess(relativeError);
+    if (growth > 1 && stepsLeft > 2) changeStep(step * growth);
   }
 }
 

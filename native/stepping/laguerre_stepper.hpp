@@ -40,7 +40,7 @@ class LaguerreStepper {
     PerTensor<double> error;
   };
 
-  Column expand(const ShiftedSolver& solver, double shift, const Column& state, const Job& job);
+  Column expand(ShiftedSolver& solver, double shift, const Column& state, const Job& job);
   [[nodiscard]] Estimate observeAt(double theta) const;
 
   const BlockTridiagonalSystem& system_;

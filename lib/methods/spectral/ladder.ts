@@ -1,4 +1,4 @@
-// Raises the degree until two successive runs agree to the tolerance.
+// Raises the degree until successive runs agree to the tolerance.
 import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
 import { clamp } from '../../numeric.js';
@@ -23,11 +23,12 @@ const LOWEST_DEGREE = 6;
 export const FINEST_STEP_TOLERANCE = 1e-13;
 
 /**
- * The error does not fall smoothly at low degrees, so two runs can agree by chance. A difference is
- * believed only as far as the difference before it makes plausible.
+ * The error does not fall smoothly with the degree, so two runs can agree by chance. A small difference is
+ * therefore believed only as far as the difference before it makes plausible. The exponent reflects that
+ * convergence steepens as it proceeds; `npm run verify` tests the resulting bound on random cases.
  */
-function plausibleDifference(earlierDifference: number): number {
-  return earlierDifference ** 1.75;
+function plausibleError(earlierDifference: number): number {
+  return earlierDifference ** 1.35;
 }
 
 export class DegreeLadder {
@@ -61,7 +62,7 @@ export class DegreeLadder {
       if (this.#best?.converged) return this.#best;
       if (breakdown?.reason === 'tooCostly') return this.#giveUp(`at degree ${basis.degree} ${breakdown.message}`);
 
-      const isStalled = bestBefore < 1e-9 && (this.#best?.relativeError ?? Infinity) > bestBefore / 2;
+      const isStalled = bestBefore < 1e-6 && (this.#best?.relativeError ?? Infinity) > bestBefore / 2;
       stalls = isStalled ? stalls + 1 : 0;
       if (stalls === 2) return this.#giveUp('rounding allows no less');
 
@@ -126,9 +127,7 @@ export class DegreeLadder {
     let difference = 1;
     if (this.#previous) {
       difference = relativeDifference(outcome.measurement, this.#previous.attempt.measurement);
-      // Agreement to five digits in every reading does not happen by chance.
-      const doubt = difference < 1e-5 ? 0 : plausibleDifference(this.#previous.difference);
-      const error = errorFromDifference(Math.max(difference, doubt));
+      const error = Math.max(errorFromDifference(difference), plausibleError(this.#previous.difference));
       const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
       this.#best = better(this.#best, boundedSolution(method, outcome, error, this.#tolerance, cap));
     }
