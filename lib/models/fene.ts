@@ -1,25 +1,10 @@
 import { dim, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
-import { isSymmetric, stretchRate } from '../gradient.js';
+import { isSymmetric } from '../gradient.js';
 import { addon } from '../native/addon.js';
-import { largestMagnitude } from '../numeric.js';
 import { brownianDumbbells, dumbbell, extensibility } from './dumbbell.js';
-import { defineModel, type Stage } from './model.js';
-
-/** An empirical fit to the degrees that give six digits in shear and in extension. */
-function degreeForSixDigits(b: number, { kappa, omega, duration }: Stage): number {
-  // A short or quickly reversing flow stretches the springs no more than its strain allows.
-  const activeTime = Math.min(duration, omega > 0 ? 2 / omega : Infinity);
-  const strength = largestMagnitude(kappa) * Math.min(1, activeTime);
-  // The overshoot of a start-up is sharper than the steady state that follows it.
-  const sharpness = Number.isFinite(duration) ? 4 : 3.4;
-  const inShear = 6 + sharpness * Math.min(b, 1000) ** 0.27 * Math.sqrt(strength);
-
-  // Above the coil-stretch transition the springs collect in a peak whose width falls as 1 / sqrt(b rate).
-  const excess = stretchRate(kappa) - 0.5;
-  const reachesLimit = excess > 0 && 2 * excess * activeTime > Math.log(1 + b) + 2;
-  return Math.max(inShear, reachesLimit ? 6.5 * Math.sqrt(b * excess) : 0);
-}
+import { likelyDegree, likelyExponent } from './fene-resolution.js';
+import { defineModel } from './model.js';
 
 export const fene = defineModel({
   schema: variant('fene', { b: extensibility, dim }),
@@ -28,8 +13,8 @@ export const fene = defineModel({
   methods: {
     spectral: ({ b, dim }) => ({
       settings: { kernel: 'spectral-fene', b, dim },
-      likelyDegree: (stages, digits) =>
-        (0.4 + digits / 10) * Math.max(...stages.map((stage) => degreeForSixDigits(b, stage))),
+      likelyExponent: (stages) => likelyExponent(b, stages),
+      likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
       exactSteadyState: (kappa) =>
         isSymmetric(kappa)
           ? addon().evaluate({ formula: 'fene-potential-flow', b, dim, kappa: Float64Array.from(kappa) })

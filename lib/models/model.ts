@@ -14,8 +14,10 @@ export interface Stage {
 
 export interface SpectralSupport {
   settings: Settings;
-  /** A first guess at the degree that gives `digits` correct digits. No result relies on it. */
-  likelyDegree(stages: readonly Stage[], digits: number): number;
+  /** A first guess at the best weight exponent. No result relies on it. */
+  likelyExponent(stages: readonly Stage[]): number;
+  /** The same for the degree that gives `digits` correct digits. */
+  likelyDegree(stages: readonly Stage[], weightExponent: number, digits: number): number;
   /** The steady tensors followed by their errors, where they are known without a basis. */
   exactSteadyState: (kappa: Gradient) => Float64Array | undefined;
 }

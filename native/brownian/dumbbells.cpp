@@ -46,7 +46,7 @@ class Dumbbells : public Ensemble {
   void prepare(Job& job) override {
     state_ = LargeBuffer<Connector<Dim>>(members() * bundles());
     const std::size_t taskBundles = ceilDivide(256, members());
-    job.parallelFor(ceilDivide(bundles(), taskBundles), [&](std::size_t task) {
+    job.parallelFor(ceilDivide(bundles(), taskBundles), 5 * operationsPerStep(), [&](std::size_t task) {
       const std::size_t end = std::min(bundles(), (task + 1) * taskBundles);
       for (std::size_t bundle = task * taskBundles; bundle < end; ++bundle) {
         const Connector<Dim> sample = sampleAtRest(bundle);

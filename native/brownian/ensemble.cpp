@@ -89,7 +89,7 @@ double Ensemble::march(const Leg& leg, double gridSteps, Job& job) {
 
   std::atomic<std::uint64_t> rejected = 0;
   std::atomic<std::size_t> finished = 0;
-  job.parallelFor(tiles, [&](std::size_t task) {
+  job.parallelFor(tiles, operationsPerStep() * static_cast<double>(leg.end - leg.first), [&](std::size_t task) {
     const std::size_t firstMember = task / bundleTiles * kTileMembers;
     const std::size_t firstBundle = task % bundleTiles * tileBundles;
     const Tile tile = {firstMember, std::min(firstMember + kTileMembers, members()), firstBundle,
@@ -108,7 +108,7 @@ std::vector<double> Ensemble::observe(const Job& job) const {
   const std::size_t slabBundles = std::max<std::size_t>(16384 / Wide::kLanes, bundles() / 256);
   const std::size_t slabs = ceilDivide(bundles(), slabBundles);
   std::vector<Observation<double>> partialSums(points() * slabs * groups_);
-  job.parallelFor(points() * slabs, [&](std::size_t task) {
+  job.parallelFor(points() * slabs, operationsPerStep() / 2, [&](std::size_t task) {
     Observation<Wide> zero;
     zero.fill(0.0);
     AlignedVector<Observation<Wide>> sums(stripes, zero);

@@ -47,6 +47,7 @@ class Ensemble : public Field {
   [[nodiscard]] std::size_t paths() const { return paths_; }
   [[nodiscard]] std::uint64_t seed() const { return seed_; }
   [[nodiscard]] bool hasTwin() const { return hasTwin_; }
+  [[nodiscard]] double operationsPerStep() const { return 100 * static_cast<double>(members() * paths_); }
   // 1 in the lanes that hold a path, and 0 in the padding of the last bundle.
   [[nodiscard]] Wide occupancy(std::size_t bundle) const;
 

@@ -5,6 +5,8 @@
 namespace rheokin {
 namespace {
 
+constexpr double kOperationsPerCopy = 40;
+
 bool allFinite(std::span<const double> values) {
   // Counted, not searched for, so that the loop vectorises.
   const auto isFinite = [](double value) { return std::abs(value) < HUGE_VAL; };
@@ -76,7 +78,7 @@ std::vector<double> Field::readState(Job& job) {
   ensurePrepared(job);
   const std::size_t rowCount = rows();
   std::vector<double> state(rowCount * points_);
-  job.parallelFor(rowCount, [&](std::size_t row) {
+  job.parallelFor(rowCount, kOperationsPerCopy * static_cast<double>(state.size()), [&](std::size_t row) {
     for (std::size_t point = 0; point < points_; ++point) state[row * points_ + point] = unknown(row, point);
   });
   return state;
@@ -86,7 +88,7 @@ void Field::writeState(std::span<const double> state, Job& job) {
   require(state.size() == rows() * points_, "the state must hold rows × points numbers");
   require(allFinite(state), "the state must be finite");
   ensurePrepared(job);
-  job.parallelFor(rows(), [&](std::size_t row) {
+  job.parallelFor(rows(), kOperationsPerCopy * static_cast<double>(state.size()), [&](std::size_t row) {
     for (std::size_t point = 0; point < points_; ++point) unknown(row, point) = state[row * points_ + point];
   });
 }

@@ -17,6 +17,9 @@ using Clock = std::chrono::steady_clock;
 // How long a thread keeps its token while others wait.
 constexpr auto kTimeSlice = std::chrono::milliseconds(4);
 
+// About a millisecond's worth. On a loaded machine a team can wait that long for a member to be scheduled.
+constexpr double kOperationsWorthThreads = 2e7;
+
 thread_local Clock::time_point sliceStart;
 
 // Of the failures in a team, keeps the one that a single thread would have met first.
@@ -65,11 +68,12 @@ void Job::checkpoint() const {
   }
 }
 
-void Job::parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) const {
+void Job::parallelFor(std::size_t count, double operations, const std::function<void(std::size_t)>& task) const {
+  const std::size_t threads = operations < kOperationsWorthThreads ? 1 : threads_;
   std::atomic<std::size_t> next = 0;
   while (next < count) {
     checkpoint();
-    const int wanted = static_cast<int>(std::min<std::size_t>(threads_, count - next)) - 1;
+    const int wanted = static_cast<int>(std::min(threads, count - next)) - 1;
     const int helpers = wanted > 0 && omp_in_parallel() == 0 ? ThreadBudget::shared().acquireIdle(wanted) : 0;
     if (helpers == 0) {
       task(next++);

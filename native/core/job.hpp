@@ -20,7 +20,8 @@ class Job {
 
   // Runs task(0) ... task(count - 1) on this thread and on any idle cores. Tasks write to separate
   // memory, and their bounds never depend on the thread count, so neither do their results.
-  void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) const;
+  // `operations` is a rough count for all the tasks together, by which small loops stay on one thread.
+  void parallelFor(std::size_t count, double operations, const std::function<void(std::size_t)>& task) const;
 
   void cancel() { cancelled_ = true; }
   void setProgress(double fraction) { progress_.store(fraction, std::memory_order_relaxed); }

@@ -5,10 +5,11 @@
 namespace rheokin {
 namespace {
 
-// Runs task(first, count) over panels of `width` that cover [0, size).
+// Runs task(first, count) over panels of `width` that cover the columns of a square block.
+// Moving its entries through memory takes far longer than the arithmetic on them.
 template <class Task>
 void forEachPanel(Index size, Index width, const Job& job, const Task& task) {
-  job.parallelFor((size + width - 1) / width, [&](std::size_t panel) {
+  job.parallelFor((size + width - 1) / width, static_cast<double>(30 * size * size), [&](std::size_t panel) {
     const Index first = static_cast<Index>(panel) * width;
     task(first, std::min(width, size - first));
   });

@@ -91,7 +91,8 @@ class GaussJordan {
     };
     split(panel.first, eliminated.first);
     split(eliminated.end(), panel.end());
-    job_.parallelFor(targets.size(), [&](std::size_t task) { apply(eliminated, targets[task]); });
+    const auto operations = static_cast<double>(matrix_.rows() * eliminated.count * (panel.count - eliminated.count));
+    job_.parallelFor(targets.size(), operations, [&](std::size_t task) { apply(eliminated, targets[task]); });
   }
 
   void apply(Columns eliminated, Columns target) {

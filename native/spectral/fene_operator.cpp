@@ -87,7 +87,7 @@ FeneBasis::FeneBasis(const Settings& settings)
 
 FeneOperator::FeneOperator(const FeneBasis& basis, double b, double weightExponent, const Job& job)
     : basis_(basis), radial_(basis.harmonics.shells()) {
-  job.parallelFor(radial_.size(), [&](std::size_t task) {
+  job.parallelFor(radial_.size(), 20 * std::pow(basis.degree, 3), [&](std::size_t task) {
     const auto shell = static_cast<int>(task);
     radial_[shell] = radialMatrices(basis.dim, shell, basis.radialCount(shell), b, weightExponent);
   });
@@ -142,7 +142,7 @@ BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& jo
   BlockTridiagonalSystem system;
   system.shells.resize(radial_.size());
   system.forcing.setZero(basis_.unknowns());
-  job.parallelFor(radial_.size(), [&](std::size_t task) {
+  job.parallelFor(radial_.size(), 3e3 * static_cast<double>(basis_.unknowns()), [&](std::size_t task) {
     const auto shell = static_cast<int>(task);
     const RadialMatrices& radial = radial_[shell];
     const auto stretching = [&](int offset) {

@@ -32,7 +32,7 @@ class ExtrapolatedField : public Field {
     system_.prepare(job);
     memories_.resize(ceilDivide(points(), kLanes));
     state_ = LargeBuffer<Lane>(memories_.size() * rows());
-    job.parallelFor(memories_.size(), [&](std::size_t block) { std::fill_n(&state_[block * rows()], rows(), Lane(0.0)); });
+    job.parallelFor(memories_.size(), 20 * unknowns(), [&](std::size_t block) { std::fill_n(&state_[block * rows()], rows(), Lane(0.0)); });
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
@@ -41,7 +41,8 @@ class ExtrapolatedField : public Field {
     const std::size_t blocksPerTask = std::clamp<std::size_t>(blocks / 32, 1, 64);
     std::vector<double> steps(blocks);
     std::atomic<std::size_t> finished = 0;
-    job.parallelFor(ceilDivide(blocks, blocksPerTask), [&](std::size_t task) {
+    const double likelySteps = 1 + 50 * drive.duration;
+    job.parallelFor(ceilDivide(blocks, blocksPerTask), 100 * (unknowns() + 10.0 * points()) * likelySteps, [&](std::size_t task) {
       Extrapolator<System> extrapolator(system_, stepTolerance_, drive, job);
       const std::size_t end = std::min(blocks, (task + 1) * blocksPerTask);
       for (std::size_t block = task * blocksPerTask; block < end; ++block) {
@@ -63,6 +64,8 @@ class ExtrapolatedField : public Field {
   StepMemory<Lane>& firstMemory() { return memories_[0]; }
 
  private:
+  [[nodiscard]] double unknowns() const { return static_cast<double>(rows() * points()); }
+
   double advanceBlock(Extrapolator<System>& extrapolator, std::size_t block, const Drive& drive,
                       Report& report) {
     const std::size_t first = block * kLanes;

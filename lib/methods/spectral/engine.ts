@@ -2,20 +2,23 @@
 import { unexpected } from '../../case/validate.js';
 import { COMPONENTS, GRADIENT_SIZE, gradientFrom } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
+import type { Stage } from '../../models/model.js';
 import type { Settings } from '../../native/addon.js';
 import { Breakdown, checkMemory } from '../../native/kernel.js';
-import { at, largestMagnitude } from '../../numeric.js';
+import { at, clamp, largestMagnitude } from '../../numeric.js';
 import { KernelEngine } from '../kernel-engine.js';
 import type { Engine, FieldRequest } from '../method.js';
 import { basisSize, operatorBytes } from './cost.js';
 import { FINEST_STEP_TOLERANCE } from './ladder.js';
-import { evenDegree, type Spec } from './schema.js';
+import { SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
 
 /** That of the resolved flows, which fields serve. */
 const DEFAULT_TOLERANCE = 1e-3;
 const FIRST_DEGREE = 8;
 /** A field does not grow beyond so many unknowns at each point. */
 const MOST_UNKNOWNS = 40_000;
+
+const STRONG_SHEAR: Stage = { kappa: [0, 10, 0, 0, 0, 0, 0, 0, 0], omega: 0, duration: Infinity };
 
 /** A set of gradients that spans all the traceless ones of `dim` dimensions. */
 function spanningGradients(dim: number): Float64Array {
@@ -33,7 +36,7 @@ class Bases {
   readonly #settings: Settings;
 
   constructor(
-    readonly spec: Spec & { stepTolerance: number },
+    readonly spec: Spec & { stepTolerance: number; weightExponent: number },
     readonly request: FieldRequest<'spectral'>,
   ) {
     const gradients = spanningGradients(spec.planar ? Math.min(request.dim, 2) : request.dim);
@@ -153,7 +156,10 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   // Where two degrees are compared, their time steps must not be what parts them.
   const share = spec.degree === undefined ? 1 / 20 : 1 / 5;
   const stepTolerance = spec.stepTolerance ?? Math.max(share * tolerance, FINEST_STEP_TOLERANCE);
-  const bases = new Bases({ ...spec, stepTolerance }, request);
+  // A field cannot change its exponent as the flow unfolds, so one that grows prepares for strong shear.
+  const forStrongShear = request.support.likelyExponent([STRONG_SHEAR]);
+  const usual = spec.degree === undefined ? clamp(forStrongShear, SAFE_EXPONENT, 6) : SAFE_EXPONENT;
+  const bases = new Bases({ ...spec, stepTolerance, weightExponent: spec.weightExponent ?? usual }, request);
   if (spec.degree === undefined) return new GrowingEngine(bases, tolerance);
   checkMemory('points and method.degree', bases.size(evenDegree(spec.degree)).bytes);
   return bases.engine(evenDegree(spec.degree));

@@ -8,13 +8,14 @@ import { boundedSolution, fallenShort } from '../refinement.js';
 import { createEngine } from './engine.js';
 import { DegreeLadder, FINEST_STEP_TOLERANCE } from './ladder.js';
 import { SpectralRunner } from './runner.js';
-import { evenDegree, schema, type Spec } from './schema.js';
+import { SAFE_EXPONENT, evenDegree, schema, type Spec } from './schema.js';
 
 const FIXED_STEP_LIMIT = 1e8;
 
 async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number): Promise<Solution<Spec>> {
   const { experiment, support, tolerance, meter } = runner.problem;
-  const basis = { degree, maxOrder: spec.maxOrder };
+  const { maxOrder, weightExponent = SAFE_EXPONENT } = spec;
+  const basis = { degree, maxOrder, weightExponent };
   if (spec.maxOrder !== undefined && runner.orderSpacing() === 0) {
     throw unexpected('method.maxOrder', 'none, since this flow has no one direction of alignment', spec.maxOrder);
   }
@@ -24,11 +25,11 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
   checkMemory('method.degree', runner.cost(basis).bytes);
 
   const stepTolerance = spec.stepTolerance ?? Math.max(tolerance / 100, FINEST_STEP_TOLERANCE);
-  const method = { ...spec, degree, ...(experiment.goal !== 'steady' && { stepTolerance }) };
+  const method = { ...spec, degree, weightExponent, ...(experiment.goal !== 'steady' && { stepTolerance }) };
   meter.beginPass(`spectral, degree ${degree}`, 1);
   const outcome = await runner.run(basis, stepTolerance, FIXED_STEP_LIMIT);
   const solution = fixedSolution(method, outcome, 'Raise method.degree, or leave it out');
-  const likely = evenDegree(support.likelyDegree(experiment.stages, -Math.log10(tolerance)));
+  const likely = evenDegree(support.likelyDegree(experiment.stages, weightExponent, -Math.log10(tolerance)));
   if (degree < 0.9 * likely) {
     solution.warnings.push(
       `Degree ${degree} is probably too low: tolerance ${roughly(tolerance)} needs about ${likely} in such a flow. ` +
@@ -55,13 +56,14 @@ export const spectral = defineMethod({
   createEngine,
 
   solve(spec, problem) {
-    const runner = new SpectralRunner(problem, spec.weightExponent);
+    const runner = new SpectralRunner(problem);
     if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
     for (const key of ['maxOrder', 'stepTolerance'] as const) {
       if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
     }
     const { goal, stages } = problem.experiment;
-    if (goal === 'steady' && problem.support.exactSteadyState(at(stages, 0).kappa)) return solveExactly(runner, spec);
+    const wantsBasis = goal !== 'steady' || spec.weightExponent !== undefined;
+    if (!wantsBasis && problem.support.exactSteadyState(at(stages, 0).kappa)) return solveExactly(runner, spec);
     return new DegreeLadder(runner, spec).climb();
   },
 });

@@ -14,7 +14,7 @@ import {
   solverShare,
 } from '../refinement.js';
 import type { Basis, SpectralRunner } from './runner.js';
-import { evenDegree, type Spec } from './schema.js';
+import { SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
 
 /** The most that one run may cost, in nominal seconds and in bytes. */
 const RUN_SECONDS = 20;
@@ -51,8 +51,9 @@ export class DegreeLadder {
 
   async climb(): Promise<Solution<Spec>> {
     const { support, experiment } = this.#runner.problem;
-    const likely = support.likelyDegree(experiment.stages, this.#digits);
-    let basis = this.#firstBasis(likely);
+    const weightExponent = this.#exponentNear(support.likelyExponent(experiment.stages));
+    const likely = support.likelyDegree(experiment.stages, weightExponent, this.#digits);
+    let basis = this.#firstBasis(likely, weightExponent);
     if (!basis) {
       return noSolution(this.#spec, `it would need a degree near ${evenDegree(likely)}, which costs too much here`);
     }
@@ -71,8 +72,13 @@ export class DegreeLadder {
         const trouble = breakdown ? `at degree ${basis.degree} ${breakdown.message}, and ` : '';
         return this.#giveUp(`${trouble}a degree above ${basis.degree} costs too much`);
       }
-      basis = next;
+      // A breakdown may come from spurious growing modes, which a smaller exponent holds off.
+      basis = breakdown ? { ...next, weightExponent: this.#exponentNear(next.weightExponent / 2) } : next;
     }
+  }
+
+  #exponentNear(wanted: number): number {
+    return this.#spec.weightExponent ?? Math.max(SAFE_EXPONENT, Math.floor(2 * wanted) / 2);
   }
 
   /** Long rungs while the answer is far off, and a short one where it only needs confirming. */
@@ -89,24 +95,24 @@ export class DegreeLadder {
   }
 
   /** One rung below the likely degree, leaving room for two more; none if that is hopelessly low. */
-  #firstBasis(likely: number): Basis | undefined {
+  #firstBasis(likely: number, weightExponent: number): Basis | undefined {
     // About the direction of alignment each two orders gain a digit in shear, and more in extension.
     const spacing = this.#runner.orderSpacing();
-    const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((this.#digits * 1.7) / spacing + 0.9));
+    const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((2 * this.#digits) / spacing + 0.9));
     let degree = evenDegree(clamp(0.85 * likely, LOWEST_DEGREE, LIMITS.degree));
-    const top = (): Basis => ({ degree: evenDegree(1.25 * degree + 4), maxOrder: maxOrder && maxOrder + 4 });
+    const top = (): Basis => ({ degree: evenDegree(1.25 * degree + 4), weightExponent, maxOrder: maxOrder && maxOrder + 4 });
     while (!this.#isAffordable(top())) {
       degree = evenDegree(0.95 * degree);
       if (degree < Math.max(LOWEST_DEGREE, 0.55 * likely)) return undefined;
     }
-    return { degree, maxOrder };
+    return { degree, weightExponent, maxOrder };
   }
 
   /** The next rung, or a shorter one if that is all that can be afforded. */
-  #nextBasis({ degree, maxOrder }: Basis, growth: number): Basis | undefined {
+  #nextBasis({ degree, weightExponent, maxOrder }: Basis, growth: number): Basis | undefined {
     const grown = (factor: number): number => Math.max(degree + 4, evenDegree(factor * degree + 1));
     return [growth, 1.18, 1.1]
-      .map((factor) => ({ degree: grown(factor), maxOrder: maxOrder && maxOrder + 2 }))
+      .map((factor) => ({ degree: grown(factor), weightExponent, maxOrder: maxOrder && maxOrder + 2 }))
       .find((basis) => this.#isAffordable(basis));
   }
 
@@ -121,7 +127,7 @@ export class DegreeLadder {
       return outcome;
     }
 
-    const method = { ...this.#spec, degree: basis.degree };
+    const method = { ...this.#spec, degree: basis.degree, weightExponent: basis.weightExponent };
     if (basis.maxOrder !== undefined) method.maxOrder = basis.maxOrder;
     if (experiment.goal !== 'steady') method.stepTolerance = stepTolerance;
     let difference = 1;

@@ -8,6 +8,7 @@ import { basisSize, costOf, type Cost } from './cost.js';
 
 export interface Basis {
   degree: number;
+  weightExponent: number;
   maxOrder?: number | undefined;
 }
 
@@ -15,14 +16,11 @@ export interface Basis {
 export class SpectralRunner {
   readonly #settings: Settings;
 
-  constructor(
-    readonly problem: Problem<'spectral'>,
-    weightExponent: number,
-  ) {
+  constructor(readonly problem: Problem<'spectral'>) {
     const distinct = new Map(problem.experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
     const gradients = new Float64Array(distinct.size * GRADIENT_SIZE);
     gradients.set([...distinct.values()].flat());
-    this.#settings = { ...problem.support.settings, weightExponent, gradients };
+    this.#settings = { ...problem.support.settings, gradients };
   }
 
   /** The spacing of the orders about the direction of alignment, or 0 if the flow has no such direction. */
@@ -42,12 +40,12 @@ export class SpectralRunner {
 
   /** The steady state from its exact density. The smallest basis serves, since it is never built. */
   runExact(): Promise<Attempt | Breakdown> {
-    const settings = { ...this.#settingsFor({ degree: 2 }), stepTolerance: 0.1, factorise: false };
+    const settings = { ...this.#settingsFor({ degree: 2, weightExponent: 1 }), stepTolerance: 0.1, factorise: false };
     const exactSteadyState = this.problem.support.exactSteadyState;
     return attempt(this.problem, { settings, stepLimit: 0, exactSteadyState });
   }
 
-  #settingsFor({ degree, maxOrder = 0 }: Basis): Settings {
-    return { ...this.#settings, degree, maxOrder };
+  #settingsFor({ degree, weightExponent, maxOrder = 0 }: Basis): Settings {
+    return { ...this.#settings, degree, weightExponent, maxOrder };
   }
 }

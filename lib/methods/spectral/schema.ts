@@ -8,13 +8,18 @@ export const schema = variant('spectral', {
   maxOrder: integerIn(2, LIMITS.degree)
     .optional()
     .describe('With `degree`: the highest azimuthal order about the direction of alignment'),
-  // Larger exponents, up to the textbook b/2, give the operator spurious growing modes at high rates.
-  weightExponent: numberIn(0.05, 50).default(0.5).describe('s in psi = (1 - Q²/b)^s × polynomial'),
+  weightExponent: numberIn(0.05, 50).optional().describe('s in psi = (1 - Q²/b)^s × polynomial'),
   stepTolerance: stepTolerance.optional(),
   planar: planar.optional(),
 });
 
 export type Spec = z.output<typeof schema>;
+
+/**
+ * The weight exponent that is least prone to spurious growing modes. It is used wherever no comparison of
+ * runs could reveal them.
+ */
+export const SAFE_EXPONENT = 0.5;
 
 /** The basis holds even polynomials only. */
 export function evenDegree(degree: number): number {

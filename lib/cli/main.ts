@@ -1,0 +1,74 @@
+import { Command, CommanderError } from 'commander';
+
+import { AbortError, ConvergenceError, InputError, messageOf } from '../errors.js';
+import { VERSION } from '../package-info.js';
+import { examplesText, modelsText, schemaText } from './info-commands.js';
+import { runCommand } from './run-command.js';
+
+const EXIT = { success: 0, other: 1, input: 2, convergence: 3, cancelled: 130 };
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function program(): Command {
+  const rheokin = new Command('rheokin')
+    .description('Rheology from kinetic theory, with error bounds')
+    .version(VERSION)
+    .exitOverride();
+  rheokin
+    .command('run')
+    .description('run a case')
+    .argument('<case>', 'a YAML or JSON file, or - for standard input')
+    .option('--json', 'print the whole result as JSON instead of a table')
+    .option('--out <file>', 'also write a .csv, .json or .svg file; may be repeated', collect)
+    .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
+    .option('--threads <count>', 'the most threads to use (default: every core)')
+    .action(runCommand);
+  rheokin
+    .command('models')
+    .description('list the models, the methods that solve each, and the flows')
+    .option('--json', 'print JSON instead of tables')
+    .action(({ json = false }: { json?: boolean }) => {
+      console.log(modelsText(json));
+    });
+  rheokin
+    .command('examples')
+    .description('list the example cases, or print one')
+    .argument('[name]')
+    .action(async (name: string | undefined) => {
+      console.log(await examplesText(name));
+    });
+  rheokin
+    .command('schema')
+    .description('print the JSON Schema of a case, for editors')
+    .action(() => {
+      console.log(schemaText());
+    });
+  return rheokin;
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof InputError) return EXIT.input;
+  if (error instanceof ConvergenceError) return EXIT.convergence;
+  return error instanceof AbortError ? EXIT.cancelled : EXIT.other;
+}
+
+/** Runs the command line, and returns the exit code. */
+export async function main(argv: readonly string[]): Promise<number> {
+  // A reader that has had enough, such as `head`, must not stop the output files from being written.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE') return;
+    console.error(`rheokin: could not write to standard output: ${error.message}`);
+    process.exitCode = EXIT.other;
+  });
+  try {
+    await program().parseAsync(argv);
+    return EXIT.success;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.input;
+    // Text from a user's file must not act as a terminal's control sequence.
+    console.error(`rheokin: ${messageOf(error).replace(/[^\P{Cc}\n]/gu, '?')}`);
+    return exitCodeOf(error);
+  }
+}

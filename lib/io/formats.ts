@@ -1,0 +1,18 @@
+// A result as text.
+import { at } from '../numeric.js';
+import type { Result } from '../result.js';
+
+/** The result with plain arrays, on one line. Every double is kept exactly. */
+export function toJson(result: Result): string {
+  const plain = (_key: string, value: unknown): unknown => (value instanceof Float64Array ? [...value] : value);
+  return `${JSON.stringify(result, plain)}\n`;
+}
+
+/** A column for the time and for each series. A steady state is one row, with no time. */
+export function toCsv({ time, series, final }: Result): string {
+  const keys = Object.keys(series);
+  if (time.length === 0) return `${keys.join()}\n${keys.map((key) => final[key]).join()}\n`;
+  const columns = [time, ...Object.values(series)];
+  const rows = Array.from(time, (_, row) => columns.map((column) => at(column, row)).join());
+  return `${['time', ...keys].join()}\n${rows.join('\n')}\n`;
+}

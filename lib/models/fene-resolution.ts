@@ -1,0 +1,42 @@
+// Where the search for a FENE basis starts. These are rough fits to convergence studies in shear and
+// extension over b = 4 to 500 and rates up to 20. A poor guess costs time, never accuracy.
+import { stretchRate } from '../gradient.js';
+import { largestMagnitude } from '../numeric.js';
+import type { Stage } from './model.js';
+
+/** How hard a protocol works the springs. */
+function severity(b: number, stages: readonly Stage[]): { strength: number; excessRate: number } {
+  let strength = 0;
+  let excessRate = 0;
+  for (const { kappa, omega, duration } of stages) {
+    // A short or quickly reversing flow stretches the springs no more than its strain allows.
+    const activeTime = Math.min(duration, omega > 0 ? 2 / omega : Infinity);
+    const excess = stretchRate(kappa) - 0.5;
+    const stretching = excess > 0 ? Math.min(1, (2 * excess * activeTime) / (Math.log(1 + b) + 2)) : 0;
+    strength = Math.max(strength, largestMagnitude(kappa) * Math.min(1, 1.5 * activeTime));
+    // The rate beyond the coil-stretch transition counts as far as it has had time to reach full extension.
+    excessRate = Math.max(excessRate, excess * stretching ** 4);
+  }
+  return { strength, excessRate };
+}
+
+/**
+ * Near rest, an exponent near b/2 fits the density with few polynomials. But the larger it is, the sooner a
+ * strong flow gives the operator spurious growing modes.
+ */
+export function likelyExponent(b: number, stages: readonly Stage[]): number {
+  const { strength, excessRate } = severity(b, stages);
+  return Math.min(24, b / (4 + 0.2 * strength ** 2 + 2 * b * excessRate));
+}
+
+export function likelyDegree(b: number, stages: readonly Stage[], weightExponent: number, digits: number): number {
+  const { strength, excessRate } = severity(b, stages);
+  const boundedB = Math.min(b, 1000);
+  // The overshoot of a start-up is sharper than the steady state that follows it.
+  const sharpness = stages.some(({ duration }) => Number.isFinite(duration)) ? 1.65 : 1.25;
+  const forShear = 10 + sharpness * boundedB ** 0.3 * strength ** 0.8;
+  const forRest = (1.5 * Math.sqrt(boundedB)) / (1 + weightExponent / 4);
+  // Stretched springs collect in a peak whose width falls as 1 / sqrt(b rate).
+  const forPeak = 6.5 * Math.sqrt(b * excessRate);
+  return (0.4 + digits / 10) * Math.max(forShear, forRest, forPeak);
+}
