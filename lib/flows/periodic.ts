@@ -6,13 +6,15 @@ import type { Stage } from '../models/model.js';
 import { linspace } from '../numeric.js';
 import { STRESS, type Reading } from './flow.js';
 import { FIRST_NORMAL_DIFFERENCE, mergeTimes, quantityOf, rowsOf, summarise } from './readings.js';
-import { settle, type Window } from './settling.js';
+import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SHEAR_STRESS: Reading = { key: 'stress.xy', terms: [[STRESS.xy, 1]] };
 /** Symmetry leaves only odd harmonics in the shear stress. */
 const HARMONICS = [1, 3, 5, 7, 9];
 /** Points per period for the trapezoidal rule. Both are multiples of the default spacing of the outputs. */
 const NODES = { deterministic: 400, sampling: 100 };
+/** With a longer period than this, waiting reaches the periodic state as soon as shooting does. */
+const LONGEST_SHOT = 2;
 /** A sampling method averages up to so many cycles of a window. */
 const AVERAGED_CYCLES = 4;
 
@@ -52,7 +54,7 @@ export function periodicExperiment(stage: Stage, outputTimes: Float64Array, read
     goal: 'periodic',
     stages: [stage],
     observations: AVERAGED_CYCLES * (outputTimes.length + NODES.sampling),
-    measure(rheometer, tolerance, twin) {
+    async measure(rheometer, tolerance, twin) {
       const isSampling = rheometer.setup.sampling !== undefined;
       const nodeTimes = linspace(0, period, (isSampling ? NODES.sampling : NODES.deterministic) + 1);
       const { times, outputs } = mergeTimes(outputTimes, nodeTimes);
@@ -74,7 +76,10 @@ export function periodicExperiment(stage: Stage, outputTimes: Float64Array, read
         const measurement = summarise(cycle, readings, outputs, rheometer.takeSolverError(), 1);
         return { ...measurement, final: { ...measurement.final, ...cycleQuantities(cycle, nodes, strain, period) } };
       };
-      return settle(measureWindow, period, tolerance, twin);
+      const takesShortcut = rheometer.setup.seeksCycles === true && period < LONGEST_SHOT;
+      if (takesShortcut) await rheometer.seekCycle({ ...stage, duration: period });
+      const firstCycles = takesShortcut ? 1 : Math.ceil(FIRST_WINDOW / period) + 1;
+      return settle(measureWindow, { cycleTime: period, firstCycles }, tolerance, twin);
     },
   };
 }

@@ -3,8 +3,9 @@ import { historyGap, worstRelative, type Measurement } from '../methods/measurem
 import { Breakdown } from '../native/kernel.js';
 import { at } from '../numeric.js';
 
-/** In relaxation times. */
-const FIRST_WINDOW = 4;
+/** In relaxation times: the first window from rest, and the least that any later one lasts. */
+export const FIRST_WINDOW = 4;
+const SHORTEST_WINDOW = 1;
 const MOST_WINDOWS = 20;
 /** Hundreds of readings are compared at once, so three standard errors would often be passed by chance. */
 const NOISE_ALLOWANCE = 4.5;
@@ -22,21 +23,21 @@ function hasSettled(latest: Measurement, earlier: Measurement, tolerance: number
 }
 
 /**
- * Each window is half as long as all before it. A transient that is slower than that shows as a large
- * drift, and a faster one has less left to go than it drifted, so the last drift bounds what is left.
+ * Each window is at least half as long as all before it. A transient that is slower than that shows as a
+ * large drift, and a faster one has less left to go than it drifted, so the last drift bounds what is left.
  * @param twin A measurement whose number of windows to repeat.
  */
 export async function settle(
   measureWindow: Window,
-  cycleTime: number,
+  { cycleTime, firstCycles }: { cycleTime: number; firstCycles: number },
   tolerance: number,
   twin: Measurement | undefined,
 ): Promise<Measurement> {
   const shareOf = (window: number): [number, number] => [1 - 0.7 ** (window - 1), 1 - 0.7 ** window];
-  let elapsed = Math.ceil(FIRST_WINDOW / cycleTime) + 1;
+  let elapsed = firstCycles;
   let earlier = await measureWindow(elapsed, shareOf(1));
   for (let windows = 2; windows <= MOST_WINDOWS; windows++) {
-    const cycles = Math.ceil(elapsed / 2);
+    const cycles = Math.ceil(Math.max(elapsed / 2, SHORTEST_WINDOW / cycleTime));
     const latest = await measureWindow(cycles, shareOf(windows));
     elapsed += cycles;
     const isLast = twin ? windows === twin.settling?.windows : hasSettled(latest, earlier, tolerance);

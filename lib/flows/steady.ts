@@ -5,7 +5,7 @@ import type { Stage } from '../models/model.js';
 import { linspace } from '../numeric.js';
 import type { Reading } from './flow.js';
 import { NO_OUTPUTS, summarise } from './readings.js';
-import { settle, type Window } from './settling.js';
+import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SAMPLES_PER_WINDOW = 32;
 
@@ -31,7 +31,7 @@ export function steadyExperiment(stage: Stage, readings: readonly Reading[]): Ex
         }
         return summarise(average, readings, NO_OUTPUTS, rheometer.takeSolverError(), 1);
       };
-      return settle(measureWindow, 1, tolerance, twin);
+      return settle(measureWindow, { cycleTime: 1, firstCycles: FIRST_WINDOW }, tolerance, twin);
     },
   };
 }

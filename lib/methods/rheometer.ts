@@ -9,6 +9,8 @@ export interface RheometerSetup {
   settings: Settings;
   /** The most time steps, over all stages. */
   stepLimit: number;
+  /** Whether the kernel has a shortcut to a periodic state. */
+  seeksCycles?: boolean;
   /** For a sampling method: each replica's share of the paths, and its estimator of the steady stress. */
   sampling?: {
     weights: Float64Array;
@@ -48,12 +50,13 @@ export class Rheometer {
    */
   async run(stage: Stage, times: Float64Array, output: Float64Array, share: [number, number]): Promise<void> {
     this.#meter.beginCall(...share);
-    const stepLimit = Math.max(0, this.setup.stepLimit - this.steps);
-    const drive = { omega: stage.omega, duration: stage.duration, times, stepLimit };
-    const report = await this.#kernel.advance(Float64Array.from(stage.kappa), drive, [output]);
-    this.steps += report.steps;
-    this.rejectedMoves += report.rejectedMoves;
-    this.#addSolverError(report.error);
+    await this.#advance(stage, times, output, false);
+  }
+
+  /** Moves the state close to the periodic one of which `cycle` is a period, if the kernel knows how. */
+  async seekCycle(cycle: Stage): Promise<void> {
+    await this.#advance(cycle, new Float64Array(0), new Float64Array(0), true);
+    this.takeSolverError();
   }
 
   /** The steady state of a deterministic method. */
@@ -78,6 +81,15 @@ export class Rheometer {
 
   dispose(): void {
     this.#kernel.dispose();
+  }
+
+  async #advance(stage: Stage, times: Float64Array, output: Float64Array, seeksCycle: boolean): Promise<void> {
+    const stepLimit = Math.max(0, this.setup.stepLimit - this.steps);
+    const drive = { omega: stage.omega, duration: stage.duration, times, stepLimit, seeksCycle };
+    const report = await this.#kernel.advance(Float64Array.from(stage.kappa), drive, [output]);
+    this.steps += report.steps;
+    this.rejectedMoves += report.rejectedMoves;
+    this.#addSolverError(report.error);
   }
 
   #addSolverError(error: Float64Array): void {

@@ -14,6 +14,8 @@ export interface Drive {
   duration: number;
   times: Float64Array;
   stepLimit: number;
+  /** The drive is one cycle of a periodic state, and the field may take any shortcut towards that. */
+  seeksCycle: boolean;
 }
 
 export interface Report {

@@ -58,6 +58,7 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
       drive.omega = timing.number("omega", 0, HUGE_VAL);
       drive.duration = timing.number("duration", 0, HUGE_VAL);
       drive.stepLimit = timing.number("stepLimit", 0, HUGE_VAL);
+      drive.seeksCycle = timing.flag("seeksCycle");
       return start(info.Env(), [](SharedField& shared, Job& job) { shared.field->advance(shared.drive, shared.report, job); });
     });
   }

@@ -37,6 +37,9 @@ struct Drive {
   double duration = 0;
   std::vector<double> times;    // when to observe: ascending, within [0, duration]
   double stepLimit = HUGE_VAL;  // an adaptive method gives up after so many steps
+  // A hint that the drive is one cycle of a periodic state that is wanted. A field may then leave its
+  // state anywhere that is nearer to that periodic state.
+  bool seeksCycle = false;
 };
 
 struct Report {

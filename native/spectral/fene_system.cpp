@@ -91,8 +91,8 @@ typename FeneSystem<Lane>::Shell FeneSystem<Lane>::buildShell(int index) const {
     const bool isSpin = term == kTermsPerHarmonic - 1;
     const int source = sourceShells[term];
     Bidiagonal& band = shell.radial[term];
-    band.diagonal.resize(shell.radialCount);
-    band.lower.resize(shell.radialCount);
+    band.diagonal.resize(shell.radialCount + kOverrun);
+    band.lower.resize(shell.radialCount + kOverrun);
     if (source < 0 || source >= harmonics.shells()) continue;
 
     // Total degree is kept or lowered by two, so radial index n meets n + shift and n + shift - 1.
@@ -141,8 +141,17 @@ typename FeneSystem<Lane>::Flow FeneSystem<Lane>::flow(const Gradient<Lane>& kap
 
 template <class Lane>
 void FeneSystem<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out) const {
-  for (const Shell& shell : shells_) {
-    withRadialCount<Lane>(shell.radialCount, [&](auto count) { applyFlow(shell, count, flow.data(), u, out); });
+  if constexpr (std::is_same_v<Lane, double>) {
+    const auto size = static_cast<Index>(rows());
+    Column padded(size + 2 * kOverrun);
+    padded << Column::Zero(kOverrun), Eigen::Map<const Column>(u, size), Column::Zero(kOverrun);
+    Column result(size + kOverrun);
+    for (const Shell& shell : shells_) applyFlowToPoint(shell, flow.data(), &padded(kOverrun), result.data());
+    std::copy_n(result.data(), size, out);
+  } else {
+    for (const Shell& shell : shells_) {
+      withRadialCount<Lane>(shell.radialCount, [&](auto count) { applyFlow(shell, count, flow.data(), u, out); });
+    }
   }
   addRestForcing(flow, out);
 }

@@ -79,6 +79,38 @@ template <class Shell, class Count, class Lane>
   }
 }
 
+// A single point's loops run along the radial index in whole vectors. They read up to this many unknowns
+// beyond either end of a harmonic, where the bands are zero, and write beyond its end.
+inline constexpr Index kOverrun = Vector::size + 2;
+
+// The same as applyFlow, for a single point. Shells must be taken in order, for the sake of the overrun.
+template <class Shell>
+void applyFlowToPoint(const Shell& shell, const double* flow, const double* u, double* out) {
+  constexpr std::array<Index, 4> kShifts = {1, 0, -1, 0};
+  const auto* couplings = shell.couplings.data();
+  for (Index harmonic = 0; harmonic < shell.harmonics; ++harmonic) {
+    const std::int32_t* ends = &shell.termEnds[harmonic * kShifts.size()];
+    for (Index n = 0; n < shell.radialCount; n += Vector::size) {
+      const auto* coupling = couplings + (harmonic == 0 ? 0 : ends[-1]);
+      Vector total(0.0);
+#pragma GCC unroll 4
+      for (std::size_t term = 0; term < kShifts.size(); ++term) {
+        Vector same(0.0);
+        Vector lower(0.0);
+        for (; coupling != couplings + ends[term]; ++coupling) {
+          const double factor = coupling->weight * flow[coupling->mode];
+          const double* source = u + coupling->source + n + kShifts[term];
+          same += factor * loadLanes<Vector>(source);
+          lower += factor * loadLanes<Vector>(source - 1);
+        }
+        total += loadLanes<Vector>(&shell.radial[term].diagonal[n]) * same;
+        total += loadLanes<Vector>(&shell.radial[term].lower[n]) * lower;
+      }
+      storeLanes(out + shell.first + harmonic * shell.radialCount + n, total);
+    }
+  }
+}
+
 // right = M u + weight × term, for one harmonic.
 template <class Band, class Count, class Lane>
 RHEOKIN_INLINE void eulerRightSide(const Band& mass, Count count, double weight, const Lane* u,

@@ -1,6 +1,7 @@
 #include "spectral/spectral_field.hpp"
 
 #include "spectral/fene_system.hpp"
+#include "stepping/anderson.hpp"
 #include "stepping/extrapolated_field.hpp"
 #include "stepping/laguerre_stepper.hpp"
 
@@ -43,24 +44,13 @@ class SpectralRheometer : public SpectralField<double> {
 
  protected:
   void integrate(const Drive& drive, Report& report, Job& job) override {
-    if (drive.omega != 0 || !factorises_) {
+    if (drive.seeksCycle) {
+      seekCycle(drive, report, job);
+    } else if (drive.omega == 0 && factorises_) {
+      stepImplicitly(drive, report, job);
+    } else {
       SpectralField::integrate(drive, report, job);
-      return;
     }
-    const BlockTridiagonalSystem equations = assemble(drive.kappa, job);
-    const FeneOperator& fene = system().fene();
-    const LinearObserver observer = {
-        fene.observationAtRest(),
-        [&](const Column& u) { return fene.observeDeviation(u.data()); },
-        [&](const Observation<double>& observation) { return system().isPhysical(observation); },
-    };
-    Eigen::Map<Column> storedState(firstState(), static_cast<Index>(rows()));
-    Column state = storedState;
-    ErrorLedger<double>& ledger = firstMemory().ledger;
-    const double firstStep = 0.35 / (8 + tensorFromRows(drive.kappa).norm());
-    LaguerreStepper(equations, observer, stepTolerance(), ledger).run(state, firstStep, drive, report, job);
-    storedState = state;
-    report.error = ledger.settle();
   }
 
   void solveSteady(std::span<const double> kappa, Report& report, Job& job) override {
@@ -74,6 +64,56 @@ class SpectralRheometer : public SpectralField<double> {
   }
 
  private:
+  Eigen::Map<Column> storedState() { return {firstState(), static_cast<Index>(rows())}; }
+
+  void stepImplicitly(const Drive& drive, Report& report, Job& job) {
+    const BlockTridiagonalSystem equations = assemble(drive.kappa, job);
+    const FeneOperator& fene = system().fene();
+    const LinearObserver observer = {
+        fene.observationAtRest(),
+        [&](const Column& u) { return fene.observeDeviation(u.data()); },
+        [&](const Observation<double>& observation) { return system().isPhysical(observation); },
+    };
+    Column state = storedState();
+    ErrorLedger<double>& ledger = firstMemory().ledger;
+    const double firstStep = 0.35 / (8 + tensorFromRows(drive.kappa).norm());
+    LaguerreStepper(equations, observer, stepTolerance(), ledger).run(state, firstStep, drive, report, job);
+    storedState() = state;
+    report.error = ledger.settle();
+  }
+
+  // Shooting. Over a short period T the state changes by about T A (its distance from the periodic state),
+  // so the inverse of the relaxation operator A turns that change into a good correction.
+  void seekCycle(const Drive& drive, Report& report, Job& job) {
+    constexpr int kMostCycles = 60;
+    constexpr double kLongTime = 100;
+    const auto longRelaxation = system().relaxation(kLongTime, job);
+    Anderson anderson(storedState().size(), kMostCycles / 2);
+    Column best = storedState();
+    double leastCorrection = HUGE_VAL;
+    double steps = 0;
+    for (int cycle = 0, sinceBest = 0; cycle < kMostCycles && sinceBest < 8; ++cycle, ++sinceBest) {
+      const Column start = storedState();
+      SpectralField::integrate(drive, report, job);
+      checkStepLimit(steps += report.steps, drive);
+      const Column change = storedState() - start;
+      Column relaxed(change.size());
+      system().eulerStep(longRelaxation, 0, change.data(), change.data(), relaxed.data());
+      const Column correction = change + kLongTime / drive.duration * relaxed;
+      if (correction.norm() < leastCorrection) {
+        leastCorrection = correction.norm();
+        best = storedState();
+        sinceBest = 0;
+      }
+      if (leastCorrection <= 0.01 * stepTolerance() * best.norm()) break;
+      storedState() = anderson.next(start, correction);
+      if (!system().isPhysical(system().observe(firstState()))) break;
+    }
+    storedState() = best;
+    firstMemory() = {};
+    report.steps = steps;
+  }
+
   [[nodiscard]] BlockTridiagonalSystem assemble(std::span<const double> kappa, const Job& job) const {
     system().checkGradients(kappa);
     require(factorBytes_ <= kMostBytes, "the factorisation must fit in 8 GiB");

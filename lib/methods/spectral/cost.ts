@@ -27,8 +27,9 @@ const TERMS_PER_STEP = 11;
 const FACTORISATIONS_PER_STAGE = 6;
 const IMPLICIT_STEPS_PER_STAGE = 30;
 const EULER_STEPS_PER_STEP = 21;
-/** How long a periodic state typically takes to settle. */
-const SETTLING_TIME = 20;
+/** How long a periodic state typically takes to settle by waiting, and by shooting. */
+const SETTLING_TIME = 15;
+const SHOOTING_CYCLES = 20;
 
 export function basisSize(settings: Settings): BasisSize {
   const size = addon().evaluate({ ...settings, formula: 'spectral-size' });
@@ -43,7 +44,9 @@ export function operatorBytes(size: BasisSize, degree: number, dim: number): num
 
 /** The explicit flow term limits the step to about 1.5 / (rate × degree). */
 function splitSteps({ kappa, omega, duration }: Stage, degree: number): number {
-  const time = Number.isFinite(duration) ? duration : SETTLING_TIME + (6 * Math.PI) / omega;
+  const period = (2 * Math.PI) / omega;
+  const settlingTime = Math.min(SETTLING_TIME + 2 * period, 2 + SHOOTING_CYCLES * period);
+  const time = Number.isFinite(duration) ? duration : settlingTime;
   const meanRate = largestMagnitude(kappa) * (omega > 0 ? 0.6 : 1);
   return 100 + time * ((meanRate * degree) / 1.5 + 4 * omega);
 }
@@ -57,7 +60,7 @@ export function costOf(experiment: Experiment, size: BasisSize, degree: number, 
   }
 
   const implicitStep = TERMS_PER_STEP * (1e-9 * size.factorEntries + 4e-8 * size.unknowns) + 1e-5;
-  const splitStep = EULER_STEPS_PER_STEP * (6e-9 * size.unknowns + 1e-10 * size.radialEntries + 3e-7);
+  const splitStep = EULER_STEPS_PER_STEP * (3.5e-9 * size.unknowns + 1e-10 * size.radialEntries + 3e-7);
   const splitSeconds = (stages: readonly Stage[]): number =>
     splitStep * sum(stages.map((stage) => splitSteps(stage, degree)));
   const constant = experiment.stages.filter(({ omega }) => omega === 0);

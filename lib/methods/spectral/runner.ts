@@ -35,7 +35,7 @@ export class SpectralRunner {
 
   run(basis: Basis, stepTolerance: number, stepLimit: number): Promise<Attempt | Breakdown> {
     const settings = { ...this.#settingsFor(basis), stepTolerance, factorise: this.cost(basis).factorise };
-    return attempt(this.problem, { settings, stepLimit });
+    return attempt(this.problem, { settings, stepLimit, seeksCycles: true });
   }
 
   /** The steady state from its exact density. The smallest basis serves, since it is never built. */
