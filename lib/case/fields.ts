@@ -56,7 +56,10 @@ export function definitionFor<Definition extends { schema: Variant }>(
 }
 
 export const dim = integerIn(1, 3).default(3).describe('Dimensions of the molecule and of the flow');
-export const rate = numberIn(-LIMITS.rate, LIMITS.rate);
+// Material functions divide by the square of the rate, which must not underflow.
+export const rate = numberIn(-LIMITS.rate, LIMITS.rate).refine((value) => value === 0 || Math.abs(value) >= 1e-100, {
+  error: '0, or a magnitude of at least 1e-100',
+});
 export const duration = numberIn(1e-12, LIMITS.time);
 export const tolerance = numberIn(1e-14, 0.5).describe(
   'The error allowed, relative to the largest component of each tensor',

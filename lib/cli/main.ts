@@ -3,7 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { AbortError, ConvergenceError, InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package-info.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
-import { runCommand } from './run-command.js';
+import { runCommand, type RunFlags } from './run-command.js';
 
 const EXIT = { success: 0, other: 1, input: 2, convergence: 3, cancelled: 130 };
 
@@ -11,7 +11,7 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-function program(): Command {
+function program(signal: AbortSignal): Command {
   const rheokin = new Command('rheokin')
     .description('Rheology from kinetic theory, with error bounds')
     .version(VERSION)
@@ -24,7 +24,7 @@ function program(): Command {
     .option('--out <file>', 'also write a .csv, .json or .svg file; may be repeated', collect)
     .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
     .option('--threads <count>', 'the most threads to use (default: every core)')
-    .action(runCommand);
+    .action((casePath: string, flags: RunFlags) => runCommand(casePath, flags, signal));
   rheokin
     .command('models')
     .description('list the models, the methods that solve each, and the flows')
@@ -62,8 +62,13 @@ export async function main(argv: readonly string[]): Promise<number> {
     console.error(`rheokin: could not write to standard output: ${error.message}`);
     process.exitCode = EXIT.other;
   });
+  // The first Ctrl-C cancels the run. A second one ends the process as usual.
+  const interruption = new AbortController();
+  process.once('SIGINT', () => {
+    interruption.abort();
+  });
   try {
-    await program().parseAsync(argv);
+    await program(interruption.signal).parseAsync(argv);
     return EXIT.success;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.input;

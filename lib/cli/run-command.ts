@@ -44,29 +44,22 @@ function threadsOf({ threads }: RunFlags): number | undefined {
   return Number(threads);
 }
 
-/** Runs until the case ends or Ctrl-C is pressed. */
-async function runInterruptibly(input: unknown, threads: number | undefined): Promise<Result> {
-  const controller = new AbortController();
-  const interrupt = (): void => {
-    controller.abort();
-  };
+async function runWithProgress(input: unknown, threads: number | undefined, signal: AbortSignal): Promise<Result> {
   const bar = progressBar();
-  process.once('SIGINT', interrupt);
   try {
-    return await simulate(input as Case, { threads, signal: controller.signal, onProgress: bar.update });
+    return await simulate(input as Case, { threads, signal, onProgress: bar.update });
   } finally {
     bar.close();
-    process.off('SIGINT', interrupt);
   }
 }
 
-export async function runCommand(casePath: string, flags: RunFlags): Promise<void> {
+export async function runCommand(casePath: string, flags: RunFlags, signal: AbortSignal): Promise<void> {
   const threads = threadsOf(flags);
-  const input = (flags.set ?? []).reduce(applyOverride, await readCase(casePath));
+  const input = (flags.set ?? []).reduce(applyOverride, await readCase(casePath, signal));
   const outputs = await Promise.all((flags.out ?? []).map((path) => planOutput(path, casePath)));
 
   let failure: Error | undefined;
-  const result = await runInterruptibly(input, threads).catch((error: unknown) => {
+  const result = await runWithProgress(input, threads, signal).catch((error: unknown) => {
     if (!(error instanceof ConvergenceError && error.result)) throw error;
     failure = error;
     return error.result;

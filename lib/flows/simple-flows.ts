@@ -9,16 +9,13 @@ import { LIMITS } from '../limits.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
 import { STRESS, defineFlow, type Flow, type Reading } from './flow.js';
 
-/** Below this the material functions, which divide by the rate or its square, are left out. */
-const SLOWEST_RATE = 1e-100;
-
 function requireDim(field: string, type: string, dim: number, allowed: number[], remedy: string): void {
   if (allowed.includes(dim)) return;
   throw new InputError(`${field}.type`, `${type} expects model.dim ${allowed.join(' or ')}, got ${dim}. ${remedy}`);
 }
 
 function constantFlow(kappa: Gradient, readings: Reading[] = []): Flow {
-  const isAtRest = largestMagnitude(kappa) < SLOWEST_RATE;
+  const isAtRest = largestMagnitude(kappa) === 0;
   return { stages: [{ kappa, omega: 0, duration: Infinity }], readings: isAtRest ? [] : readings };
 }
 

@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
+import { addAbortSignal } from 'node:stream';
 
-import { InputError, messageOf } from '../errors.js';
+import { AbortError, InputError, messageOf } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { decodeText } from './decode-text.js';
 import { parseYaml } from './parse-yaml.js';
@@ -19,12 +20,13 @@ async function readBounded(source: AsyncIterable<Buffer>, name: string): Promise
 }
 
 /** Reads a YAML or JSON file, or standard input for `-`. What it holds is not yet validated. */
-export async function readCase(path: string): Promise<unknown> {
+export async function readCase(path: string, signal: AbortSignal): Promise<unknown> {
   const name = path === '-' ? 'standard input' : path;
   let bytes;
   try {
-    bytes = await readBounded(path === '-' ? process.stdin : createReadStream(path), name);
+    bytes = await readBounded(addAbortSignal(signal, path === '-' ? process.stdin : createReadStream(path)), name);
   } catch (error) {
+    if (signal.aborted) throw new AbortError();
     throw error instanceof InputError ? error : new InputError(name, `it cannot be read (${messageOf(error)})`);
   }
   const content = parseYaml(decodeText(bytes, name), name);

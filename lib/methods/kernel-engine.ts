@@ -7,7 +7,7 @@ const FIELD_STEP_LIMIT = 1e8;
 
 /** The engine of a field that is one kernel at one resolution. */
 export class KernelEngine<Spec> implements Engine<Spec> {
-  readonly kernel: Kernel;
+  readonly #kernel: Kernel;
 
   constructor(
     readonly method: Spec,
@@ -15,15 +15,15 @@ export class KernelEngine<Spec> implements Engine<Spec> {
     settings: Settings,
     request: { points: number; options: KernelOptions },
   ) {
-    this.kernel = new Kernel({ ...settings, points: request.points, rheometer: false }, request.options);
+    this.#kernel = new Kernel({ ...settings, points: request.points, rheometer: false }, request.options);
   }
 
   async advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {
     const drive = { omega: 0, duration: dt, times: Float64Array.of(dt), stepLimit: FIELD_STEP_LIMIT, seeksCycle: false };
-    await this.kernel.advance(kappa, drive, outputs);
+    await this.#kernel.advance(kappa, drive, outputs);
   }
 
   dispose(): void {
-    this.kernel.dispose();
+    this.#kernel.dispose();
   }
 }

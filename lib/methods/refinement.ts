@@ -5,12 +5,15 @@ import { mapFinal, ratio, relativeDifference, type Measurement } from './measure
 import type { Solution } from './method.js';
 
 /** Sums of many terms are not trusted beyond this, however well two runs agree. */
-const ROUNDING = 2e-13;
+export const ROUNDING = 2e-13;
 
 /** The solver's own estimate, on the scale of the tolerance. */
 export function solverShare(measurement: Measurement, stepErrorCap = Infinity): number {
   const { solverError, peak, scale } = measurement;
-  const shares = solverError.map((error, i) => ratio(Math.min(error, stepErrorCap * at(peak, i)), at(scale, i)));
+  const shares = solverError.map((error, i) => {
+    const ofPeak = Math.min(ratio(error, at(peak, i)), stepErrorCap);
+    return ratio(ofPeak * at(peak, i), at(scale, i));
+  });
   return Math.max(...shares);
 }
 

@@ -9,36 +9,13 @@ namespace rheokin {
 namespace {
 
 template <class Lane>
-class SpectralField : public ExtrapolatedField<FeneSystem<Lane>> {
-  using Base = ExtrapolatedField<FeneSystem<Lane>>;
-
- public:
-  using Base::Base;
-
- protected:
-  void prepare(Job& job) override {
-    Base::prepare(job);
-    const FeneBasis& basis = this->system().basis();
-    for (int level = 0; 2 * level <= basis.degree; ++level) {
-      for (int shell = 0; shell <= level && shell < basis.harmonics.shells(); ++shell) {
-        for (Index harmonic = 0; harmonic < basis.harmonics.size(shell); ++harmonic) {
-          storedRow_.push_back(basis.firstUnknown[shell] + harmonic * basis.radialCount(shell) + level - shell);
-        }
-      }
-    }
-  }
-
-  double& unknown(std::size_t row, std::size_t point) override { return Base::unknown(storedRow_[row], point); }
-
- private:
-  std::vector<std::size_t> storedRow_;  // of each row in the order of total degree
-};
+using SpectralField = ExtrapolatedField<FeneSystem<Lane>>;
 
 // A field of one point, with the direct solves that one gradient allows.
 class SpectralRheometer : public SpectralField<double> {
  public:
   explicit SpectralRheometer(const Settings& settings)
-      : SpectralField(settings),
+      : ExtrapolatedField(settings),
         factorises_(settings.flag("factorise")),
         factorBytes_(spectralSize(settings).factorEntries * sizeof(double)) {}
 
@@ -49,7 +26,7 @@ class SpectralRheometer : public SpectralField<double> {
     } else if (drive.omega == 0 && factorises_) {
       stepImplicitly(drive, report, job);
     } else {
-      SpectralField::integrate(drive, report, job);
+      ExtrapolatedField::integrate(drive, report, job);
     }
   }
 
@@ -94,7 +71,7 @@ class SpectralRheometer : public SpectralField<double> {
     double steps = 0;
     for (int cycle = 0, sinceBest = 0; cycle < kMostCycles && sinceBest < 8; ++cycle, ++sinceBest) {
       const Column start = storedState();
-      SpectralField::integrate(drive, report, job);
+      ExtrapolatedField::integrate(drive, report, job);
       checkStepLimit(steps += report.steps, drive);
       const Column change = storedState() - start;
       Column relaxed(change.size());

@@ -9,8 +9,6 @@ namespace rheokin {
 
 // Settings: those of ExtrapolatedField and FeneSystem. A rheometer also takes `factorise`, which lets
 // it step through a constant flow with the whole operator implicit.
-//
-// The rows of the state ascend in total degree, so the state of a lower degree is a prefix of it.
 std::unique_ptr<Field> makeSpectralField(const Settings& settings);
 
 // What a basis will cost, found without building it.

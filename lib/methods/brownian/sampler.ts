@@ -6,6 +6,7 @@ import type { BrownianSupport } from '../../models/model.js';
 import { attempt, type Attempt } from '../attempt.js';
 import { historyGap, mapFinal, worstRelative, type Measurement } from '../measurement.js';
 import type { Problem, Solution } from '../method.js';
+import { ROUNDING } from '../refinement.js';
 import { OBSERVABLES } from '../trace.js';
 import type { Resolution, Spec } from './schema.js';
 
@@ -59,7 +60,8 @@ export function sampledSolution(method: Spec & Resolution, fine: Attempt, coarse
 
   const error = mapFinal(measurement, ({ value, standardError, quadratureError = 0 }, key) => {
     const gap = (other?: Measurement): number => Math.abs(value - (other?.final[key]?.value ?? value));
-    return STANDARD_ERRORS * standardError + factor * gap(coarse) + gap(earlier) + quadratureError;
+    const bias = factor * gap(coarse) + gap(earlier) + quadratureError;
+    return STANDARD_ERRORS * standardError + bias + ROUNDING * Math.abs(value);
   });
   const firstOfEnd = measurement.history.length - OBSERVABLES;
   const relativeError = worstRelative(measurement, (i) => {

@@ -6,9 +6,9 @@ import { fixedSolution, noSolution } from '../attempt.js';
 import { defineMethod, type Solution } from '../method.js';
 import { boundedSolution, fallenShort } from '../refinement.js';
 import { createEngine } from './engine.js';
-import { DegreeLadder, FINEST_STEP_TOLERANCE } from './ladder.js';
+import { DegreeLadder } from './ladder.js';
 import { SpectralRunner } from './runner.js';
-import { SAFE_EXPONENT, evenDegree, schema, type Spec } from './schema.js';
+import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, schema, type Spec } from './schema.js';
 
 const FIXED_STEP_LIMIT = 1e8;
 

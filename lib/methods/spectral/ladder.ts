@@ -14,13 +14,12 @@ import {
   solverShare,
 } from '../refinement.js';
 import type { Basis, SpectralRunner } from './runner.js';
-import { SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
+import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
 
 /** The most that one run may cost, in nominal seconds and in bytes. */
 const RUN_SECONDS = 20;
 const RUN_BYTES = 2 * 2 ** 30;
 const LOWEST_DEGREE = 6;
-export const FINEST_STEP_TOLERANCE = 1e-13;
 
 /**
  * The error does not fall smoothly with the degree, so two runs can agree by chance. A small difference is

@@ -21,6 +21,8 @@ export type Spec = z.output<typeof schema>;
  */
 export const SAFE_EXPONENT = 0.5;
 
+export const FINEST_STEP_TOLERANCE = 1e-13;
+
 /** The basis holds even polynomials only. */
 export function evenDegree(degree: number): number {
   return 2 * Math.floor(degree / 2);

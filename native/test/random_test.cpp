@@ -1,0 +1,78 @@
+#include "core/random.hpp"
+
+#include "brownian/springs.hpp"
+#include "test/support.hpp"
+
+namespace rheokin {
+
+TEST_CASE("Philox4x32-10 gives the known answers of Salmon et al.") {
+  const auto encrypt = [](std::array<std::uint64_t, 4> counter, std::uint64_t key) {
+    const RandomWords words =
+        philox<1>({{{Bits(counter[0]), Bits(counter[1]), Bits(counter[2]), Bits(counter[3])}}}, key)[0];
+    return std::array<std::uint64_t, 2>{words[0].get(0), words[1].get(Bits::size - 1)};
+  };
+  using Words = std::array<std::uint64_t, 2>;
+  CHECK(encrypt({0, 0, 0, 0}, 0) == Words{0xe169c58d6627e8d5, 0x9b00dbd8bc57ac4c});
+  CHECK(encrypt({0xffffffff, 0xffffffff, 0xffffffff, 0xffffffff}, 0xffffffffffffffff) ==
+        Words{0x41c83b0e408f276d, 0x6d5451fda20bc7c6});
+  CHECK(encrypt({0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344}, 0x299f31d0a4093822) ==
+        Words{0x94fdccebd16cfe09, 0x24126ea15001e420});
+}
+
+TEST_CASE("over all their values, the weak increments have the Gaussian's first five moments") {
+  constexpr std::uint64_t kValues = 1U << 21U;
+  const WeakIncrements increment(1);
+  for (int component = 0; component < 3; ++component) {
+    // The other components' bits are all set, and must not leak in.
+    const auto shift = static_cast<unsigned>(43 - 21 * component);
+    const std::uint64_t others = ~((kValues - 1) << shift);
+    std::array<long double, 5> moments{};
+    for (std::uint64_t value = 0; value < kValues; ++value) {
+      const double w = increment(Bits(others | value << shift), component).get(0);
+      long double power = 1.0L / kValues;
+      for (long double& moment : moments) moment += power *= w;
+    }
+    const std::array<double, 5> gaussian = {0, 1, 0, 3, 0};
+    for (std::size_t i = 0; i < 5; ++i) CHECK(std::abs(moments[i] - gaussian[i]) < 1e-10);
+  }
+}
+
+TEST_CASE("gamma variates have the right mean and variance") {
+  constexpr std::uint64_t kPaths = 1U << 18U;
+  for (const double shape : {1.0, 3.0, 251.0}) {
+    double first = 0;
+    double second = 0;
+    for (std::uint64_t path = 0; path < kPaths; path += Vector::size) {
+      for (const double variate : splitLanes(gammaVariate(shape, 1, path, Stream::initialLength))) {
+        first += (variate - shape) / kPaths;
+        second += (variate - shape) * (variate - shape) / kPaths;
+      }
+    }
+    CHECK(std::abs(first) < 5 * std::sqrt(shape / kPaths));
+    CHECK(std::abs(second / shape - 1) < 5 * std::sqrt((2 + 6 / shape) / kPaths));
+  }
+}
+
+TEST_CASE("the FENE root is accurate both in the length and in its distance from the limit") {
+  const FeneSpring spring{1};
+  double worst = 0;
+  for (int i = 0; i <= 48; ++i) {
+    const double h = 0.25 * std::pow(10, -i / 8.0);
+    for (int j = -1500; j <= 1500; ++j) {
+      // Dense near r = 1, where the first guess is worst.
+      const double r = std::exp(7 * std::pow(j / 1500.0, 3));
+      long double low = 0;
+      long double high = 1;
+      for (int halving = 0; halving < 64; ++halving) {
+        const long double x = (low + high) / 2;
+        (x + h * x / (1 - x * x) < r ? low : high) = x;
+      }
+      const double length = r * spring.contraction(r * r, h).part[0].get(0);
+      const long double beyondRounding = std::abs(length - low) - 1e-15L;
+      worst = std::max(worst, static_cast<double>(beyondRounding / std::min(low, 1 - low)));
+    }
+  }
+  CHECK(worst < 1e-8);
+}
+
+}  // namespace rheokin

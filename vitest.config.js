@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    // Only a hang reaches this; no test depends on speed.
+    testTimeout: 180_000,
+    // So that one thread can be compared with two on any machine.
+    env: { RHEOKIN_THREADS: '2' },
+    projects: [
+      { extends: true, test: { name: 'test', include: ['test/*.test.ts'] } },
+      { extends: true, test: { name: 'verify', include: ['verify/*.test.ts'], testTimeout: 3_600_000 } },
+    ],
+  },
+});
