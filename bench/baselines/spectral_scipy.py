@@ -20,7 +20,7 @@ from scipy.sparse.linalg import splu
 
 Array = NDArray[np.float64]
 S = 0.5
-ROUNDING = 1e-11
+ROUNDING = 1e-10
 
 
 def pruned(matrix: Array) -> sparse.csr_matrix:

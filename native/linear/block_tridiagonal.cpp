@@ -79,11 +79,12 @@ void ShiftedSolver::factorise(double shift, const Job& job) {
   for (std::size_t i = shells.size(); i-- > 0;) {
     job.checkpoint();
     Block& complement = inverses_[i];
-    Eigen::Map<Dense>(complement.data(), complement.outerStride(), complement.cols()).setZero();
+    Eigen::Map<Dense> withPadding(complement.data(), complement.outerStride(), complement.cols());
+    withPadding.setZero();
     if (i + 1 < shells.size()) schurUpdate(i, job);
     complement += shift * shells[i].mass;
     complement -= shells[i].diagonal;
-    invert(complement, job);
+    invert(withPadding, job);
   }
 }
 

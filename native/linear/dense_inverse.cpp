@@ -2,13 +2,14 @@
 
 #include <vector>
 
-#include "core/simd.hpp"
+#include "linear/thin_product.hpp"
 
 namespace rheokin {
 namespace {
 
 constexpr Index kUnblockedWidth = 8;
 constexpr Index kWidestElimination = 192;
+constexpr Index kWidestThinProduct = 96;
 constexpr Index kTaskWidth = 192;
 
 struct Columns {
@@ -22,7 +23,7 @@ struct Columns {
 // that did so. Applying that to other columns is one matrix product (Quintana et al., 2001).
 class GaussJordan {
  public:
-  GaussJordan(DenseView& matrix, const Job& job) : matrix_(matrix), job_(job), pivotRows_(matrix.rows()) {}
+  GaussJordan(DenseView& matrix, const Job& job) : matrix_(matrix), job_(job), pivotRows_(matrix.cols()) {}
 
   void run() {
     eliminate({0, matrix_.cols()});
@@ -49,9 +50,9 @@ class GaussJordan {
 
   void eliminateColumn(Index column, Columns panel) {
     auto pivotColumn = matrix_.col(column);
-    const double largest = pivotColumn.tail(matrix_.rows() - column).cwiseAbs().maxCoeff();
+    const double largest = pivotColumn.tail(matrix_.cols() - column).cwiseAbs().maxCoeff();
     Index pivotRow = column;
-    while (pivotRow + 1 < matrix_.rows() && std::abs(pivotColumn(pivotRow)) < largest) ++pivotRow;
+    while (pivotRow + 1 < matrix_.cols() && std::abs(pivotColumn(pivotRow)) < largest) ++pivotRow;
     pivotRows_[column] = pivotRow;
     auto block = matrix_.middleCols(panel.first, panel.count);
     if (pivotRow != column) block.row(column).swap(block.row(pivotRow));
@@ -85,6 +86,11 @@ class GaussJordan {
   }
 
   void applyToRest(Columns eliminated, Columns panel) {
+    if (panel.count <= kTaskWidth) {
+      apply(eliminated, {panel.first, eliminated.first - panel.first});
+      apply(eliminated, {eliminated.end(), panel.end() - eliminated.end()});
+      return;
+    }
     std::vector<Columns> targets;
     const auto split = [&](Index first, Index end) {
       for (; first < end; first += kTaskWidth) targets.push_back({first, std::min(kTaskWidth, end - first)});
@@ -96,13 +102,20 @@ class GaussJordan {
   }
 
   void apply(Columns eliminated, Columns target) {
+    if (target.count == 0) return;
     auto block = matrix_.middleCols(target.first, target.count);
     for (Index row = eliminated.first; row < eliminated.end(); ++row) {
       if (pivotRows_[row] != row) block.row(row).swap(block.row(pivotRows_[row]));
     }
+    const auto transformation = matrix_.middleCols(eliminated.first, eliminated.count);
     const Dense pivotBlock = block.middleRows(eliminated.first, eliminated.count);
-    block.middleRows(eliminated.first, eliminated.count).setZero();
-    block.noalias() += matrix_.middleCols(eliminated.first, eliminated.count) * pivotBlock;
+    block.middleRows(eliminated.first, eliminated.count) -= pivotBlock;
+    if (eliminated.count > kWidestThinProduct) {
+      block.noalias() += transformation * pivotBlock;
+    } else {
+      ThinProduct{transformation.data(), pivotBlock.data(), block.data(), block.outerStride(), block.rows(),
+                  eliminated.count}.run(block.cols());
+    }
   }
 
   DenseView& matrix_;

@@ -1,9 +1,8 @@
 #include "spectral/fene_operator.hpp"
 
-#include <unsupported/Eigen/KroneckerProduct>
-
 #include "basis/jacobi.hpp"
 #include "linear/dense_inverse.hpp"
+#include "linear/kronecker.hpp"
 
 namespace rheokin {
 namespace {
@@ -58,10 +57,6 @@ Frame chooseFrame(std::span<const double> gradients, int dim, int maxOrder) {
   const std::optional<Frame> frame = alignedFrame(gradients, dim);
   if (!frame) throw Failure(Failure::Kind::input, "maxOrder needs a flow that aligns along one axis");
   return *frame;
-}
-
-Sparse kronecker(const Sparse& angular, const Sparse& radial) {
-  return Eigen::kroneckerProduct(angular, radial);
 }
 
 Sparse identity(Index size) {
@@ -145,19 +140,22 @@ BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& jo
   job.parallelFor(radial_.size(), 3e3 * static_cast<double>(basis_.unknowns()), [&](std::size_t task) {
     const auto shell = static_cast<int>(task);
     const RadialMatrices& radial = radial_[shell];
-    const auto stretching = [&](int offset) {
-      return kronecker(harmonics.quadratic(strain, shell, shell + offset), radial.strain[offset + 1]);
-    };
+    const auto stretching = [&](int offset) { return harmonics.quadratic(strain, shell, shell + offset); };
+    const Sparse eachHarmonic = identity(harmonics.size(shell));
     BlockTridiagonalSystem::Shell& blocks = system.shells[shell];
     blocks.first = basis_.firstUnknown[shell];
-    blocks.mass = kronecker(identity(harmonics.size(shell)), radial.mass);
-    if (shell > 0) blocks.below = stretching(-1);
-    if (shell + 1 < harmonics.shells()) blocks.above = stretching(1);
-    const Sparse flow = stretching(0) + kronecker(harmonics.rotation(kappa, shell), radial.mass);
-    blocks.diagonal = flow + kronecker(identity(harmonics.size(shell)), radial.relaxation.sparseView());
+    blocks.mass = kroneckerSum({{eachHarmonic, radial.mass}}).markAsRValue();
+    if (shell > 0) blocks.below = kroneckerSum({{stretching(-1), radial.strain[0]}}).markAsRValue();
+    if (shell + 1 < harmonics.shells()) blocks.above = kroneckerSum({{stretching(1), radial.strain[2]}}).markAsRValue();
+    const Sparse within = stretching(0);
+    blocks.diagonal = kroneckerSum({{within, radial.strain[1]},
+                                    {harmonics.rotation(kappa, shell), radial.mass},
+                                    {eachHarmonic, radial.relaxation.sparseView()}}).markAsRValue();
 
     // The deviation is driven by the flow acting on the state at rest.
-    if (shell <= 1) system.forcing.segment(blocks.first, blocks.size()) = (shell == 0 ? flow : blocks.below) * rest_;
+    auto forcing = system.forcing.segment(blocks.first, blocks.size());
+    if (shell == 0) forcing = within.coeff(0, 0) * (radial.strain[1] * rest_);
+    if (shell == 1) forcing = blocks.below * rest_;
   });
   return system;
 }

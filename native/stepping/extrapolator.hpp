@@ -145,7 +145,7 @@ class Extrapolator {
     fillColumn(1, state, time, step);
     for (int order = 2;; ++order) {
       fillColumn(order, state, time, step);
-      const auto [unknownSize, unknownError] = combineColumns(order);
+      const auto [unknownSize, unknownError] = order == 2 ? combineColumns(std::integral_constant<int, 2>()) : combineColumns(order);
       observation_ = system_.observe(best());
       Observation<Lane> difference = system_.observe(secondBest());
       for (std::size_t i = 0; i < kObservables; ++i) difference[i] -= observation_[i];
@@ -183,7 +183,9 @@ class Extrapolator {
 
   // Fills best() and the observed rows of secondBest(), which is one order lower.
   // Returns the largest unknown and the largest difference between the two.
-  std::array<Lane, 2> combineColumns(int order) {
+  // The commonest order is passed as a constant, so that its loop unrolls.
+  template <class Order>
+  std::array<Lane, 2> combineColumns(Order order) {
     std::array<double, kMostColumns> bestWeights{};
     std::array<double, kMostColumns> errorWeights{};
     for (int j = 1; j < order; ++j) {

@@ -15,6 +15,7 @@ export interface Basis {
 /** Sizes and runs one experiment in any basis. */
 export class SpectralRunner {
   readonly #settings: Settings;
+  readonly #costs = new Map<string, Cost>();
 
   constructor(readonly problem: Problem<'spectral'>) {
     const distinct = new Map(problem.experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
@@ -29,8 +30,11 @@ export class SpectralRunner {
   }
 
   cost(basis: Basis): Cost {
-    const size = basisSize(this.#settingsFor(basis));
-    return costOf(this.problem.experiment, size, basis.degree, Number(this.#settings['dim']));
+    const key = [basis.degree, basis.maxOrder].join();
+    const dim = Number(this.#settings['dim']);
+    const cost = this.#costs.get(key) ?? costOf(this.problem.experiment, basisSize(this.#settingsFor(basis)), basis.degree, dim);
+    this.#costs.set(key, cost);
+    return cost;
   }
 
   run(basis: Basis, stepTolerance: number, stepLimit: number): Promise<Attempt | Breakdown> {

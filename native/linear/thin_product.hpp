@@ -1,0 +1,58 @@
+// C += A B for a short inner dimension, where packing the operands, as Eigen does, costs more than the
+// product itself. All three are column-major.
+#pragma once
+
+#include "core/simd.hpp"
+#include "linear/matrix.hpp"
+
+namespace rheokin {
+
+struct ThinProduct {
+  // As many sums as the registers hold, beside a column of A.
+  static constexpr Index kTileVectors = 3;
+  static constexpr Index kTileColumns = Vector::size >= 8 ? 8 : 4;
+
+  const double* a;
+  const double* b;  // its columns are `depth` apart
+  double* c;
+  Index stride;  // between the columns of A and of C
+  Index rows;
+  Index depth;
+
+  void run(Index columns) const {
+    Index column = 0;
+    for (; column + kTileColumns <= columns; column += kTileColumns) runColumns<kTileColumns>(column);
+    for (; column + 2 <= columns; column += 2) runColumns<2>(column);
+    if (column < columns) runColumns<1>(column);
+  }
+
+  template <Index Columns>
+  void runColumns(Index column) const {
+    constexpr auto kLanes = static_cast<Index>(Vector::size);
+    Index row = 0;
+    for (; row + kTileVectors * kLanes <= rows; row += kTileVectors * kLanes) {
+      runTile<Vector, kTileVectors, Columns>(row, column);
+    }
+    for (; row + kLanes <= rows; row += kLanes) runTile<Vector, 1, Columns>(row, column);
+    for (; row < rows; ++row) runTile<double, 1, Columns>(row, column);
+  }
+
+  template <class Lane, Index Vectors, Index Columns>
+  RHEOKIN_INLINE void runTile(Index row, Index column) const {
+    const auto entry = [&](Index i) { return c + (column + i / Vectors) * stride + row + i % Vectors * kLanesOf<Lane>; };
+    std::array<Lane, Vectors * Columns> sums;
+#pragma GCC unroll 24
+    for (Index i = 0; i < Vectors * Columns; ++i) sums[i] = loadLanes<Lane>(entry(i));
+    for (Index k = 0; k < depth; ++k) {
+#pragma GCC unroll 24
+      for (Index i = 0; i < Vectors * Columns; ++i) {
+        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kLanesOf<Lane>);
+        sums[i] += left * b[(column + i / Vectors) * depth + k];
+      }
+    }
+#pragma GCC unroll 24
+    for (Index i = 0; i < Vectors * Columns; ++i) storeLanes(entry(i), sums[i]);
+  }
+};
+
+}  // namespace rheokin
