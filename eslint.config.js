@@ -11,7 +11,11 @@ const layering = LAYERS.slice(1).map((layer, index) => ({
   rules: {
     'no-restricted-imports': [
       'error',
-      { patterns: [{ group: LAYERS.slice(0, index + 1).map((above) => `**/${above}/*`), message: LAYERS.join(' → ') }] },
+      {
+        patterns: [
+          { group: LAYERS.slice(0, index + 1).map((above) => `**/${above}/*`), message: LAYERS.join(' → ') },
+        ],
+      },
     ],
   },
 }));

@@ -24,7 +24,8 @@ std::vector<double> evaluateFormula(const Settings& settings) {
   }
   if (formula == "alignment") {
     // The spacing of the orders m in the aligned frame, or 0 if there is no such frame.
-    const auto frame = alignedFrame(settings.numbers("gradients"), static_cast<int>(settings.count("dim", 1, 3)));
+    const auto frame =
+        alignedFrame(settings.numbers("gradients"), static_cast<int>(settings.count("dim", 1, 3)));
     if (!frame) return {0};
     return {frame->symmetry == Symmetry::diagonal ? 2.0 : 1.0};
   }

@@ -4,7 +4,15 @@
 //   node scripts/build-native.js --package   the levels that the tarball carries
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname, join, relative } from 'node:path';
@@ -15,7 +23,8 @@ import { ROOT, headerFolders, nativeFiles } from './native-inputs.js';
 const require = createRequire(import.meta.url);
 
 const hash = createHash('sha256');
-for (const file of ['binding.gyp', ...nativeFiles()]) hash.update(file).update(readFileSync(join(ROOT, file)));
+for (const file of ['binding.gyp', ...nativeFiles()])
+  hash.update(file).update(readFileSync(join(ROOT, file)));
 const SOURCE_HASH = hash.digest('hex');
 
 /** @param {string} level */

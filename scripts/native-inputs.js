@@ -78,7 +78,9 @@ export function headerFolders() {
     }
   }
   if (found) return found;
-  throw new Error(`The Eigen and xsimd headers are missing. Install them with\n  ${installCommand()}${reason}`);
+  throw new Error(
+    `The Eigen and xsimd headers are missing. Install them with\n  ${installCommand()}${reason}`,
+  );
 }
 
 if (process.argv[1] && realpathSync(process.argv[1]) === fileURLToPath(import.meta.url)) {

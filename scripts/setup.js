@@ -27,13 +27,18 @@ function isOutOfDate(product, sources) {
 }
 
 const COMPILER = 'node_modules/typescript/bin/tsc';
-if (!existsSync(join(ROOT, COMPILER)) || isOutOfDate('node_modules/.package-lock.json', ['package-lock.json'])) {
+if (
+  !existsSync(join(ROOT, COMPILER)) ||
+  isOutOfDate('node_modules/.package-lock.json', ['package-lock.json'])
+) {
   run('npm', 'ci', '--include=dev', '--ignore-scripts');
 }
 
 run(process.execPath, 'scripts/build-native.js', '--best');
 
-const library = readdirSync(join(ROOT, 'lib'), { recursive: true, encoding: 'utf8' }).map((name) => `lib/${name}`);
+const library = readdirSync(join(ROOT, 'lib'), { recursive: true, encoding: 'utf8' }).map(
+  (name) => `lib/${name}`,
+);
 if (isOutOfDate('dist/index.js', ['tsconfig.json', 'lib', ...library])) {
   rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
   run(process.execPath, COMPILER, '--noEmitOnError');

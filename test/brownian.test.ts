@@ -46,13 +46,22 @@ describe('sampling', () => {
 
   // At rest the stress.xy of a Hookean dumbbell has mean 0 and variance 1.
   const atRest = (seed, flow, paths = 1000) =>
-    simulate({ model: { type: 'hookean', dim: 2 }, flow, samples: 3, method: brownian({ paths, dt: 0.25, seed }) });
+    simulate({
+      model: { type: 'hookean', dim: 2 },
+      flow,
+      samples: 3,
+      method: brownian({ paths, dt: 0.25, seed }),
+    });
   const SEEDS = Array.from({ length: 400 }, (_, seed) => seed);
 
   it('has standard errors that match the spread over neighbouring seeds, which are uncorrelated', async () => {
     const runs = await Promise.all(SEEDS.map((seed) => atRest(seed, steps([{ type: 'rest' }, 2]))));
     const values = runs.map(({ final }) => final['stress.xy'] * Math.sqrt(1000));
-    expectWithin(mean(runs.map(({ standardError }) => standardError['stress.xy'] * Math.sqrt(1000))), 1, 0.02);
+    expectWithin(
+      mean(runs.map(({ standardError }) => standardError['stress.xy'] * Math.sqrt(1000))),
+      1,
+      0.02,
+    );
     expectWithin(mean(values.map((value) => value ** 2)), 1, 5 * Math.sqrt(2 / 400));
     expectWithin(mean(values.slice(1).map((value, i) => value * values[i])), 0, 5 / 20);
   });
@@ -61,7 +70,11 @@ describe('sampling', () => {
     // After 20 relaxation times only the noise is remembered, so the same noise would give the same stress.
     const flow = steps([{ type: 'rest' }, 20], [{ type: 'rest' }, 20]);
     const runs = await Promise.all(SEEDS.map((seed) => atRest(seed, flow, 100)));
-    expectWithin(mean(runs.map(({ series }) => 100 * series['stress.xy'][1] * series['stress.xy'][2])), 0, 5 / 20);
+    expectWithin(
+      mean(runs.map(({ series }) => 100 * series['stress.xy'][1] * series['stress.xy'][2])),
+      0,
+      5 / 20,
+    );
   });
 
   it('takes the same steps whatever the output times', async () => {
@@ -74,7 +87,14 @@ describe('sampling', () => {
   it('agrees with the spectral method on random cases', () => {
     const cases = fc
       .constantFrom(1, 2, 3)
-      .chain((dim) => fc.tuple(logUniform(4, 60), logUniform(0.01, 2), unitGradient(dim), fc.oneof(logUniform(0.3, 3), fc.constant('steady'))));
+      .chain((dim) =>
+        fc.tuple(
+          logUniform(4, 60),
+          logUniform(0.01, 2),
+          unitGradient(dim),
+          fc.oneof(logUniform(0.3, 3), fc.constant('steady')),
+        ),
+      );
     return forAll(cases, 24, async ([b, rate, unit, time]) => {
       const base = { model: fene(b, unit.length), flow: gradient(scaled(unit, rate)), time };
       const sampled = await simulate({ ...base, tolerance: 0.03, method: brownian() });
@@ -91,13 +111,16 @@ describe('sampling', () => {
 });
 
 describe('limits of the method', () => {
-  it.each(['predictor-corrector', 'euler-maruyama'])('%s keeps springs inside their limit at absurd steps', async (scheme) => {
-    const method = brownian({ paths: 2, dt: 0.9, scheme });
-    const { series } = await simulate({ model: fene(3, 1), flow: gradient([[1e6]]), time: 90, method });
-    expect(Math.max(...series['conformation.xx'])).toBeLessThan(3);
-    // A spring beyond its limit would push instead of pulling.
-    expect(Math.min(...series['stress.xx'])).toBeGreaterThanOrEqual(-1);
-  });
+  it.each(['predictor-corrector', 'euler-maruyama'])(
+    '%s keeps springs inside their limit at absurd steps',
+    async (scheme) => {
+      const method = brownian({ paths: 2, dt: 0.9, scheme });
+      const { series } = await simulate({ model: fene(3, 1), flow: gradient([[1e6]]), time: 90, method });
+      expect(Math.max(...series['conformation.xx'])).toBeLessThan(3);
+      // A spring beyond its limit would push instead of pulling.
+      expect(Math.min(...series['stress.xx'])).toBeGreaterThanOrEqual(-1);
+    },
+  );
 
   it("reports Euler's rejections", async () => {
     const method = brownian({ paths: 1000, dt: 0.05, scheme: 'euler-maruyama' });
@@ -107,7 +130,11 @@ describe('limits of the method', () => {
 
   it('refines Euler steps until their bias is within the error', async () => {
     const base = { model: fene(30, 2), flow: shear(2), time: 1 };
-    const sampled = await simulate({ ...base, tolerance: 0.02, method: brownian({ scheme: 'euler-maruyama' }) });
+    const sampled = await simulate({
+      ...base,
+      tolerance: 0.02,
+      method: brownian({ scheme: 'euler-maruyama' }),
+    });
     expectAgreement(sampled, await simulate(base), SAMPLING_SLACK);
   });
 

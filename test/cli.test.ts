@@ -14,7 +14,8 @@ import { fene, shear } from './support.js';
 const BIN = fileURLToPath(new URL('../bin/rheokin.js', import.meta.url));
 const EXAMPLES = fileURLToPath(new URL('../examples', import.meta.url));
 const CASE = { model: fene(10), flow: shear(2), time: 1, samples: 5 };
-const YAML = '# η in shear\nmodel: {type: fene, b: 10}\nflow:\n  type: shear\n  rate: 2\ntime: 1\nsamples: 5\n';
+const YAML =
+  '# η in shear\nmodel: {type: fene, b: 10}\nflow:\n  type: shear\n  rate: 2\ntime: 1\nsamples: 5\n';
 
 const folder = mkdtempSync(join(tmpdir(), 'rheokin-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -37,11 +38,19 @@ describe('rheokin run', () => {
     const expected = await simulate(CASE);
     const printed = JSON.parse(stdout);
     expect(code).toBe(0);
-    expect(printed).toMatchObject({ format: 1, final: expected.final, error: expected.error, info: { threads: 1 } });
+    expect(printed).toMatchObject({
+      format: 1,
+      final: expected.final,
+      error: expected.error,
+      info: { threads: 1 },
+    });
     expect(printed.series.N1).toEqual([...expected.series.N1]);
     expect(read('a.json')).toBe(stdout);
 
-    const [header, ...rows] = read('a.csv').trimEnd().split('\n').map((line) => line.split(','));
+    const [header, ...rows] = read('a.csv')
+      .trimEnd()
+      .split('\n')
+      .map((line) => line.split(','));
     expect(header).toEqual(['time', ...Object.keys(expected.series)]);
     expect(rows.map((row) => Number(row[header.indexOf('N1')]))).toEqual([...expected.series.N1]);
     expect(read('a.svg')).toMatch(/^<svg xmlns[^]*stress \/ nkT[^]*<\/svg>\n$/);
@@ -56,8 +65,14 @@ describe('rheokin run', () => {
   });
 
   it('overrides fields, and writes a steady state as one row', async () => {
-    const sets = ['model.b=20', 'time=steady', 'samples=null', 'method.type=spectral'].flatMap((set) => ['--set', set]);
-    const { stdout } = await rheokin(['run', '-', '--json', '--out', 'b.csv', '--out', 'b.svg', ...sets], YAML);
+    const sets = ['model.b=20', 'time=steady', 'samples=null', 'method.type=spectral'].flatMap((set) => [
+      '--set',
+      set,
+    ]);
+    const { stdout } = await rheokin(
+      ['run', '-', '--json', '--out', 'b.csv', '--out', 'b.svg', ...sets],
+      YAML,
+    );
     const { final, case: filled } = JSON.parse(stdout);
     expect(filled).toMatchObject({ model: { b: 20 }, time: 'steady' });
     expect(read('b.csv')).toBe(`${Object.keys(final).join()}\n${Object.values(final).join()}\n`);
@@ -75,7 +90,10 @@ describe('rheokin run', () => {
     expect(JSON.parse(stdout).case).toMatchObject(CASE);
   });
 
-  const aliases = Array.from({ length: 9 }, (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`).join()}]`);
+  const aliases = Array.from(
+    { length: 9 },
+    (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`).join()}]`,
+  );
   it.each([
     [['run', 'absent.yaml'], '', /absent\.yaml: it cannot be read/],
     [['run', '-'], '', /empty file/],
@@ -109,7 +127,10 @@ describe('rheokin run', () => {
     ['no', ['model.b=100', 'flow={type: planar, rate: 9}', 'method={type: spectral, degree: 8}']],
   ])('exits with 3 and still writes a result that has %s numbers', async (_, sets) => {
     const outputs = ['c.json', 'c.csv', 'c.svg'].flatMap((name) => ['--out', name]);
-    const { code, stdout, stderr } = await rheokin(['run', '-', ...outputs, ...sets.flatMap((set) => ['--set', set])], YAML);
+    const { code, stdout, stderr } = await rheokin(
+      ['run', '-', ...outputs, ...sets.flatMap((set) => ['--set', set])],
+      YAML,
+    );
     expect(code).toBe(3);
     expect(stdout).toMatch(/DID NOT MEET/);
     expect(stderr).not.toMatch(/could not write/);
@@ -117,7 +138,11 @@ describe('rheokin run', () => {
   });
 
   it('exits with 130 on Ctrl-C', async () => {
-    const endless = JSON.stringify({ ...CASE, time: 1e4, method: { type: 'brownian', paths: 1e6, dt: 1e-4 } });
+    const endless = JSON.stringify({
+      ...CASE,
+      time: 1e4,
+      method: { type: 'brownian', paths: 1e6, dt: 1e-4 },
+    });
     // Once so much has gone through the pipe, the program is reading it.
     const interrupt = (child) => child.kill('SIGINT');
     expect((await rheokin(['run', '-'], endless + ' '.repeat(1e6), interrupt)).code).toBe(130);

@@ -2,7 +2,17 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
 import { ConvergenceError, InputError, simulate } from '../lib/index.js';
-import { expectAgreement, expectWithin, failureOf, forAll, gradient, logUniform, scaled, shear, unitGradient } from './support.js';
+import {
+  expectAgreement,
+  expectWithin,
+  failureOf,
+  forAll,
+  gradient,
+  logUniform,
+  scaled,
+  shear,
+  unitGradient,
+} from './support.js';
 
 const hookean = { type: 'hookean' };
 
@@ -34,7 +44,9 @@ describe('Hookean dumbbells', () => {
   });
 
   it('report an overflow as divergence', async () => {
-    const failure = await failureOf(simulate({ model: hookean, flow: { type: 'planar', rate: 20 }, time: 100 }));
+    const failure = await failureOf(
+      simulate({ model: hookean, flow: { type: 'planar', rate: 20 }, time: 100 }),
+    );
     expect(failure).toBeInstanceOf(ConvergenceError);
     expect(Object.values(failure.result.final).every(Number.isFinite)).toBe(true);
   });
@@ -42,7 +54,9 @@ describe('Hookean dumbbells', () => {
 
 describe('FENE-P dumbbells', () => {
   it('settle at their steady state, inside the limit of extension', () => {
-    const cases = fc.constantFrom(1, 2, 3).chain((dim) => fc.tuple(logUniform(4, 100), logUniform(0.01, 20), unitGradient(dim)));
+    const cases = fc
+      .constantFrom(1, 2, 3)
+      .chain((dim) => fc.tuple(logUniform(4, 100), logUniform(0.01, 20), unitGradient(dim)));
     return forAll(cases, 30, async ([b, rate, unit]) => {
       const base = { model: { type: 'fene-p', b, dim: unit.length }, flow: gradient(scaled(unit, rate)) };
       const steady = await simulate({ ...base, time: 'steady' });
@@ -52,7 +66,11 @@ describe('FENE-P dumbbells', () => {
   });
 
   it('have the zero-shear properties that they state', async () => {
-    const { final, properties } = await simulate({ model: { type: 'fene-p', b: 7 }, flow: shear(1e-6), time: 'steady' });
+    const { final, properties } = await simulate({
+      model: { type: 'fene-p', b: 7 },
+      flow: shear(1e-6),
+      time: 'steady',
+    });
     expectWithin(final.viscosity, 0.7, 1e-10);
     expectWithin(final.psi1, properties.zeroShearPsi1, 1e-10);
   });

@@ -2,7 +2,19 @@ import { describe, expect, it } from 'vitest';
 
 import { AbortError, ConvergenceError, InputError, createField, simulate } from '../lib/index.js';
 import { Kernel } from '../lib/native/kernel.js';
-import { COMPONENTS, GENERAL_KAPPA, expectWithin, failureOf, fene, gradient, largest, padded, scaled, steps, tensor } from './support.js';
+import {
+  COMPONENTS,
+  GENERAL_KAPPA,
+  expectWithin,
+  failureOf,
+  fene,
+  gradient,
+  largest,
+  padded,
+  scaled,
+  steps,
+  tensor,
+} from './support.js';
 
 const PLANAR_KAPPA = [
   [0.4, 1.5],
@@ -12,7 +24,9 @@ const PLANAR_KAPPA = [
 const POINTS = 37;
 const strengthAt = (point) => (2 * point) / (POINTS - 1) - 0.7;
 const kappaOf = (unit, factor = 1) =>
-  Float64Array.from(Array.from({ length: POINTS }, (_, point) => padded(scaled(unit, factor * strengthAt(point)))).flat(2));
+  Float64Array.from(
+    Array.from({ length: POINTS }, (_, point) => padded(scaled(unit, factor * strengthAt(point)))).flat(2),
+  );
 
 describe('a field agrees, point by point, with the rheometer', () => {
   it.each([
@@ -24,7 +38,12 @@ describe('a field agrees, point by point, with the rheometer', () => {
     [fene(10, 1), undefined, [[2]], 1e-3],
     [fene(200), undefined, GENERAL_KAPPA, 1e-3],
     [fene(10), { type: 'brownian', paths: 50000 }, GENERAL_KAPPA, 0.05],
-    [{ type: 'hookean', dim: 2 }, { type: 'brownian', paths: 50000, dt: 0.01, scheme: 'euler-maruyama' }, PLANAR_KAPPA, 0.05],
+    [
+      { type: 'hookean', dim: 2 },
+      { type: 'brownian', paths: 50000, dt: 0.01, scheme: 'euler-maruyama' },
+      PLANAR_KAPPA,
+      0.05,
+    ],
   ])('%j by %j', async (model, method, unit, tolerance) => {
     const field = createField({ model, method, points: POINTS });
     // Many short steps, and then a long one in the opposite flow.
@@ -32,11 +51,20 @@ describe('a field agrees, point by point, with the rheometer', () => {
     await field.advance(kappaOf(unit, -0.5), 1.5);
     for (const point of [0, 15, 16, POINTS - 1]) {
       const stage = (factor, duration) => [gradient(scaled(unit, factor * strengthAt(point))), duration];
-      const { final } = await simulate({ model, flow: steps(stage(1, 0.5), stage(-0.5, 1.5)), tolerance: 1e-7 });
+      const { final } = await simulate({
+        model,
+        flow: steps(stage(1, 0.5), stage(-0.5, 1.5)),
+        tolerance: 1e-7,
+      });
       for (const name of ['stress', 'conformation']) {
         const bound = tolerance * largest(tensor(final, name));
         COMPONENTS.forEach((component, i) => {
-          expectWithin(field[name][6 * point + i], final[`${name}.${component}`] ?? 0, bound, `${name}.${component}`);
+          expectWithin(
+            field[name][6 * point + i],
+            final[`${name}.${component}`] ?? 0,
+            bound,
+            `${name}.${component}`,
+          );
         });
       }
     }
@@ -48,8 +76,17 @@ describe('a spectral field', () => {
   const extension = Float64Array.of(3, 0, 0, 0, -3, 0, 0, 0, 0);
 
   it('takes short steps at second order', async () => {
-    const base = { model: fene(10, 2), method: { type: 'spectral', degree: 24, stepTolerance: 0.1 }, points: 1 };
-    const exact = await simulate({ model: base.model, flow: { type: 'planar', rate: 3 }, time: 0.25, tolerance: 1e-9 });
+    const base = {
+      model: fene(10, 2),
+      method: { type: 'spectral', degree: 24, stepTolerance: 0.1 },
+      points: 1,
+    };
+    const exact = await simulate({
+      model: base.model,
+      flow: { type: 'planar', rate: 3 },
+      time: 0.25,
+      tolerance: 1e-9,
+    });
     const errorWith = async (count) => {
       const field = createField(base);
       for (let step = 0; step < count; step++) await field.advance(extension, 0.25 / count);
@@ -61,7 +98,13 @@ describe('a spectral field', () => {
   it.each([1e-3, 1e-6])('raises its own degree to meet tolerance %d', async (tolerance) => {
     const field = createField({ model: fene(30, 2), points: 1, tolerance });
     const firstDegree = field.method.degree;
-    const exact = await simulate({ model: fene(30, 2), flow: { type: 'planar', rate: 3 }, time: 2, samples: 21, tolerance: 1e-9 });
+    const exact = await simulate({
+      model: fene(30, 2),
+      flow: { type: 'planar', rate: 3 },
+      time: 2,
+      samples: 21,
+      tolerance: 1e-9,
+    });
     for (const expected of exact.series['stress.xx'].subarray(1)) {
       await field.advance(extension, 0.1);
       expectWithin(field.stress[0], expected, tolerance * expected);
@@ -81,7 +124,15 @@ describe('a spectral field', () => {
 
 describe('the state, as rows × points', () => {
   const exact = { stepTolerance: 1e-10, rheometer: false };
-  const ensemble = { paths: 70, seed: 1, dt: 0.1, stepStrain: 1, stride: 1, groups: 1, controlVariate: false };
+  const ensemble = {
+    paths: 70,
+    seed: 1,
+    dt: 0.1,
+    stepStrain: 1,
+    stride: 1,
+    groups: 1,
+    controlVariate: false,
+  };
   const gradients = Float64Array.from(padded(PLANAR_KAPPA).flat());
 
   it.each([
@@ -92,7 +143,11 @@ describe('the state, as rows × points', () => {
     const kernel = new Kernel({ ...settings, dim: 3, b: 10, points: POINTS }, { threads: 2 });
     const observe = async (kappa, duration, time) => {
       const values = new Float64Array(12 * POINTS);
-      await kernel.advance(kappa, { omega: 0, duration, times: Float64Array.of(time), stepLimit: 1e6, seeksCycle: false }, [values]);
+      await kernel.advance(
+        kappa,
+        { omega: 0, duration, times: Float64Array.of(time), stepLimit: 1e6, seeksCycle: false },
+        [values],
+      );
       return values;
     };
     const before = await observe(kappaOf(PLANAR_KAPPA), 0.5, 0.5);
@@ -101,7 +156,8 @@ describe('the state, as rows × points', () => {
     for (let row = 0; row < kernel.rows; row++) state.subarray(row * POINTS, (row + 1) * POINTS).reverse();
     await kernel.writeState(state);
     const after = await observe(new Float64Array(9 * POINTS), 0.1, 0);
-    for (let point = 0; point < POINTS; point++) expectWithin(after[6 * point + 3], before[6 * (POINTS - 1 - point) + 3], 1e-13);
+    for (let point = 0; point < POINTS; point++)
+      expectWithin(after[6 * point + 3], before[6 * (POINTS - 1 - point) + 3], 1e-13);
   });
 });
 
@@ -109,13 +165,16 @@ describe('the life of a field', () => {
   const shearing = Float64Array.of(0, 1, 0, 0, 0, 0, 0, 0, 0);
   const slow = { model: fene(10), method: { type: 'brownian', paths: 1e6, dt: 1e-4 }, points: 1 };
 
-  it.each([undefined, { type: 'spectral', degree: 12 }, { type: 'brownian' }])('rests at zero stress with %j', async (method) => {
-    const field = createField({ model: fene(10), method, points: 3 });
-    expectWithin(field.conformation[6], 10 / 15, 1e-15);
-    await field.advance(new Float64Array(27), 1);
-    expect(largest([...field.stress])).toBe(0);
-    expectWithin(field.conformation[6], 10 / 15, 1e-5);
-  });
+  it.each([undefined, { type: 'spectral', degree: 12 }, { type: 'brownian' }])(
+    'rests at zero stress with %j',
+    async (method) => {
+      const field = createField({ model: fene(10), method, points: 3 });
+      expectWithin(field.conformation[6], 10 / 15, 1e-15);
+      await field.advance(new Float64Array(27), 1);
+      expect(largest([...field.stress])).toBe(0);
+      expectWithin(field.conformation[6], 10 / 15, 1e-5);
+    },
+  );
 
   it.each([
     [[0, 1, 0, 0, 0, 0, 0, 0, 0], 0.1, /Float64Array/],
@@ -126,7 +185,11 @@ describe('the life of a field', () => {
     [shearing, -1, /^dt/],
     [shearing, NaN, /^dt/],
   ])('refuses bad step %# and is unharmed', async (kappa, dt, message) => {
-    const field = createField({ model: { type: 'hookean' }, method: { type: 'closure', planar: true }, points: 1 });
+    const field = createField({
+      model: { type: 'hookean' },
+      method: { type: 'closure', planar: true },
+      points: 1,
+    });
     const error = await failureOf(field.advance(kappa, dt));
     expect(error).toBeInstanceOf(InputError);
     expect(error.message).toMatch(message);

@@ -10,7 +10,11 @@ const oscillatory = (strain, omega) => ({ type: 'oscillatory', strain, omega });
 describe('oscillatory shear', () => {
   it.each([0.01, 1, 30, 500])('gives the Maxwell moduli of Hookean dumbbells at omega %d', async (omega) => {
     const strain = 2;
-    const { final, error, time } = await simulate({ model: hookean, flow: oscillatory(strain, omega), time: 'periodic' });
+    const { final, error, time } = await simulate({
+      model: hookean,
+      flow: oscillatory(strain, omega),
+      time: 'periodic',
+    });
     const storage = omega ** 2 / (1 + omega ** 2);
     expectWithin(final.storageModulus, storage, error.storageModulus);
     expectWithin(final.lossModulus, storage / omega, error.lossModulus);
@@ -25,28 +29,39 @@ describe('oscillatory shear', () => {
     const [strain, omega] = [0.7, 3];
     const { time, series } = await simulate({ model: hookean, flow: oscillatory(strain, omega), time: 5 });
     const exact = (t) =>
-      ((strain * omega) / (1 + omega ** 2)) * (Math.cos(omega * t) + omega * Math.sin(omega * t) - Math.exp(-t));
+      ((strain * omega) / (1 + omega ** 2)) *
+      (Math.cos(omega * t) + omega * Math.sin(omega * t) - Math.exp(-t));
     time.forEach((t, i) => expectWithin(series['stress.xy'][i], exact(t), 1e-6));
   });
 
-  it.each([0.3, 4, 40])('matches the linear response of FENE dumbbells to start-up at omega %d', async (omega) => {
-    // G* = i omega (eta0 - i omega × the transform of eta0 - eta(t)), with eta(t) from the implicit stepper.
-    const [model, end, intervals] = [fene(12), 24, 24000];
-    const startUp = await simulate({ model, flow: shear(1e-5), time: end, samples: intervals + 1, tolerance: 1e-8 });
-    const eta0 = 12 / 17;
-    const transform = (wave) =>
-      startUp.series.viscosity.reduce((total, eta, i) => {
-        const simpson = i === 0 || i === intervals ? 1 : 2 + 2 * (i % 2);
-        return total + (simpson * end * (eta0 - eta) * wave(omega * startUp.time[i])) / (3 * intervals);
-      }, 0);
-    const { final } = await simulate({ model, flow: oscillatory(1e-5, omega), time: 'periodic' });
-    expectWithin(final.storageModulus, omega ** 2 * transform(Math.cos), 3e-6);
-    expectWithin(final.lossModulus, omega * (eta0 - omega * transform(Math.sin)), 3e-6);
-  });
+  it.each([0.3, 4, 40])(
+    'matches the linear response of FENE dumbbells to start-up at omega %d',
+    async (omega) => {
+      // G* = i omega (eta0 - i omega × the transform of eta0 - eta(t)), with eta(t) from the implicit stepper.
+      const [model, end, intervals] = [fene(12), 24, 24000];
+      const startUp = await simulate({
+        model,
+        flow: shear(1e-5),
+        time: end,
+        samples: intervals + 1,
+        tolerance: 1e-8,
+      });
+      const eta0 = 12 / 17;
+      const transform = (wave) =>
+        startUp.series.viscosity.reduce((total, eta, i) => {
+          const simpson = i === 0 || i === intervals ? 1 : 2 + 2 * (i % 2);
+          return total + (simpson * end * (eta0 - eta) * wave(omega * startUp.time[i])) / (3 * intervals);
+        }, 0);
+      const { final } = await simulate({ model, flow: oscillatory(1e-5, omega), time: 'periodic' });
+      expectWithin(final.storageModulus, omega ** 2 * transform(Math.cos), 3e-6);
+      expectWithin(final.lossModulus, omega * (eta0 - omega * transform(Math.sin)), 3e-6);
+    },
+  );
 
   it('has third harmonics that grow as the square of the strain', async () => {
     const third = async (strain) =>
-      (await simulate({ model: fene(10), flow: oscillatory(strain, 1), time: 'periodic', tolerance: 1e-8 })).final.lossModulus3;
+      (await simulate({ model: fene(10), flow: oscillatory(strain, 1), time: 'periodic', tolerance: 1e-8 }))
+        .final.lossModulus3;
     expectWithin((await third(0.04)) / (await third(0.02)), 4, 0.01);
   });
 
@@ -85,14 +100,21 @@ describe('steps', () => {
 
   it.each([
     ['cessation', steps([{ type: 'uniaxial', rate: 2 }, 1.5], [rest, 0.4])],
-    ['flows with no common axis', steps([{ type: 'biaxial', rate: 1 }, 1], [shear(3), 0.7], [oscillatory(1, 4), 1])],
+    [
+      'flows with no common axis',
+      steps([{ type: 'biaxial', rate: 1 }, 1], [shear(3), 0.7], [oscillatory(1, 4), 1]),
+    ],
   ])('agree between the methods in %s', async (_, flow) => {
     const sampled = await simulate({ model: fene(10), flow, tolerance: 0.03, method: { type: 'brownian' } });
     expectAgreement(sampled, await simulate({ model: fene(10), flow }), SAMPLING_SLACK);
   });
 
   it('converge when the stress has relaxed to nothing', async () => {
-    const { final, error } = await simulate({ model: fene(20), flow: steps([shear(4), 2], [rest, 200]), samples: [202] });
+    const { final, error } = await simulate({
+      model: fene(20),
+      flow: steps([shear(4), 2], [rest, 200]),
+      samples: [202],
+    });
     expectWithin(final['stress.xy'], 0, error['stress.xy']);
     expectWithin(final['conformation.xx'], 20 / 25, error['conformation.xx']);
   });
@@ -100,7 +122,12 @@ describe('steps', () => {
 
 describe('output times', () => {
   it('may be listed, and need not include the end', async () => {
-    const { time, series, final } = await simulate({ model: hookean, flow: shear(1), time: 2, samples: [0, 0.25, 1] });
+    const { time, series, final } = await simulate({
+      model: hookean,
+      flow: shear(1),
+      time: 2,
+      samples: [0, 0.25, 1],
+    });
     expect([...time]).toEqual([0, 0.25, 1]);
     time.forEach((t, i) => expectWithin(series.viscosity[i], -Math.expm1(-t), 1e-6));
     expectWithin(final.viscosity, -Math.expm1(-2), 1e-6);

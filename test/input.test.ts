@@ -19,9 +19,29 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ model: fene(10, 4) }, /^model\.dim: .*got 4/],
     [{ model: 'fene' }, /^model: expected an object whose type/],
     [{ flow: shear(NaN) }, /^flow\.rate: .*got NaN/],
-    [{ flow: gradient([[1, 0, 0], [0, 1, 0], [0, 0, 1]]) }, /^flow\.kappa: .*traceless.*trace 3/],
-    [{ flow: gradient([[0, 1], [0, 0]]) }, /^flow\.kappa: expected a 3×3/],
-    [{ model: fene(10, 2), flow: { type: 'biaxial', rate: 1 } }, /^flow\.type: biaxial expects model\.dim 3, got 2/],
+    [
+      {
+        flow: gradient([
+          [1, 0, 0],
+          [0, 1, 0],
+          [0, 0, 1],
+        ]),
+      },
+      /^flow\.kappa: .*traceless.*trace 3/,
+    ],
+    [
+      {
+        flow: gradient([
+          [0, 1],
+          [0, 0],
+        ]),
+      },
+      /^flow\.kappa: expected a 3×3/,
+    ],
+    [
+      { model: fene(10, 2), flow: { type: 'biaxial', rate: 1 } },
+      /^flow\.type: biaxial expects model\.dim 3, got 2/,
+    ],
     [{ model: fene(10, 1), flow: steps([shear(1), 1]) }, /^flow\.steps\[0\]\.flow\.type/],
     [{ flow: steps([shear(1), -1]) }, /^flow\.steps\[0\]\.duration: .*got -1/],
     [{ flow: steps([shear(1), 0.5]) }, /^time: .*which last 0\.5, got 1/],
@@ -37,8 +57,14 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ tolerence: 1e-3 }, /^tolerence: unknown key/],
     [{ method: { type: 'closure' } }, /^method\.type: expected one of spectral, brownian for model fene/],
     [{ method: { type: 'spectral', paths: 10 } }, /^method\.paths: unknown key/],
-    [{ method: { type: 'spectral', maxOrder: 4 } }, /^method\.maxOrder: expected none without method\.degree/],
-    [{ flow: gradient(GENERAL_KAPPA), method: { type: 'spectral', degree: 8, maxOrder: 4 } }, /^method\.maxOrder/],
+    [
+      { method: { type: 'spectral', maxOrder: 4 } },
+      /^method\.maxOrder: expected none without method\.degree/,
+    ],
+    [
+      { flow: gradient(GENERAL_KAPPA), method: { type: 'spectral', degree: 8, maxOrder: 4 } },
+      /^method\.maxOrder/,
+    ],
     [{ flow: gradient(GENERAL_KAPPA), method: { type: 'spectral', planar: true } }, /^method\.planar/],
     [{ model: fene(2), method: { type: 'brownian' } }, /^model\.b: expected more than 2/],
     [{ samples: 1e9 }, /^samples: /],
@@ -82,7 +108,16 @@ describe('no input gives anything but finite numbers or a named error', () => {
   };
 
   it('when any field holds anything', () => {
-    const place = fc.constantFrom('model', 'flow', 'time', 'samples', 'tolerance', 'method', 'model.b', 'flow.rate');
+    const place = fc.constantFrom(
+      'model',
+      'flow',
+      'time',
+      'samples',
+      'tolerance',
+      'method',
+      'model.b',
+      'flow.rate',
+    );
     return forAll(fc.tuple(place, fc.anything()), 300, ([path, value]) => {
       const [outer, inner] = path.split('.');
       const base = { ...VALID, model: { type: 'fene-p', b: 10 }, time: 'steady' };
@@ -102,19 +137,32 @@ describe('no input gives anything but finite numbers or a named error', () => {
 });
 
 describe('the addon checks its own arguments', () => {
-  const settings = { kernel: 'peterlin', dim: 3, b: 10, points: 2, stepTolerance: 1e-6, rheometer: false, threads: 1 };
+  const settings = {
+    kernel: 'peterlin',
+    dim: 3,
+    b: 10,
+    points: 2,
+    stepTolerance: 1e-6,
+    rheometer: false,
+    threads: 1,
+  };
   const drive = { omega: 0, duration: 1, times: Float64Array.of(1), stepLimit: 1e6, seeksCycle: false };
   const newField = (change = {}) => new (addon().Field)({ ...settings, ...change });
 
-  it.each([{ points: -1 }, { points: 0.5 }, { dim: 7 }, { b: NaN }, { kernel: 'none' }, { b: [1] }])('in %j', (change) => {
-    expect(() => newField(change)).toThrow(expect.objectContaining({ code: 'input' }));
-  });
+  it.each([{ points: -1 }, { points: 0.5 }, { dim: 7 }, { b: NaN }, { kernel: 'none' }, { b: [1] }])(
+    'in %j',
+    (change) => {
+      expect(() => newField(change)).toThrow(expect.objectContaining({ code: 'input' }));
+    },
+  );
 
   it('in the sizes and types of buffers', async () => {
     const field = newField();
     expect(() => field.advance(new Float32Array(18), drive)).toThrow(/Float64Array/);
     await expect(field.advance(new Float64Array(17), drive)).rejects.toThrow(/9 numbers/);
-    await expect(field.advance(new Float64Array(18), { ...drive, times: Float64Array.of(2) })).rejects.toThrow(/times/);
+    await expect(
+      field.advance(new Float64Array(18), { ...drive, times: Float64Array.of(2) }),
+    ).rejects.toThrow(/times/);
     await expect(field.writeState(new Float64Array(5))).rejects.toThrow(/rows × points/);
     await field.advance(new Float64Array(18), drive);
     expect(() => field.collect(new Float64Array(25))).toThrow(/longer/);

@@ -25,7 +25,12 @@ describe('reproducibility', () => {
     { ...SMALL, time: 'periodic', flow: { type: 'oscillatory', strain: 1, omega: 5 } },
     { ...SMALL, model: { type: 'fene-p', b: 10 } },
     { ...SMALL, time: 'steady', flow: gradient(GENERAL_KAPPA), method: { type: 'spectral', degree: 60 } },
-    { model: fene(10), flow: steps([shear(2), 1], [shear(-1), 0.3]), tolerance: 0.03, method: { type: 'brownian' } },
+    {
+      model: fene(10),
+      flow: steps([shear(2), 1], [shear(-1), 0.3]),
+      tolerance: 0.03,
+      method: { type: 'brownian' },
+    },
     { ...SMALL, time: 'steady', tolerance: 0.03, method: { type: 'brownian' } },
     { ...SMALL, method: { type: 'brownian', paths: 300001, dt: 0.01, scheme: 'euler-maruyama' }, samples: 5 },
   ];
@@ -39,7 +44,10 @@ describe('reproducibility', () => {
     expect(numbersOf(await simulate(JSON.parse(JSON.stringify(first.case))))).toEqual(numbersOf(first));
   });
 
-  it.each([{ type: 'spectral', degree: 12 }, { type: 'brownian', paths: 500 }])('so does a field by %j', async (method) => {
+  it.each([
+    { type: 'spectral', degree: 12 },
+    { type: 'brownian', paths: 500 },
+  ])('so does a field by %j', async (method) => {
     const kappa = Float64Array.from({ length: 9 * 1000 }, (_, i) => (i % 9 === 1 ? Math.sin(i) : 0));
     const stressOn = async (threads) => {
       const field = createField({ model: fene(10), method, points: 1000 }, { threads });
@@ -74,7 +82,9 @@ describe('progress and cancellation', () => {
 
   it('serves files and short jobs beside a dozen long ones', async () => {
     const controller = new AbortController();
-    const jobs = Array.from({ length: 12 }, () => failureOf(simulate(ENDLESS, { signal: controller.signal })));
+    const jobs = Array.from({ length: 12 }, () =>
+      failureOf(simulate(ENDLESS, { signal: controller.signal })),
+    );
     await sleep(100);
     expect(await readFile(new URL(import.meta.url), 'utf8')).toMatch(/dozen/);
     expect((await simulate(SMALL)).converged).toBe(true);
@@ -83,14 +93,20 @@ describe('progress and cancellation', () => {
   });
 
   it('runs more jobs at once than it has runners', async () => {
-    const results = await Promise.all(Array.from({ length: 200 }, () => simulate({ ...SMALL, time: 'steady' })));
+    const results = await Promise.all(
+      Array.from({ length: 200 }, () => simulate({ ...SMALL, time: 'steady' })),
+    );
     expect(new Set(results.map(({ final }) => final.N1)).size).toBe(1);
   });
 });
 
 describe('other processes and threads', () => {
   const inProcess = (code) =>
-    promisify(execFile)(process.execPath, ['--input-type=module', '-e', `import { simulate } from '${BUILT}';${code}`]);
+    promisify(execFile)(process.execPath, [
+      '--input-type=module',
+      '-e',
+      `import { simulate } from '${BUILT}';${code}`,
+    ]);
   const inWorker = (input) =>
     new Worker(
       `import('${BUILT}').then(({ simulate }) => simulate(${JSON.stringify(input)}))
@@ -101,7 +117,12 @@ describe('other processes and threads', () => {
   // Node does not exit until the native job has ended.
   it.each([
     ENDLESS,
-    { ...SMALL, time: 1e6, flow: { type: 'oscillatory', strain: 1, omega: 9 }, method: { type: 'spectral', degree: 40 } },
+    {
+      ...SMALL,
+      time: 1e6,
+      flow: { type: 'oscillatory', strain: 1, omega: 9 },
+      method: { type: 'spectral', degree: 40 },
+    },
     { ...SMALL, time: 'steady', method: { type: 'spectral', degree: 150 } },
   ])('an abort ends the native work of case %#', async (input) => {
     const { stdout, stderr } = await inProcess(

@@ -38,7 +38,12 @@ function rotation([first, second, third]) {
 describe('exact identities', () => {
   it.each([2, 3])('weak shear gives the zero-shear properties in %dD', async (dim) => {
     const b = 13;
-    const { final, properties } = await simulate({ model: fene(b, dim), flow: shear(1e-5), time: 'steady', tolerance: 1e-11 });
+    const { final, properties } = await simulate({
+      model: fene(b, dim),
+      flow: shear(1e-5),
+      time: 'steady',
+      tolerance: 1e-11,
+    });
     expectWithin(final.viscosity, b / (b + dim + 2), 1e-9);
     expectWithin(final.psi1, (2 * b * b) / ((b + dim + 2) * (b + dim + 4)), 1e-8);
     expectWithin(properties.zeroShearViscosity, final.viscosity, 1e-9);
@@ -46,15 +51,21 @@ describe('exact identities', () => {
   });
 
   it('rest stays at rest', () =>
-    forAll(fc.tuple(logUniform(0.5, 500), fc.constantFrom(1, 2, 3), fc.constantFrom(3, 'steady')), 20, async ([b, dim, time]) => {
-      const { final, error, info } = await simulate({ model: fene(b, dim), flow: { type: 'rest' }, time });
-      expect(info.method).toBe('spectral');
-      expect(largest(tensor(final, 'stress'))).toBe(0);
-      expectWithin(final['conformation.xx'], b / (b + dim + 2), error['conformation.xx']);
-    }));
+    forAll(
+      fc.tuple(logUniform(0.5, 500), fc.constantFrom(1, 2, 3), fc.constantFrom(3, 'steady')),
+      20,
+      async ([b, dim, time]) => {
+        const { final, error, info } = await simulate({ model: fene(b, dim), flow: { type: 'rest' }, time });
+        expect(info.method).toBe('spectral');
+        expect(largest(tensor(final, 'stress'))).toBe(0);
+        expectWithin(final['conformation.xx'], b / (b + dim + 2), error['conformation.xx']);
+      },
+    ));
 
   it('a long start-up of potential flow ends at the exact density', () => {
-    const cases = fc.constantFrom(1, 2, 3).chain((dim) => fc.tuple(logUniform(4, 30), logUniform(0.02, 2), unitGradient(dim)));
+    const cases = fc
+      .constantFrom(1, 2, 3)
+      .chain((dim) => fc.tuple(logUniform(4, 30), logUniform(0.02, 2), unitGradient(dim)));
     return forAll(cases, 24, async ([b, rate, unit]) => {
       const kappa = unit.map((row, i) => row.map((entry, j) => (rate * (entry + unit[j][i])) / 2));
       const base = { model: fene(b, unit.length), flow: gradient(kappa) };
@@ -65,14 +76,25 @@ describe('exact identities', () => {
   });
 
   it('a long start-up of any flow ends at the direct steady solve', () =>
-    forAll(fc.tuple(logUniform(4, 100), logUniform(0.05, 5), unitGradient(2)), 16, async ([b, rate, unit]) => {
-      const base = { model: fene(b, 2), flow: gradient(scaled(unit, rate)) };
-      expectAgreement(await simulate({ ...base, time: 400 }), await simulate({ ...base, time: 'steady' }));
-    }));
+    forAll(
+      fc.tuple(logUniform(4, 100), logUniform(0.05, 5), unitGradient(2)),
+      16,
+      async ([b, rate, unit]) => {
+        const base = { model: fene(b, 2), flow: gradient(scaled(unit, rate)) };
+        expectAgreement(await simulate({ ...base, time: 400 }), await simulate({ ...base, time: 'steady' }));
+      },
+    ));
 
   const diagonal = (...rates) => rates.map((rate, i) => rates.map((_, j) => (i === j ? rate : 0)));
   it.each([
-    ['shear', [[0, 3, 0], [0, 0, 0], [0, 0, 0]]],
+    [
+      'shear',
+      [
+        [0, 3, 0],
+        [0, 0, 0],
+        [0, 0, 0],
+      ],
+    ],
     ['uniaxial', diagonal(1, -0.5, -0.5)],
     ['planar', diagonal(1, -1, 0)],
     ['general', GENERAL_KAPPA],
@@ -86,7 +108,9 @@ describe('exact identities', () => {
       const flow = gradient(turn(kappa));
       const turned = await simulate({ ...base, flow });
       const bound = 3 * plain.error['stress.xx'] + turned.error['stress.xx'];
-      expect(distance(tensor(turned.final, 'stress'), turn(tensor(plain.final, 'stress')))).toBeLessThan(bound);
+      expect(distance(tensor(turned.final, 'stress'), turn(tensor(plain.final, 'stress')))).toBeLessThan(
+        bound,
+      );
       expect((await simulate({ ...base, flow, method })).info.unknowns).toBe(unknowns);
     });
   });
@@ -106,22 +130,33 @@ describe('the basis', () => {
     [{ type: 'biaxial', rate: 1 }, 45],
     [gradient(GENERAL_KAPPA), 525],
   ])('holds only the harmonics that %j reaches', async (flow, unknowns) => {
-    const result = await simulate({ model: fene(10), flow, time: 0.5, method: { type: 'spectral', degree: 16 } });
+    const result = await simulate({
+      model: fene(10),
+      flow,
+      time: 0.5,
+      method: { type: 'spectral', degree: 16 },
+    });
     expect(result.info.unknowns).toBe(unknowns);
     expect(result.converged).toBeNull();
     expect(result.error).toEqual({});
   });
 
-  it.each([shear(-6), { type: 'planar', rate: -2 }, gradient([[1, 0, 3], [0, 0, 0], [0, 0, -1]])])(
-    'gives the same about the direction of alignment as in full, for %j',
-    async (flow) => {
-      const base = { model: fene(12), flow, time: 1.5 };
-      const automatic = await simulate(base);
-      expect(automatic.case.method.maxOrder).toBeLessThan(automatic.case.method.degree);
-      const full = await simulate({ ...base, method: { type: 'spectral', degree: 44, stepTolerance: 1e-10 } });
-      for (const key in automatic.error) expectWithin(automatic.final[key], full.final[key], automatic.error[key], key);
-    },
-  );
+  it.each([
+    shear(-6),
+    { type: 'planar', rate: -2 },
+    gradient([
+      [1, 0, 3],
+      [0, 0, 0],
+      [0, 0, -1],
+    ]),
+  ])('gives the same about the direction of alignment as in full, for %j', async (flow) => {
+    const base = { model: fene(12), flow, time: 1.5 };
+    const automatic = await simulate(base);
+    expect(automatic.case.method.maxOrder).toBeLessThan(automatic.case.method.degree);
+    const full = await simulate({ ...base, method: { type: 'spectral', degree: 44, stepTolerance: 1e-10 } });
+    for (const key in automatic.error)
+      expectWithin(automatic.final[key], full.final[key], automatic.error[key], key);
+  });
 
   it('converges to the same answer with any weight exponent', async () => {
     const base = { model: fene(20), flow: shear(3), time: 2 };
@@ -137,7 +172,9 @@ describe('the basis', () => {
     const { series, error, final } = await simulate({ ...base, tolerance });
     const fine = await simulate({ ...base, method: { type: 'spectral', degree: 100, stepTolerance: 1e-12 } });
     const peak = Math.max(...fine.series['stress.xx']);
-    series['stress.xy'].forEach((value, i) => expectWithin(value, fine.series['stress.xy'][i], tolerance * peak));
+    series['stress.xy'].forEach((value, i) =>
+      expectWithin(value, fine.series['stress.xy'][i], tolerance * peak),
+    );
     expectWithin(final['stress.xx'], fine.final['stress.xx'], error['stress.xx']);
   });
 });
@@ -147,7 +184,10 @@ describe('a basis that is too small', () => {
 
   it.each([
     ['too few modes', { model: fene(50), flow: { type: 'uniaxial', rate: 5 }, time: 3, method: fixed(12) }],
-    ['growing modes', { model: fene(100, 2), flow: shear(20), time: 12, method: fixed(24, { weightExponent: 50 }) }],
+    [
+      'growing modes',
+      { model: fene(100, 2), flow: shear(20), time: 12, method: fixed(24, { weightExponent: 50 }) },
+    ],
   ])('is caught when it has %s', async (_, input) => {
     const error = await failureOf(simulate(input));
     expect(error).toBeInstanceOf(ConvergenceError);
@@ -172,7 +212,10 @@ describe('a basis that is too small', () => {
   });
 
   it('gives way to Brownian dynamics where that meets the tolerance', async () => {
-    expect(await simulate({ ...hard, tolerance: 0.02 })).toMatchObject({ converged: true, info: { method: 'brownian' } });
+    expect(await simulate({ ...hard, tolerance: 0.02 })).toMatchObject({
+      converged: true,
+      info: { method: 'brownian' },
+    });
   });
 
   it('is not replaced if the case names the method', async () => {

@@ -60,7 +60,8 @@ export const failureOf = (promise) =>
     (error) => error,
   );
 
-export const uniform = (least, most) => fc.integer({ min: 0, max: 1e6 }).map((n) => least + ((most - least) * n) / 1e6);
+export const uniform = (least, most) =>
+  fc.integer({ min: 0, max: 1e6 }).map((n) => least + ((most - least) * n) / 1e6);
 export const logUniform = (least, most) => uniform(Math.log(least), Math.log(most)).map(Math.exp);
 
 /** Traceless dim × dim matrices whose largest entry is 1. */

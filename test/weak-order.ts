@@ -7,7 +7,15 @@ import { Kernel } from '../lib/native/kernel.js';
 export async function weakOrder(scheme, spring) {
   const duration = 0.8;
   const stretch = async (dt, stride) => {
-    const ensemble = { paths: 1e6, seed: 1, groups: 1, controlVariate: false, stepStrain: Infinity, dt, stride };
+    const ensemble = {
+      paths: 1e6,
+      seed: 1,
+      groups: 1,
+      controlVariate: false,
+      stepStrain: Infinity,
+      dt,
+      stride,
+    };
     const settings = { kernel: 'brownian-dumbbells', points: 1, dim: 3, b: 100, spring, scheme, ...ensemble };
     const kernel = new Kernel(settings, { threads: 2 });
     const drive = { omega: 0, duration, times: Float64Array.of(duration), stepLimit: 1e6, seeksCycle: false };

@@ -31,7 +31,7 @@ def pruned(matrix: Array) -> sparse.csr_matrix:
 class Shell:
     """The basis functions r^l p_n(r²) Y_lm of one degree l, with even m, at the quadrature nodes."""
 
-    def __init__(self, l: int, degree: int, t: Array, weight: Array, z: Array, phi: Array) -> None:
+    def __init__(self, l: int, degree: int, index: float, t: Array, weight: Array, z: Array, phi: Array) -> None:
         self.l = l
         self.orders = np.arange(-l, l + 1, 2)
         m = np.abs(self.orders)[:, None]
@@ -41,8 +41,8 @@ class Shell:
         self.azimuthal = np.where(m > 0, np.sqrt(2), 1) * wave
 
         n = np.arange((degree - l) // 2 + 1)[:, None]
-        values = special.eval_jacobi(n, S - 1, l + 0.5, 2 * t - 1)
-        slopes = (n + S + l + 0.5) * (n > 0) * special.eval_jacobi(np.abs(n - 1), S, l + 1.5, 2 * t - 1)
+        values = special.eval_jacobi(n, index, l + 0.5, 2 * t - 1)
+        slopes = (n + index + l + 1.5) * (n > 0) * special.eval_jacobi(np.abs(n - 1), index + 1, l + 1.5, 2 * t - 1)
         scale = t ** (l // 2) / np.sqrt((t**l * values**2) @ weight)[:, None]
         self.radial = scale * values
         self.dilated = scale * (l * values + 2 * t * slopes)
@@ -50,9 +50,13 @@ class Shell:
 
 
 class Operator:
-    """M dc/dt = (rest + flow(kappa)) c."""
+    """M dc/dt = (rest + flow(kappa)) c.
 
-    def __init__(self, b: float, degree: int) -> None:
+    The Jacobi index changes only the sparsity: s - 2 makes every matrix banded, which suits a factorisation,
+    and s - 1 makes the flow matrix sparsest, which suits explicit steps.
+    """
+
+    def __init__(self, b: float, degree: int, index: float) -> None:
         nodes, weights = special.roots_jacobi(degree + 4, S - 1, 0.5)
         self.b, self.t = b, (nodes + 1) / 2
         self.spring_weight = weights
@@ -60,7 +64,7 @@ class Operator:
         self.z, z_weights = special.roots_legendre(degree + 4)
         self.z_weight = z_weights / 2
         self.phi = np.linspace(0, np.pi, degree + 4, endpoint=False)
-        self.shells = [Shell(l, degree, self.t, weights, self.z, self.phi) for l in range(0, degree + 1, 2)]
+        self.shells = [Shell(l, degree, index, self.t, weights, self.z, self.phi) for l in range(0, degree + 1, 2)]
         self.radial_mass = [pruned((shell.radial * self.weight) @ shell.radial.T) for shell in self.shells]
         self.radial_rest = [self._relaxation(shell) for shell in self.shells]
 
@@ -146,8 +150,8 @@ def pade_terms(poles: int) -> list[tuple[complex, complex]]:
 def run_solve(b: str, rate: str, end: str, degree: str) -> dict[str, float]:
     """A steady solve, or 100 steps of order 11, one for each output time."""
     start = time.perf_counter()
-    operator = Operator(float(b), int(degree))
-    matrix = operator.for_each_order(operator.radial_rest) + operator.flow(0, float(rate), 0)
+    operator = Operator(float(b), int(degree), S - 2)
+    matrix = operator.for_each_order([pruned(rest) for rest in operator.radial_rest]) + operator.flow(0, float(rate), 0)
     if end == "steady":
         pinned = matrix + sparse.csr_matrix(([1.0], ([0], [0])), matrix.shape)
         unit = np.eye(1, matrix.shape[0])[0]
@@ -167,7 +171,7 @@ def run_solve(b: str, rate: str, end: str, degree: str) -> dict[str, float]:
 def run_field(points: str, steps: str, step: str) -> dict[str, float]:
     """Point p has the planar gradient (xx, xy, yx) = sin(p + (1, 2, 3)) / 2. Only the steps are timed."""
     dt, block = float(step), 128
-    operator = Operator(10, 16)
+    operator = Operator(10, 16, S - 1)
     flows = [dt * operator.flow(*unit) for unit in np.eye(3)]
     mass = operator.for_each_order(operator.radial_mass)
     inverse = operator.for_each_order(
@@ -189,4 +193,5 @@ def run_field(points: str, steps: str, step: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
+    run_solve("10", "1", "1", "4")  # so that no timing includes SciPy's first calls
     print(json.dumps({"solve": run_solve, "field": run_field}[sys.argv[1]](*sys.argv[2:])))

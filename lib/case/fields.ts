@@ -30,7 +30,10 @@ export function record<const Shape extends z.ZodRawShape>(shape: Shape) {
 }
 
 /** One of a family of objects that are told apart by their `type`. */
-export function variant<const Type extends string, const Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
+export function variant<const Type extends string, const Shape extends z.ZodRawShape>(
+  type: Type,
+  shape: Shape,
+) {
   return record({ type: z.literal(type), ...shape });
 }
 
@@ -41,7 +44,10 @@ export function familyOf<Definition extends { schema: Variant }>(definitions: re
   const types = definitions.map(({ schema }) => schema.shape.type.value).join(', ');
   const error = (issue: { code?: string }): string =>
     issue.code === 'invalid_union' ? `one of ${types}` : `an object whose type is one of ${types}`;
-  const schemas = definitions.map(({ schema }) => schema) as [Definition['schema'], ...Definition['schema'][]];
+  const schemas = definitions.map(({ schema }) => schema) as [
+    Definition['schema'],
+    ...Definition['schema'][],
+  ];
   return z.discriminatedUnion('type', schemas, { error });
 }
 
@@ -57,9 +63,12 @@ export function definitionFor<Definition extends { schema: Variant }>(
 
 export const dim = integerIn(1, 3).default(3).describe('Dimensions of the molecule and of the flow');
 // Material functions divide by the square of the rate, which must not underflow.
-export const rate = numberIn(-LIMITS.rate, LIMITS.rate).refine((value) => value === 0 || Math.abs(value) >= 1e-100, {
-  error: '0, or a magnitude of at least 1e-100',
-});
+export const rate = numberIn(-LIMITS.rate, LIMITS.rate).refine(
+  (value) => value === 0 || Math.abs(value) >= 1e-100,
+  {
+    error: '0, or a magnitude of at least 1e-100',
+  },
+);
 export const duration = numberIn(1e-12, LIMITS.time);
 export const tolerance = numberIn(1e-14, 0.5).describe(
   'The error allowed, relative to the largest component of each tensor',

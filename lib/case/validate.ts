@@ -7,12 +7,21 @@ import { InputError } from '../errors.js';
 /** A short, single-line picture of any value, for messages. */
 export function describeValue(value: unknown): string {
   if (value === undefined) return 'nothing';
-  const text = inspect(value, { depth: 2, maxArrayLength: 9, maxStringLength: 60, breakLength: Infinity, compact: true });
+  const text = inspect(value, {
+    depth: 2,
+    maxArrayLength: 9,
+    maxStringLength: 60,
+    breakLength: Infinity,
+    compact: true,
+  });
   return text.length > 160 ? `${text.slice(0, 160)}...` : text;
 }
 
 export function unexpected(field: string, expectation: string, given: unknown, remedy = ''): InputError {
-  return new InputError(field, `expected ${expectation}, got ${describeValue(given)}${remedy && `. ${remedy}`}`);
+  return new InputError(
+    field,
+    `expected ${expectation}, got ${describeValue(given)}${remedy && `. ${remedy}`}`,
+  );
 }
 
 function valueAt(input: unknown, path: readonly PropertyKey[]): unknown {
@@ -34,7 +43,11 @@ function nameOf(path: readonly PropertyKey[]): string {
  * Checks `input` against a schema built from fields.ts, and fills in its defaults.
  * @param name What to call the input as a whole.
  */
-export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown, name: string): z.output<Schema> {
+export function validate<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  name: string,
+): z.output<Schema> {
   const outcome = schema.safeParse(input);
   if (outcome.success) return outcome.data;
 

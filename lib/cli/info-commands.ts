@@ -27,9 +27,20 @@ export function modelsText(asJson: boolean): string {
   const tables = [
     [
       ['model', 'fields', 'methods, default first', ''],
-      ...models.map((model) => [model.type, model.fields.join(', '), model.methods.join(', '), model.summary]),
+      ...models.map((model) => [
+        model.type,
+        model.fields.join(', '),
+        model.methods.join(', '),
+        model.summary,
+      ]),
     ],
-    [['method', ''], ...methods.flatMap(({ type, summary, fields }) => [[type, summary], ['', `  ${fields.join(', ')}`]])],
+    [
+      ['method', ''],
+      ...methods.flatMap(({ type, summary, fields }) => [
+        [type, summary],
+        ['', `  ${fields.join(', ')}`],
+      ]),
+    ],
     [['flow', 'fields', ''], ...flows.map(({ type, fields, summary }) => [type, fields.join(', '), summary])],
   ];
   return `${tables.map(alignColumns).join('\n\n')}\n\nEach pairing of a model and a method runs in every flow.`;
@@ -44,7 +55,9 @@ export async function examplesText(name: string | undefined): Promise<string> {
     if (!names.includes(name)) throw unexpected('example', `one of ${names.join(', ')}`, name);
     return (await read(name)).trimEnd();
   }
-  const rows = await Promise.all(names.map(async (example) => [example, /^# (.*)/.exec(await read(example))?.[1] ?? '']));
+  const rows = await Promise.all(
+    names.map(async (example) => [example, /^# (.*)/.exec(await read(example))?.[1] ?? '']),
+  );
   return `${alignColumns(rows)}\n\nTo run one: rheokin examples fene-shear | rheokin run -`;
 }
 

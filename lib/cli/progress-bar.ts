@@ -14,7 +14,10 @@ export function progressBar(): { update: (progress: Progress) => void; close: ()
       if (!process.stderr.isTTY || performance.now() - startedAt < QUIET_MS) return;
       if (!bar) {
         const format = '{bar} {percentage}%  {duration}s  {message}';
-        bar = new SingleBar({ format, barsize: 24, clearOnComplete: true, gracefulExit: false }, Presets.shades_classic);
+        bar = new SingleBar(
+          { format, barsize: 24, clearOnComplete: true, gracefulExit: false },
+          Presets.shades_classic,
+        );
         bar.start(1, fraction, { message });
       }
       bar.update(fraction, { message });

@@ -33,8 +33,11 @@ async function planOutput(path: string, casePath: string): Promise<{ path: strin
   const format = FORMATS.get(extname(path).toLowerCase());
   if (!format) throw unexpected('--out', `a file ending in ${[...FORMATS.keys()].join(', ')}`, path);
   await checkWritable(path);
-  const [target, source] = await Promise.all([path, casePath].map((name) => realpath(name).catch(() => undefined)));
-  if (target !== undefined && target === source) throw new InputError('--out', `${path} is the case file itself`);
+  const [target, source] = await Promise.all(
+    [path, casePath].map((name) => realpath(name).catch(() => undefined)),
+  );
+  if (target !== undefined && target === source)
+    throw new InputError('--out', `${path} is the case file itself`);
   return { path, format };
 }
 
@@ -44,7 +47,11 @@ function threadsOf({ threads }: RunFlags): number | undefined {
   return Number(threads);
 }
 
-async function runWithProgress(input: unknown, threads: number | undefined, signal: AbortSignal): Promise<Result> {
+async function runWithProgress(
+  input: unknown,
+  threads: number | undefined,
+  signal: AbortSignal,
+): Promise<Result> {
   const bar = progressBar();
   try {
     return await simulate(input as Case, { threads, signal, onProgress: bar.update });

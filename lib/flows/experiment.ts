@@ -43,7 +43,11 @@ function stagesUntil(stages: readonly Stage[], end: number): Stage[] {
 }
 
 /** The experiment, and its timing with the defaults filled in. */
-export function planExperiment(model: Model, flow: Flow, timing: Timing): { experiment: Experiment; timing: Timing } {
+export function planExperiment(
+  model: Model,
+  flow: Flow,
+  timing: Timing,
+): { experiment: Experiment; timing: Timing } {
   const readings = readingsOf(model, flow);
   const total = sum(flow.stages.map(({ duration }) => duration));
   const stage = at(flow.stages, 0);
@@ -51,17 +55,24 @@ export function planExperiment(model: Model, flow: Flow, timing: Timing): { expe
   const { time = Number.isFinite(total) ? total : undefined, samples = DEFAULT_SAMPLES } = timing;
 
   if (typeof time === 'number' && time <= total * (1 + ROUNDING)) {
-    const experiment = transientExperiment(stagesUntil(flow.stages, time), time, outputTimes(samples, time), readings);
+    const experiment = transientExperiment(
+      stagesUntil(flow.stages, time),
+      time,
+      outputTimes(samples, time),
+      readings,
+    );
     return { experiment, timing: { time, samples } };
   }
-  if (Number.isFinite(total)) throw unexpected('time', `an end time within the steps, which last ${total}`, time);
+  if (Number.isFinite(total))
+    throw unexpected('time', `an end time within the steps, which last ${total}`, time);
   if (time !== endless) throw unexpected('time', `an end time or "${endless}" for this flow`, time);
   if (time === 'periodic') {
     const experiment = periodicExperiment(stage, outputTimes(samples, (2 * Math.PI) / stage.omega), readings);
     return { experiment, timing: { time, samples } };
   }
 
-  if (timing.samples !== undefined) throw unexpected('samples', 'none, since a steady state has no times', samples);
+  if (timing.samples !== undefined)
+    throw unexpected('samples', 'none, since a steady state has no times', samples);
   const reason = model.whyUnsteady?.(stage.kappa);
   if (reason) throw new InputError('time', `no steady state exists. ${reason}. Give an end time instead`);
   return { experiment: steadyExperiment(stage, readings), timing: { time } };

@@ -23,7 +23,9 @@ export interface FlowDefinition<Schema extends z.ZodType = z.ZodType> {
   create(spec: z.output<Schema>, dim: number, field: string): Flow;
 }
 
-export function defineFlow<Schema extends z.ZodType>(definition: FlowDefinition<Schema>): FlowDefinition<Schema> {
+export function defineFlow<Schema extends z.ZodType>(
+  definition: FlowDefinition<Schema>,
+): FlowDefinition<Schema> {
   return definition;
 }
 

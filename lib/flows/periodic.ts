@@ -19,18 +19,32 @@ const LONGEST_SHOT = 2;
 const AVERAGED_CYCLES = 4;
 
 /** The mean over a period of a reading × weight(phase), with its change when every other node is dropped. */
-function cycleMean(trace: Trace, nodes: Int32Array, reading: Reading, weight: (phase: number) => number): Quantity {
+function cycleMean(
+  trace: Trace,
+  nodes: Int32Array,
+  reading: Reading,
+  weight: (phase: number) => number,
+): Quantity {
   const rule = (stride: number): Quantity => {
     const count = nodes.length / stride;
     const kept = nodes.filter((_, i) => i % stride === 0);
-    return quantityOf(trace, reading, Array.from(kept, (row, i) => [row, weight((2 * Math.PI * i) / count) / count]));
+    return quantityOf(
+      trace,
+      reading,
+      Array.from(kept, (row, i) => [row, weight((2 * Math.PI * i) / count) / count]),
+    );
   };
   const mean = rule(1);
   return { ...mean, quadratureError: Math.abs(mean.value - rule(2).value) };
 }
 
 /** stress.xy = strain × the sum over n of G'_n sin(n omega t) + G''_n cos(n omega t). */
-function cycleQuantities(trace: Trace, nodes: Int32Array, strain: number, period: number): Record<string, Quantity> {
+function cycleQuantities(
+  trace: Trace,
+  nodes: Int32Array,
+  strain: number,
+  period: number,
+): Record<string, Quantity> {
   const quantities: Record<string, Quantity> = {
     period: { value: period, standardError: 0, tensor: 0, gain: 0 },
     meanShearStress: cycleMean(trace, nodes, SHEAR_STRESS, () => 1),
@@ -47,7 +61,11 @@ function cycleQuantities(trace: Trace, nodes: Int32Array, strain: number, period
 }
 
 /** @param outputTimes Within one period, which starts as the strain rises through zero. */
-export function periodicExperiment(stage: Stage, outputTimes: Float64Array, readings: readonly Reading[]): Experiment {
+export function periodicExperiment(
+  stage: Stage,
+  outputTimes: Float64Array,
+  readings: readonly Reading[],
+): Experiment {
   const period = (2 * Math.PI) / stage.omega;
   const strain = stage.kappa[1] / stage.omega;
   return {
@@ -67,14 +85,20 @@ export function periodicExperiment(stage: Stage, outputTimes: Float64Array, read
         const windowTimes = new Float64Array(repeats * times.length);
         for (let repeat = 0; repeat < repeats; repeat++) {
           const start = (cycles - 1 - (repeats - 1 - repeat) * spacing) * period;
-          windowTimes.set(times.map((time) => Math.min(start + time, duration)), repeat * times.length);
+          windowTimes.set(
+            times.map((time) => Math.min(start + time, duration)),
+            repeat * times.length,
+          );
         }
         const trace = rheometer.newTrace(windowTimes.length);
         // Where two cycles meet, rounding may have put their times out of order.
         await rheometer.run({ ...stage, duration }, windowTimes.sort(), trace.values, share);
         const cycle = trace.averageOf(repeats);
         const measurement = summarise(cycle, readings, outputs, rheometer.takeSolverError(), 1);
-        return { ...measurement, final: { ...measurement.final, ...cycleQuantities(cycle, nodes, strain, period) } };
+        return {
+          ...measurement,
+          final: { ...measurement.final, ...cycleQuantities(cycle, nodes, strain, period) },
+        };
       };
       const takesShortcut = rheometer.setup.seeksCycles === true && period < LONGEST_SHOT;
       if (takesShortcut) await rheometer.seekCycle({ ...stage, duration: period });

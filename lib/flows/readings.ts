@@ -53,7 +53,10 @@ export interface Outputs {
 export const NO_OUTPUTS: Outputs = { time: new Float64Array(0), rows: new Int32Array(0) };
 
 /** Merges the output times with others that an experiment needs for itself. */
-export function mergeTimes(time: Float64Array, others: Iterable<number>): { times: Float64Array; outputs: Outputs } {
+export function mergeTimes(
+  time: Float64Array,
+  others: Iterable<number>,
+): { times: Float64Array; outputs: Outputs } {
   const times = Float64Array.from(new Set([...time, ...others])).sort();
   return { times, outputs: { time, rows: rowsOf(time, times) } };
 }
@@ -105,7 +108,19 @@ export function summarise(
   }
 
   const peak = tensorSizes(history);
-  const scale = tensorSizes(history.subarray(-OBSERVABLES)).map((size, i) => Math.max(size, floor * at(peak, i)));
+  const scale = tensorSizes(history.subarray(-OBSERVABLES)).map((size, i) =>
+    Math.max(size, floor * at(peak, i)),
+  );
   const isSampled = trace.weights.length > 1;
-  return { isSampled, time: outputs.time, series, final, history, historyStandardError, peak, scale, solverError };
+  return {
+    isSampled,
+    time: outputs.time,
+    series,
+    final,
+    history,
+    historyStandardError,
+    peak,
+    scale,
+    solverError,
+  };
 }

@@ -11,7 +11,10 @@ import { STRESS, defineFlow, type Flow, type Reading } from './flow.js';
 
 function requireDim(field: string, type: string, dim: number, allowed: number[], remedy: string): void {
   if (allowed.includes(dim)) return;
-  throw new InputError(`${field}.type`, `${type} expects model.dim ${allowed.join(' or ')}, got ${dim}. ${remedy}`);
+  throw new InputError(
+    `${field}.type`,
+    `${type} expects model.dim ${allowed.join(' or ')}, got ${dim}. ${remedy}`,
+  );
 }
 
 function constantFlow(kappa: Gradient, readings: Reading[] = []): Flow {
@@ -63,7 +66,9 @@ const biaxial = defineFlow({
   summary: 'u = rate (x, y, -2z)',
   create({ rate }, dim, field) {
     requireDim(field, 'biaxial', dim, [3], 'Use planar or uniaxial');
-    return constantFlow(diagonalGradient(rate, rate, -2 * rate), [normalStress('viscosity', STRESS.zz, rate)]);
+    return constantFlow(diagonalGradient(rate, rate, -2 * rate), [
+      normalStress('viscosity', STRESS.zz, rate),
+    ]);
   },
 });
 
@@ -79,9 +84,14 @@ const gradient = defineFlow({
     }
     const trace = dim === 1 ? 0 : sum(kappa.map((row, i) => at(row, i)));
     if (Math.abs(trace) > TRACE_ALLOWANCE * largestMagnitude(kappa.flat())) {
-      throw new InputError(`${field}.kappa`, `expected a traceless matrix (incompressible flow), got trace ${trace}`);
+      throw new InputError(
+        `${field}.kappa`,
+        `expected a traceless matrix (incompressible flow), got trace ${trace}`,
+      );
     }
-    return constantFlow(gradientFrom((i, j) => (kappa[i]?.[j] ?? 0) - (i === j && i < dim ? trace / dim : 0)));
+    return constantFlow(
+      gradientFrom((i, j) => (kappa[i]?.[j] ?? 0) - (i === j && i < dim ? trace / dim : 0)),
+    );
   },
 });
 

@@ -9,7 +9,9 @@ const listError = { error: `a list of 1 to ${LIMITS.stages} steps, each {flow, d
 const step = record({ flow: familyOf(SIMPLE_FLOWS), duration });
 
 export const steps = defineFlow({
-  schema: variant('steps', { steps: z.array(step, listError).min(1, listError).max(LIMITS.stages, listError) }),
+  schema: variant('steps', {
+    steps: z.array(step, listError).min(1, listError).max(LIMITS.stages, listError),
+  }),
   summary: 'One flow after another, carrying the state along',
   create: (spec, dim, field) => ({
     stages: spec.steps.flatMap(({ flow, duration }, index) => {

@@ -16,9 +16,12 @@ export function transientExperiment(
   readings: readonly Reading[],
 ): Experiment {
   const boundaries = [0];
-  for (const { duration } of stages.slice(0, -1)) boundaries.push(at(boundaries, boundaries.length - 1) + duration);
+  for (const { duration } of stages.slice(0, -1))
+    boundaries.push(at(boundaries, boundaries.length - 1) + duration);
   boundaries.push(end);
-  const checks = stages.flatMap((_, i) => [...linspace(at(boundaries, i), at(boundaries, i + 1), CHECKS_PER_STAGE + 1)]);
+  const checks = stages.flatMap((_, i) => [
+    ...linspace(at(boundaries, i), at(boundaries, i + 1), CHECKS_PER_STAGE + 1),
+  ]);
   const { times, outputs } = mergeTimes(outputTimes, checks);
 
   return {
@@ -31,7 +34,8 @@ export function transientExperiment(
       for (const [i, stage] of stages.entries()) {
         const [from, to] = [at(boundaries, i), at(boundaries, i + 1)];
         const endRow = Math.max(firstRow, times.indexOf(to, Math.max(firstRow - 1, 0)) + 1);
-        const localTime = (time: number): number => (time === to ? stage.duration : clamp(time - from, 0, stage.duration));
+        const localTime = (time: number): number =>
+          time === to ? stage.duration : clamp(time - from, 0, stage.duration);
         const localTimes = times.subarray(firstRow, endRow).map(localTime);
         await rheometer.run(stage, localTimes, trace.slice(firstRow, endRow), [from / end, to / end]);
         firstRow = endRow;

@@ -4,7 +4,8 @@ import type { Result } from '../result.js';
 
 /** The result with plain arrays, on one line. Every double is kept exactly. */
 export function toJson(result: Result): string {
-  const plain = (_key: string, value: unknown): unknown => (value instanceof Float64Array ? [...value] : value);
+  const plain = (_key: string, value: unknown): unknown =>
+    value instanceof Float64Array ? [...value] : value;
   return `${JSON.stringify(result, plain)}\n`;
 }
 

@@ -9,7 +9,10 @@ function checkNesting(text: string, name: string): void {
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(text)) {
     Array.from(parser.next(lexeme));
-    if (parser.stack.length > LIMITS.caseFileNesting && parser.stack.filter(CST.isCollection).length > LIMITS.caseFileNesting) {
+    if (
+      parser.stack.length > LIMITS.caseFileNesting &&
+      parser.stack.filter(CST.isCollection).length > LIMITS.caseFileNesting
+    ) {
       throw new InputError(name, `expected at most ${LIMITS.caseFileNesting} levels of nesting, got more`);
     }
   }
@@ -23,7 +26,10 @@ export function parseYaml(text: string, name: string): unknown {
   const problem = document.errors[0] ?? document.warnings[0];
   if (problem) {
     const reason = problem.code === 'MULTIPLE_DOCS' ? 'it holds several documents' : problem.message;
-    throw new InputError(name, `expected one case in YAML or JSON: ${reason.replace(/:?\n[^]*/, '').slice(0, 200)}`);
+    throw new InputError(
+      name,
+      `expected one case in YAML or JSON: ${reason.replace(/:?\n[^]*/, '').slice(0, 200)}`,
+    );
   }
   refuseRepeatedKeys(document, text, name);
   try {
@@ -41,7 +47,10 @@ function refuseRepeatedKeys(document: Document, text: string, name: string): voi
         if (!isScalar(key)) continue;
         if (seen.has(key.value)) {
           const line = text.slice(0, key.range?.[0]).split('\n').length;
-          throw new InputError(name, `expected each key once, got ${describeValue(key.value)} again at line ${line}`);
+          throw new InputError(
+            name,
+            `expected each key once, got ${describeValue(key.value)} again at line ${line}`,
+          );
         }
         seen.add(key.value);
       }

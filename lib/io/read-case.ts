@@ -13,7 +13,10 @@ async function readBounded(source: AsyncIterable<Buffer>, name: string): Promise
     chunks.push(chunk);
     length += chunk.length;
     if (length > LIMITS.caseFileBytes) {
-      throw new InputError(name, `expected a case file of at most ${LIMITS.caseFileBytes / 2 ** 20} MiB, got more`);
+      throw new InputError(
+        name,
+        `expected a case file of at most ${LIMITS.caseFileBytes / 2 ** 20} MiB, got more`,
+      );
     }
   }
   return Buffer.concat(chunks);
@@ -24,10 +27,15 @@ export async function readCase(path: string, signal: AbortSignal): Promise<unkno
   const name = path === '-' ? 'standard input' : path;
   let bytes;
   try {
-    bytes = await readBounded(addAbortSignal(signal, path === '-' ? process.stdin : createReadStream(path)), name);
+    bytes = await readBounded(
+      addAbortSignal(signal, path === '-' ? process.stdin : createReadStream(path)),
+      name,
+    );
   } catch (error) {
     if (signal.aborted) throw new AbortError();
-    throw error instanceof InputError ? error : new InputError(name, `it cannot be read (${messageOf(error)})`);
+    throw error instanceof InputError
+      ? error
+      : new InputError(name, `it cannot be read (${messageOf(error)})`);
   }
   const content = parseYaml(decodeText(bytes, name), name);
   if (content === null) throw new InputError(name, 'expected a case, got an empty file');

@@ -8,7 +8,8 @@ import { InputError, messageOf } from '../errors.js';
 /** Refuses a path that could not be written, so that no run is spent on it. */
 export async function checkWritable(path: string): Promise<void> {
   const existing = await stat(path).catch(() => undefined);
-  if (existing && !existing.isFile()) throw new InputError(path, 'expected a file to write, got a folder or a device');
+  if (existing && !existing.isFile())
+    throw new InputError(path, 'expected a file to write, got a folder or a device');
   try {
     // The trailing dot fails if the parent is itself a file.
     await access(`${dirname(path)}/.`, constants.W_OK);

@@ -36,7 +36,11 @@ export function noSolution<Spec>(method: Spec, shortfall: string): Solution<Spec
 }
 
 /** The outcome of a run at a resolution that the case fixed. No error is measured. */
-export function fixedSolution<Spec>(method: Spec, outcome: Attempt | Breakdown, remedy: string): Solution<Spec> {
+export function fixedSolution<Spec>(
+  method: Spec,
+  outcome: Attempt | Breakdown,
+  remedy: string,
+): Solution<Spec> {
   if (outcome instanceof Breakdown) return noSolution(method, `${outcome.message}. ${remedy}`);
   const { measurement, unknowns } = outcome;
   return { method, measurement, unknowns, relativeError: Infinity, converged: null, warnings: [] };

@@ -8,7 +8,7 @@ import { attempt, fixedSolution, noSolution, type Attempt } from './attempt.js';
 import { KernelEngine } from './kernel-engine.js';
 import { relativeDifference } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
-import { better, boundedSolution, errorFromDifference, extrapolationCap, fallenShort } from './refinement.js';
+import { better, boundedSolution, extrapolationCap, fallenShort } from './refinement.js';
 
 const schema = variant('closure', { stepTolerance: stepTolerance.optional(), planar: planar.optional() });
 type Spec = z.output<typeof schema>;
@@ -45,8 +45,12 @@ async function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Sol
       return best ? fallenShort(best, outcome.message) : noSolution(spec, `${outcome.message}. ${REMEDY}`);
     }
     if (previous) {
-      const error = errorFromDifference(relativeDifference(outcome.measurement, previous.measurement));
-      best = better(best, boundedSolution(method, outcome, error, problem.tolerance, extrapolationCap(tolerance)));
+      // The difference is the error of the coarser run. Twice that bounds the finer if it gained a third.
+      const error = 2 * relativeDifference(outcome.measurement, previous.measurement);
+      best = better(
+        best,
+        boundedSolution(method, outcome, error, problem.tolerance, extrapolationCap(tolerance)),
+      );
       if (best.converged) return best;
     }
     previous = outcome;
@@ -70,6 +74,11 @@ export const closure = defineMethod({
   createEngine(spec, request) {
     const wanted = Math.max((request.tolerance ?? DEFAULT_TOLERANCE) / 100, FINEST_STEP_TOLERANCE);
     const method = { ...spec, stepTolerance: spec.stepTolerance ?? wanted };
-    return new KernelEngine(method, REMEDY, { ...request.support.settings, stepTolerance: method.stepTolerance }, request);
+    return new KernelEngine(
+      method,
+      REMEDY,
+      { ...request.support.settings, stepTolerance: method.stepTolerance },
+      request,
+    );
   },
 });

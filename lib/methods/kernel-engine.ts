@@ -19,7 +19,13 @@ export class KernelEngine<Spec> implements Engine<Spec> {
   }
 
   async advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {
-    const drive = { omega: 0, duration: dt, times: Float64Array.of(dt), stepLimit: FIELD_STEP_LIMIT, seeksCycle: false };
+    const drive = {
+      omega: 0,
+      duration: dt,
+      times: Float64Array.of(dt),
+      stepLimit: FIELD_STEP_LIMIT,
+      seeksCycle: false,
+    };
     await this.#kernel.advance(kappa, drive, outputs);
   }
 

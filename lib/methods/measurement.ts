@@ -72,5 +72,7 @@ export function mapFinal(
   measurement: Measurement,
   valueOf: (quantity: Quantity, key: string) => number,
 ): Record<string, number> {
-  return Object.fromEntries(Object.entries(measurement.final).map(([key, quantity]) => [key, valueOf(quantity, key)]));
+  return Object.fromEntries(
+    Object.entries(measurement.final).map(([key, quantity]) => [key, valueOf(quantity, key)]),
+  );
 }

@@ -61,7 +61,10 @@ export interface Engine<Spec> {
   dispose(): void;
 }
 
-export interface MethodDefinition<Type extends MethodType = MethodType, Schema extends z.ZodType = z.ZodType> {
+export interface MethodDefinition<
+  Type extends MethodType = MethodType,
+  Schema extends z.ZodType = z.ZodType,
+> {
   type: Type;
   schema: Schema;
   summary: string;

@@ -41,14 +41,18 @@ export function boundedSolution<Spec>(
   const relativeError = resolutionError + solverShare(measurement, stepErrorCap) + unsettled + ROUNDING;
   const error = mapFinal(
     measurement,
-    ({ tensor, gain, quadratureError = 0 }) => relativeError * gain * at(measurement.scale, tensor) + quadratureError,
+    ({ tensor, gain, quadratureError = 0 }) =>
+      relativeError * gain * at(measurement.scale, tensor) + quadratureError,
   );
-  return { method, measurement, unknowns, error, relativeError, converged: relativeError <= tolerance, warnings: [] };
-}
-
-/** The difference of two runs is the error of the coarser. Twice that bounds the finer if it gained a third. */
-export function errorFromDifference(difference: number): number {
-  return 2 * difference;
+  return {
+    method,
+    measurement,
+    unknowns,
+    error,
+    relativeError,
+    converged: relativeError <= tolerance,
+    warnings: [],
+  };
 }
 
 export function better<Spec>(first: Solution<Spec> | undefined, second: Solution<Spec>): Solution<Spec> {

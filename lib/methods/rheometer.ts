@@ -83,7 +83,12 @@ export class Rheometer {
     this.#kernel.dispose();
   }
 
-  async #advance(stage: Stage, times: Float64Array, output: Float64Array, seeksCycle: boolean): Promise<void> {
+  async #advance(
+    stage: Stage,
+    times: Float64Array,
+    output: Float64Array,
+    seeksCycle: boolean,
+  ): Promise<void> {
     const stepLimit = Math.max(0, this.setup.stepLimit - this.steps);
     const drive = { omega: stage.omega, duration: stage.duration, times, stepLimit, seeksCycle };
     const report = await this.#kernel.advance(Float64Array.from(stage.kappa), drive, [output]);

@@ -5,7 +5,9 @@ import type { Settings } from '../native/addon.js';
 import { at } from '../numeric.js';
 import type { BrownianSupport, ClosureSupport, Model } from './model.js';
 
-export const extensibility = numberIn(0.1, 1e8).describe('Extensibility: the largest squared length, in kT/H');
+export const extensibility = numberIn(0.1, 1e8).describe(
+  'Extensibility: the largest squared length, in kT/H',
+);
 
 /**
  * A dumbbell whose zero-shear viscosity is its variance at rest.
@@ -15,7 +17,11 @@ export function dumbbell(dim: number, variance: number, relaxationTime: number):
   return {
     dim,
     microstructure: { name: 'conformation', atRest: variance },
-    properties: { zeroShearViscosity: variance, zeroShearPsi1: 2 * variance * relaxationTime, relaxationTime },
+    properties: {
+      zeroShearViscosity: variance,
+      zeroShearPsi1: 2 * variance * relaxationTime,
+      relaxationTime,
+    },
   };
 }
 
@@ -26,7 +32,8 @@ function useGiesekusStress(kappa: Gradient, observation: Float64Array): void {
   COMPONENTS.forEach(({ row, column }, component) => {
     let stress = 0;
     for (let k = 0; k < 3; k++) {
-      stress += at(kappa, 3 * row + k) * conformation(k, column) + at(kappa, 3 * column + k) * conformation(k, row);
+      stress +=
+        at(kappa, 3 * row + k) * conformation(k, column) + at(kappa, 3 * column + k) * conformation(k, row);
     }
     observation[component] = stress;
   });

@@ -29,7 +29,12 @@ export function likelyExponent(b: number, stages: readonly Stage[]): number {
   return Math.min(24, b / (4 + 0.2 * strength ** 2 + 2 * b * excessRate));
 }
 
-export function likelyDegree(b: number, stages: readonly Stage[], weightExponent: number, digits: number): number {
+export function likelyDegree(
+  b: number,
+  stages: readonly Stage[],
+  weightExponent: number,
+  digits: number,
+): number {
   const { strength, excessRate } = severity(b, stages);
   const boundedB = Math.min(b, 1000);
   // The overshoot of a start-up is sharper than the steady state that follows it.

@@ -58,6 +58,8 @@ export interface ModelDefinition<Schema extends z.ZodType = z.ZodType> {
   methods: { [Type in MethodType]?: (spec: z.output<Schema>) => Support[Type] };
 }
 
-export function defineModel<Schema extends z.ZodType>(definition: ModelDefinition<Schema>): ModelDefinition<Schema> {
+export function defineModel<Schema extends z.ZodType>(
+  definition: ModelDefinition<Schema>,
+): ModelDefinition<Schema> {
   return definition;
 }

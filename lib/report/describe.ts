@@ -4,7 +4,9 @@ import type { Result } from '../result.js';
 function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
     key === 'steps' && Array.isArray(value) ? String(value.length) : `${key} ${JSON.stringify(value)}`;
-  const shown = Object.entries(parameters).filter(([, value]) => value !== undefined).map(show);
+  const shown = Object.entries(parameters)
+    .filter(([, value]) => value !== undefined)
+    .map(show);
   return shown.length > 0 ? `${type} (${shown.join(', ')})` : type;
 }
 

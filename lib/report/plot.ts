@@ -26,7 +26,12 @@ function componentsOf(result: Result, tensor: string): { key: string; component:
 /** A component has the same colour and dash in every panel. */
 function componentScales(result: Result) {
   const all = TENSORS.flatMap(({ name }) => componentsOf(result, name).map(({ component }) => component));
-  const encoding = { field: 'component', type: 'nominal', scale: { domain: [...new Set(all)] }, title: null } as const;
+  const encoding = {
+    field: 'component',
+    type: 'nominal',
+    scale: { domain: [...new Set(all)] },
+    title: null,
+  } as const;
   return { color: encoding, strokeDash: encoding };
 }
 
@@ -58,12 +63,20 @@ function bars(result: Result, tensor: string, axis: string): Panel {
   return {
     ...SIZE,
     data: { values },
-    encoding: { x: { field: 'component', type: 'nominal', sort: null, title: null, axis: { labelAngle: 0 } } },
+    encoding: {
+      x: { field: 'component', type: 'nominal', sort: null, title: null, axis: { labelAngle: 0 } },
+    },
     layer: [
-      { mark: 'bar', encoding: { y: { ...y, field: 'value' }, color: { ...componentScales(result).color, legend: null } } },
+      {
+        mark: 'bar',
+        encoding: { y: { ...y, field: 'value' }, color: { ...componentScales(result).color, legend: null } },
+      },
       {
         mark: { type: 'text', dy: -8 },
-        encoding: { y: { ...y, field: 'top' }, text: { field: 'value', type: 'quantitative', format: '.4~g' } },
+        encoding: {
+          y: { ...y, field: 'top' },
+          text: { field: 'value', type: 'quantitative', format: '.4~g' },
+        },
       },
       { mark: 'rule', encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } } },
     ],
@@ -79,7 +92,10 @@ export async function toSvg(result: Result): Promise<string> {
     title: { text: describeCase(result), subtitle, anchor: 'start', offset: 12, limit: 2.4 * SIZE.width },
     hconcat: TENSORS.map(({ name, axis }) => panel(result, name, axis)),
     padding: 12,
-    config: { axis: { gridColor: '#eee', labelFontSize: 11, titleFontSize: 12 }, legend: { labelFontSize: 12 } },
+    config: {
+      axis: { gridColor: '#eee', labelFontSize: 11, titleFontSize: 12 },
+      legend: { labelFontSize: 12 },
+    },
   };
   const view = new vega.View(vega.parse(compile(spec).spec), { renderer: 'none' });
   try {

@@ -9,7 +9,8 @@ const TIME_COLUMNS = ['stress.xx', 'stress.xy', 'N1', 'viscosity'];
 /** Aligns rows of cells in columns. */
 export function alignColumns(rows: readonly (readonly string[])[]): string {
   const widths = at(rows, 0).map((_, column) => Math.max(...rows.map((row) => at(row, column).length)));
-  const line = (row: readonly string[]): string => row.map((cell, i) => cell.padEnd(at(widths, i))).join('   ');
+  const line = (row: readonly string[]): string =>
+    row.map((cell, i) => cell.padEnd(at(widths, i))).join('   ');
   return rows.map((row) => line(row).trimEnd()).join('\n');
 }
 
@@ -33,7 +34,10 @@ function timeTable(result: Result): string[] {
   if (time.length < 2) return [];
   const shown = nonzeroKeys(result);
   const columns = Object.entries(series).filter(([key]) => TIME_COLUMNS.includes(key) && shown.includes(key));
-  const rows = Array.from(linspace(0, time.length - 1, Math.min(MOST_TIME_ROWS, time.length)), Math.round).map((row) => [
+  const rows = Array.from(
+    linspace(0, time.length - 1, Math.min(MOST_TIME_ROWS, time.length)),
+    Math.round,
+  ).map((row) => [
     String(Number(at(time, row).toPrecision(6))),
     ...columns.map(([key, values]) => showValue(at(values, row), error[key])),
   ]);
@@ -44,11 +48,17 @@ function finalTable(result: Result): string[] {
   const { final, error } = result;
   const rows = nonzeroKeys(result).map((key) => {
     const value: unknown = final[key];
-    return [key, typeof value === 'number' ? showValue(value, error[key]) : ` ${String(value)}`, showError(error[key])];
+    return [
+      key,
+      typeof value === 'number' ? showValue(value, error[key]) : ` ${String(value)}`,
+      showError(error[key]),
+    ];
   });
   const heading = result.case.time === 'steady' ? 'steady' : 'at the end';
   const hasErrors = Object.keys(error).length > 0;
-  return rows.length === 0 ? [] : [alignColumns([[heading, ' value', hasErrors ? 'error bound' : ''], ...rows])];
+  return rows.length === 0
+    ? []
+    : [alignColumns([[heading, ' value', hasErrors ? 'error bound' : ''], ...rows])];
 }
 
 export function toTable(result: Result): string {

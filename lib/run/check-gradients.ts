@@ -10,14 +10,22 @@ const AXES = 'xyz';
 function refuseEntry(kappa: Float64Array, index: number, expectation: string): never {
   const entry = index % GRADIENT_SIZE;
   const place = `${AXES.charAt(Math.floor(entry / 3))}${AXES.charAt(entry % 3)}`;
-  throw unexpected(`kappa[${index}]`, `${expectation} in ${place} of point ${Math.floor(index / GRADIENT_SIZE)}`, kappa[index]);
+  throw unexpected(
+    `kappa[${index}]`,
+    `${expectation} in ${place} of point ${Math.floor(index / GRADIENT_SIZE)}`,
+    kappa[index],
+  );
 }
 
 /** Refuses gradients that a field cannot take, and names the first point at fault. */
 export function checkGradients(kappa: Float64Array, points: number, dim: number, isPlanar: boolean): void {
   if (!types.isFloat64Array(kappa)) throw unexpected('kappa', 'a Float64Array', kappa);
   if (kappa.length !== points * GRADIENT_SIZE) {
-    throw unexpected('kappa', `a length of ${points * GRADIENT_SIZE}, which is 9 for each point`, kappa.length);
+    throw unexpected(
+      'kappa',
+      `a length of ${points * GRADIENT_SIZE}, which is 9 for each point`,
+      kappa.length,
+    );
   }
   const flowDim = isPlanar ? Math.min(dim, 2) : dim;
   const limits = Float64Array.from({ length: GRADIENT_SIZE }, (_, entry) =>
@@ -31,14 +39,21 @@ export function checkGradients(kappa: Float64Array, points: number, dim: number,
       const size = Math.abs(kappa[first + entry] ?? NaN);
       const limit = limits[entry] ?? 0;
       if (!(size <= limit)) {
-        refuseEntry(kappa, first + entry, limit === 0 ? `0, because of ${whyZero},` : `a number within ±${limit}`);
+        refuseEntry(
+          kappa,
+          first + entry,
+          limit === 0 ? `0, because of ${whyZero},` : `a number within ±${limit}`,
+        );
       }
       if (size > largest) largest = size;
     }
     const trace = (kappa[first] ?? NaN) + (kappa[first + 4] ?? NaN) + (kappa[first + 8] ?? NaN);
     // The absolute part is for points at which a computed flow leaves nothing but rounding.
     if (dim > 1 && Math.abs(trace) > TRACE_ALLOWANCE * largest + 1e-13) {
-      throw new InputError('kappa', `expected a traceless gradient at point ${first / GRADIENT_SIZE}, got trace ${trace}`);
+      throw new InputError(
+        'kappa',
+        `expected a traceless gradient at point ${first / GRADIENT_SIZE}, got trace ${trace}`,
+      );
     }
   }
 }

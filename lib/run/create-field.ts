@@ -58,7 +58,8 @@ class Field implements MaterialField {
 
   async advance(kappa: Float64Array, dt: number): Promise<void> {
     if (this.#status === 'disposed') throw new InputError('field', 'it has been disposed of');
-    if (this.#status === 'busy') throw new InputError('field', 'it is busy; await each advance before the next');
+    if (this.#status === 'busy')
+      throw new InputError('field', 'it is busy; await each advance before the next');
     if (!(typeof dt === 'number' && dt > 0 && dt <= LIMITS.time)) {
       throw unexpected('dt', `a number above 0 and at most ${LIMITS.time}`, dt);
     }
@@ -107,6 +108,12 @@ export function createField(spec: FieldSpec, options: FieldOptions = {}): Materi
   const { model: modelSpec, method, points, tolerance } = validate(fieldSchema, spec, 'field');
   const { model, pairings } = pairUp(modelSpec, method);
   const pairing = at(pairings, 0);
-  const request = { support: pairing.support(), points, dim: model.dim, tolerance, options: readFieldOptions(options) };
+  const request = {
+    support: pairing.support(),
+    points,
+    dim: model.dim,
+    tolerance,
+    options: readFieldOptions(options),
+  };
   return new Field(points, model, pairing.definition.createEngine(pairing.spec, request));
 }

@@ -25,15 +25,23 @@ export function methodTypesOf({ methods }: { methods: object }): MethodType[] {
 }
 
 /** The model, and the method that was asked for or else all of its methods. */
-export function pairUp(modelSpec: Parsed['model'], asked: MethodSpec | undefined): { model: Model; pairings: Pairing[] } {
+export function pairUp(
+  modelSpec: Parsed['model'],
+  asked: MethodSpec | undefined,
+): { model: Model; pairings: Pairing[] } {
   // Each registry entry receives only what its own schema has accepted.
   const modelDefinition = definitionFor(MODELS, modelSpec) as ModelDefinition;
   const types = methodTypesOf(modelDefinition);
   const pairings = (asked ? [asked.type] : types).map((type): Pairing => {
     const supportFor = modelDefinition.methods[type];
-    if (!supportFor) throw unexpected('method.type', `one of ${types.join(', ')} for model ${modelSpec.type}`, type);
+    if (!supportFor)
+      throw unexpected('method.type', `one of ${types.join(', ')} for model ${modelSpec.type}`, type);
     const definition: Pairing['definition'] = definitionFor(METHODS, { type });
-    return { definition, spec: asked ?? definition.schema.parse({ type }), support: () => supportFor(modelSpec) };
+    return {
+      definition,
+      spec: asked ?? definition.schema.parse({ type }),
+      support: () => supportFor(modelSpec),
+    };
   });
   return { model: modelDefinition.create(modelSpec), pairings };
 }

@@ -28,7 +28,9 @@ function readingsOf({ measurement, error }: Solution<MethodSpec>, experiment: Ex
     series: measurement.series,
     final,
     error: error ?? {},
-    ...(measurement.isSampled && { standardError: mapFinal(measurement, ({ standardError }) => standardError) }),
+    ...(measurement.isSampled && {
+      standardError: mapFinal(measurement, ({ standardError }) => standardError),
+    }),
   };
 }
 
@@ -45,7 +47,14 @@ function resultOf(
     properties: run.model.properties,
     converged,
     warnings,
-    info: { method: method.type, unknowns, seconds, threads: run.threads, simd: addon().simd, version: VERSION },
+    info: {
+      method: method.type,
+      unknowns,
+      seconds,
+      threads: run.threads,
+      simd: addon().simd,
+      version: VERSION,
+    },
   };
 }
 
@@ -70,26 +79,42 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const parsed = validate(caseSchema, input, 'case');
   const { model, pairings } = pairUp(parsed.model, parsed.method);
   const flowDefinition: FlowDefinition = definitionFor(FLOWS, parsed.flow);
-  const { experiment, timing } = planExperiment(model, flowDefinition.create(parsed.flow, model.dim, 'flow'), parsed);
+  const { experiment, timing } = planExperiment(
+    model,
+    flowDefinition.create(parsed.flow, model.dim, 'flow'),
+    parsed,
+  );
   if (parsed.method?.planar && !experiment.stages.every(({ kappa }) => isPlanar(kappa))) {
-    throw new InputError('method.planar', `expected a flow in the xy plane, got ${parsed.flow.type} with a z part`);
+    throw new InputError(
+      'method.planar',
+      `expected a flow in the xy plane, got ${parsed.flow.type} with a z part`,
+    );
   }
   throwIfAborted(signal);
 
   const tolerance = parsed.tolerance ?? at(pairings, 0).definition.defaultTolerance;
   const meter = new ProgressMeter(onProgress);
   const onFraction = onProgress && meter.update.bind(meter);
-  const { solution, failure } = await solveWithBestMethod(pairings, pairUp(parsed.model, undefined).pairings, {
-    experiment,
-    tolerance,
-    meter,
-    options: { threads, signal, onFraction },
-  });
+  const { solution, failure } = await solveWithBestMethod(
+    pairings,
+    pairUp(parsed.model, undefined).pairings,
+    {
+      experiment,
+      tolerance,
+      meter,
+      options: { threads, signal, onFraction },
+    },
+  );
   throwIfAborted(signal);
 
   const filledCase = { model: parsed.model, flow: parsed.flow, ...timing, tolerance };
   const result = resultOf(solution, { filledCase, model, experiment, threads, startedAt });
-  if (failure) throw new ConvergenceError(failure, { ...result, converged: false, warnings: [...result.warnings, failure] });
+  if (failure)
+    throw new ConvergenceError(failure, {
+      ...result,
+      converged: false,
+      warnings: [...result.warnings, failure],
+    });
   meter.finish();
   return result;
 }

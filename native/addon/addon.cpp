@@ -59,7 +59,9 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
       drive.duration = timing.number("duration", 0, HUGE_VAL);
       drive.stepLimit = timing.number("stepLimit", 0, HUGE_VAL);
       drive.seeksCycle = timing.flag("seeksCycle");
-      return start(info.Env(), [](SharedField& shared, Job& job) { shared.field->advance(shared.drive, shared.report, job); });
+      return start(info.Env(), [](SharedField& shared, Job& job) {
+        shared.field->advance(shared.drive, shared.report, job);
+      });
     });
   }
 
@@ -73,9 +75,8 @@ class FieldHandle : public Napi::ObjectWrap<FieldHandle> {
 
   Napi::Value readState(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [](SharedField& shared, Job& job) {
-        shared.report = {shared.field->readState(job)};
-      });
+      return start(info.Env(),
+                   [](SharedField& shared, Job& job) { shared.report = {shared.field->readState(job)}; });
     });
   }
 

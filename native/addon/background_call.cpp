@@ -55,8 +55,9 @@ void sendHome(Call& call) {
 Napi::Promise callInBackground(Napi::Env env, std::shared_ptr<Job> job, std::function<Delivery(Job&)> work) {
   const std::shared_ptr<Call> call(new Call{std::move(job), Napi::Promise::Deferred::New(env)});
   auto* owner = new std::shared_ptr<Call>(call);
-  const napi_status status = napi_create_threadsafe_function(
-      env, nullptr, nullptr, Napi::String::New(env, "rheokin"), 0, 1, owner, close, call.get(), settle, &call->channel);
+  const napi_status status =
+      napi_create_threadsafe_function(env, nullptr, nullptr, Napi::String::New(env, "rheokin"), 0, 1, owner,
+                                      close, call.get(), settle, &call->channel);
   if (status != napi_ok) {
     delete owner;
     throw Napi::Error::New(env);

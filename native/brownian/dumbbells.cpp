@@ -13,7 +13,8 @@ namespace {
 // Each draw holds the increments of two consecutive steps of the grid.
 template <std::size_t Dim>
 [[gnu::noinline]] void drawNoise(StepBatch<Dim>& batch, std::uint64_t seed, std::uint64_t firstPath,
-                                 std::uint64_t firstWord, std::uint64_t stride, const WeakIncrements increment) {
+                                 std::uint64_t firstWord, std::uint64_t stride,
+                                 const WeakIncrements increment) {
   const std::uint64_t endWord = firstWord + batch.steps * stride;
   for (std::uint64_t index = firstWord / 2; 2 * index < endWord; ++index) {
     const auto words = draw<Wide::kParts>(seed, firstPath, index, Stream::increments);
@@ -145,7 +146,8 @@ class Dumbbells : public Ensemble {
     static constexpr Gradient<double> kAtRest = {};
     const double* kappa = member < points() ? &drive.kappa[member * kGradientSize] : kAtRest.data();
     const bool isPlanar = kappa[2] == 0 && kappa[5] == 0 && kappa[6] == 0 && kappa[7] == 0 && kappa[8] == 0;
-    if (isPlanar) return Scheme::template run<std::min<std::size_t>(Dim, 2)>(at(member, bundle), spring_, kappa, batch);
+    if (isPlanar)
+      return Scheme::template run<std::min<std::size_t>(Dim, 2)>(at(member, bundle), spring_, kappa, batch);
     return Scheme::template run<Dim>(at(member, bundle), spring_, kappa, batch);
   }
 

@@ -89,16 +89,18 @@ double Ensemble::march(const Leg& leg, double gridSteps, Job& job) {
 
   std::atomic<std::uint64_t> rejected = 0;
   std::atomic<std::size_t> finished = 0;
-  job.parallelFor(tiles, operationsPerStep() * static_cast<double>(leg.end - leg.first), [&](std::size_t task) {
-    const std::size_t firstMember = task / bundleTiles * kTileMembers;
-    const std::size_t firstBundle = task % bundleTiles * tileBundles;
-    const Tile tile = {firstMember, std::min(firstMember + kTileMembers, members()), firstBundle,
-                       std::min(firstBundle + tileBundles, bundles())};
-    const double tileRejections = marchTile(leg, tile, job);
-    if (tileRejections > 0) rejected += static_cast<std::uint64_t>(tileRejections);
-    const double share = static_cast<double>(++finished) / static_cast<double>(tiles);
-    job.setProgress(std::lerp(static_cast<double>(leg.first), static_cast<double>(leg.end), share) / gridSteps);
-  });
+  job.parallelFor(
+      tiles, operationsPerStep() * static_cast<double>(leg.end - leg.first), [&](std::size_t task) {
+        const std::size_t firstMember = task / bundleTiles * kTileMembers;
+        const std::size_t firstBundle = task % bundleTiles * tileBundles;
+        const Tile tile = {firstMember, std::min(firstMember + kTileMembers, members()), firstBundle,
+                           std::min(firstBundle + tileBundles, bundles())};
+        const double tileRejections = marchTile(leg, tile, job);
+        if (tileRejections > 0) rejected += static_cast<std::uint64_t>(tileRejections);
+        const double share = static_cast<double>(++finished) / static_cast<double>(tiles);
+        job.setProgress(std::lerp(static_cast<double>(leg.first), static_cast<double>(leg.end), share) /
+                        gridSteps);
+      });
   return static_cast<double>(rejected);
 }
 
@@ -136,7 +138,8 @@ std::vector<double> Ensemble::observe(const Job& job) const {
         const Observation<double>& partial = partialSums[(point * slabs + slab) * groups_ + group];
         for (std::size_t i = 0; i < kObservables; ++i) sum[i] += partial[i];
       }
-      for (std::size_t i = 0; i < kObservables; ++i) values[slot(0, group, point, i)] = offset[i] + sum[i] / groupSize;
+      for (std::size_t i = 0; i < kObservables; ++i)
+        values[slot(0, group, point, i)] = offset[i] + sum[i] / groupSize;
     }
   }
   return values;

@@ -13,7 +13,9 @@ struct HookeanSpring {
   [[nodiscard]] RHEOKIN_INLINE static Wide stiffness(const Wide& /*length2*/) { return 1.0; }
 
   // The k for which Q = k R solves Q + h F(Q) = R.
-  [[nodiscard]] RHEOKIN_INLINE static Wide contraction(const Wide& /*right2*/, double h) { return 1 / (1 + h); }
+  [[nodiscard]] RHEOKIN_INLINE static Wide contraction(const Wide& /*right2*/, double h) {
+    return 1 / (1 + h);
+  }
 
   // <Q_x²> at rest.
   [[nodiscard]] static double restVariance(std::size_t /*dim*/) { return 1; }
@@ -32,7 +34,9 @@ struct FeneSpring {
   double b;
   double inverseB = 1 / b;
 
-  [[nodiscard]] RHEOKIN_INLINE Wide stiffness(const Wide& length2) const { return 1.0 / (1.0 - inverseB * length2); }
+  [[nodiscard]] RHEOKIN_INLINE Wide stiffness(const Wide& length2) const {
+    return 1.0 / (1.0 - inverseB * length2);
+  }
 
   // With r² = R²/b, k is the root of p(k) = (1 - k)(1 - r² k²) - h k that has r k < 1.
   [[nodiscard]] RHEOKIN_INLINE Wide contraction(const Wide& right2, double h) const {
@@ -52,7 +56,8 @@ struct FeneSpring {
     k = k + first.value / first.descent;
     const Cubic second = cubic(k, r2, h);
     const Wide halfCurvature = r2 * (3.0 * k - 1.0);
-    return k + second.value * second.descent / (second.descent * second.descent - second.value * halfCurvature);
+    return k +
+           second.value * second.descent / (second.descent * second.descent - second.value * halfCurvature);
   }
 
   [[nodiscard]] double restVariance(std::size_t dim) const { return b / (b + static_cast<double>(dim) + 2); }

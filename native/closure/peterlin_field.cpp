@@ -94,7 +94,8 @@ class PeterlinField : public ExtrapolatedField<PeterlinSystem> {
     Observation<double> error = SteadyPeterlin<double>(gradient, dim(), system().inverseB()).solve();
     for (std::size_t i = 0; i < kObservables; ++i) {
       report.values[i] = precise[i];
-      error[i] = std::abs(error[i] - precise[i]) + 4 * std::numeric_limits<double>::epsilon() * std::abs(precise[i]);
+      error[i] =
+          std::abs(error[i] - precise[i]) + 4 * std::numeric_limits<double>::epsilon() * std::abs(precise[i]);
     }
     report.error = tensorSizes(error);
   }

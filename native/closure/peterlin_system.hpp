@@ -31,7 +31,7 @@ class PeterlinSystem {
   [[nodiscard]] static Flow flow(const Gradient<Vector>& kappa) { return kappa; }
   [[nodiscard]] static double relaxation(double h, const Job& /*job*/) { return h; }
 
-  void flowTerm(const Flow& kappa, const Vector* u, Vector* out) const {
+  void flowTerm(const Flow& kappa, const Vector* u, Vector* out, const Vector* /*upcoming*/) const {
     const std::array<std::array<Vector, 3>, 3> deviation = {
         {{u[0], u[3], u[4]}, {u[3], u[1], u[5]}, {u[4], u[5], u[2]}}};
     for (std::size_t component = 0; component < kComponents; ++component) {
@@ -73,7 +73,8 @@ class PeterlinSystem {
 
   // Hookean dumbbells can stretch without bound. They are stopped well before they overflow.
   [[nodiscard]] bool isPhysical(const Observation<Vector>& observation) const {
-    const Vector trace = observation[kComponents] + observation[kComponents + 1] + observation[kComponents + 2];
+    const Vector trace =
+        observation[kComponents] + observation[kComponents + 1] + observation[kComponents + 2];
     return largestLane(trace) < std::min(1e140, 1 / inverseB_);
   }
 

@@ -68,7 +68,8 @@ void Job::checkpoint() const {
   }
 }
 
-void Job::parallelFor(std::size_t count, double operations, const std::function<void(std::size_t)>& task) const {
+void Job::parallelFor(std::size_t count, double operations,
+                      const std::function<void(std::size_t)>& task) const {
   const std::size_t threads = operations < kOperationsWorthThreads ? 1 : threads_;
   std::atomic<std::size_t> next = 0;
   while (next < count) {

@@ -35,22 +35,46 @@ struct Interleaved {
   using In = const Interleaved&;
   using Part = const Vector&;
 
-  RHEOKIN_INLINE friend Interleaved operator+(In a, In b) { return byPart([](Part x, Part y) { return x + y; }, a, b); }
-  RHEOKIN_INLINE friend Interleaved operator-(In a, In b) { return byPart([](Part x, Part y) { return x - y; }, a, b); }
-  RHEOKIN_INLINE friend Interleaved operator*(In a, In b) { return byPart([](Part x, Part y) { return x * y; }, a, b); }
-  RHEOKIN_INLINE friend Interleaved operator/(In a, In b) { return byPart([](Part x, Part y) { return x / y; }, a, b); }
-  RHEOKIN_INLINE friend Interleaved operator-(In a) { return byPart([](Part x) { return -x; }, a); }
-  RHEOKIN_INLINE Interleaved& operator+=(In other) { return *this = *this + other; }
-  RHEOKIN_INLINE Interleaved& operator-=(In other) { return *this = *this - other; }
+  RHEOKIN_INLINE friend Interleaved operator+(In a, In b) {
+    return byPart([](Part x, Part y) { return x + y; }, a, b);
+  }
+  RHEOKIN_INLINE friend Interleaved operator-(In a, In b) {
+    return byPart([](Part x, Part y) { return x - y; }, a, b);
+  }
+  RHEOKIN_INLINE friend Interleaved operator*(In a, In b) {
+    return byPart([](Part x, Part y) { return x * y; }, a, b);
+  }
+  RHEOKIN_INLINE friend Interleaved operator/(In a, In b) {
+    return byPart([](Part x, Part y) { return x / y; }, a, b);
+  }
+  RHEOKIN_INLINE friend Interleaved operator-(In a) {
+    return byPart([](Part x) { return -x; }, a);
+  }
+  RHEOKIN_INLINE Interleaved& operator+=(In other) {
+    return *this = *this + other;
+  }
+  RHEOKIN_INLINE Interleaved& operator-=(In other) {
+    return *this = *this - other;
+  }
 
-  RHEOKIN_INLINE friend Interleaved smaller(In a, In b) { return byPart([](Part x, Part y) { return xsimd::min(x, y); }, a, b); }
-  RHEOKIN_INLINE friend Interleaved larger(In a, In b) { return byPart([](Part x, Part y) { return xsimd::max(x, y); }, a, b); }
-  RHEOKIN_INLINE friend Interleaved magnitude(In a) { return byPart([](Part x) { return xsimd::abs(x); }, a); }
-  RHEOKIN_INLINE friend Interleaved squareRoot(In a) { return byPart([](Part x) { return xsimd::sqrt(x); }, a); }
+  RHEOKIN_INLINE friend Interleaved smaller(In a, In b) {
+    return byPart([](Part x, Part y) { return xsimd::min(x, y); }, a, b);
+  }
+  RHEOKIN_INLINE friend Interleaved larger(In a, In b) {
+    return byPart([](Part x, Part y) { return xsimd::max(x, y); }, a, b);
+  }
+  RHEOKIN_INLINE friend Interleaved magnitude(In a) {
+    return byPart([](Part x) { return xsimd::abs(x); }, a);
+  }
+  RHEOKIN_INLINE friend Interleaved squareRoot(In a) {
+    return byPart([](Part x) { return xsimd::sqrt(x); }, a);
+  }
 
   // Lane by lane, `a < b ? ifLess : otherwise`.
   RHEOKIN_INLINE friend Interleaved whereLess(In a, In b, In ifLess, In otherwise) {
-    const auto choose = [](Part x, Part y, Part first, Part second) { return xsimd::select(x < y, first, second); };
+    const auto choose = [](Part x, Part y, Part first, Part second) {
+      return xsimd::select(x < y, first, second);
+    };
     return byPart(choose, a, b, ifLess, otherwise);
   }
 };

@@ -104,13 +104,16 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
       const Index width = std::min(kLanes, update.cols() - first);
       for (Index lane = 0; lane < width; ++lane) {
         for (Index row = 0; row < height; row += kLanes) {
-          const auto columnOfInverse = [&](Index column) { return loadLanes<Vector>(inverse + column * height + row); };
+          const auto columnOfInverse = [&](Index column) {
+            return loadLanes<Vector>(inverse + column * height + row);
+          };
           const auto rows = splitLanes(combine(below, first + lane, columnOfInverse));
           for (Index i = 0; i < kLanes; ++i) right[(row + i) * kLanes + lane] = rows[i];
         }
       }
       const auto rowOfRight = [&](Index row) { return loadLanes<Vector>(&right[row * kLanes]); };
-      for (Index row = 0; row < update.rows(); ++row) storeLanes<Vector>(&product[row * kLanes], -combine(above, row, rowOfRight));
+      for (Index row = 0; row < update.rows(); ++row)
+        storeLanes<Vector>(&product[row * kLanes], -combine(above, row, rowOfRight));
       for (Index lane = 0; lane < width; ++lane) {
         double* column = &update(0, first + lane);
         for (Index row = 0; row < update.rows(); ++row) column[row] = product[row * kLanes + lane];
@@ -122,17 +125,20 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
 // The product takes in the zeros that pad each column, which spares it a remainder loop.
 ShiftedSolver::Segment ShiftedSolver::applyInverse(std::size_t shell, const double* vector, const Job& job) {
   const Block& inverse = inverses_[shell];
-  const Eigen::Map<const Dense, Eigen::Aligned16> matrix(inverse.data(), inverse.outerStride(), inverse.cols());
+  const Eigen::Map<const Dense, Eigen::Aligned16> matrix(inverse.data(), inverse.outerStride(),
+                                                         inverse.cols());
   const Eigen::Map<const Column> input(vector, inverse.cols());
   auto partialSums = products_.topRows(matrix.rows());
   const auto multiplyPanel = [&](Index first, Index count) {
-    partialSums.col(first / kProductWidth).noalias() = matrix.middleCols(first, count) * input.segment(first, count);
+    partialSums.col(first / kProductWidth).noalias() =
+        matrix.middleCols(first, count) * input.segment(first, count);
   };
   if (matrix.cols() <= kProductWidth) {
     multiplyPanel(0, matrix.cols());
   } else {
     forEachPanel(matrix.cols(), kProductWidth, job, multiplyPanel);
-    for (Index panel = 1; panel * kProductWidth < matrix.cols(); ++panel) partialSums.col(0) += partialSums.col(panel);
+    for (Index panel = 1; panel * kProductWidth < matrix.cols(); ++panel)
+      partialSums.col(0) += partialSums.col(panel);
   }
   return {products_.data(), inverse.rows()};
 }
@@ -141,7 +147,8 @@ Column ShiftedSolver::solve(Column right, const Job& job) {
   job.checkpoint();
   const auto& shells = system_.shells;
   for (std::size_t i = shells.size() - 1; i > 0; --i) {
-    part(right, shells[i - 1]).noalias() += shells[i - 1].above * applyInverse(i, &right(shells[i].first), job);
+    part(right, shells[i - 1]).noalias() +=
+        shells[i - 1].above * applyInverse(i, &right(shells[i].first), job);
   }
   for (std::size_t i = 0; i < shells.size(); ++i) {
     if (i > 0) part(right, shells[i]).noalias() += shells[i].below * part(right, shells[i - 1]);

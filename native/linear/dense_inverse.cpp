@@ -97,7 +97,8 @@ class GaussJordan {
     };
     split(panel.first, eliminated.first);
     split(eliminated.end(), panel.end());
-    const auto operations = static_cast<double>(matrix_.rows() * eliminated.count * (panel.count - eliminated.count));
+    const auto operations =
+        static_cast<double>(matrix_.rows() * eliminated.count * (panel.count - eliminated.count));
     job_.parallelFor(targets.size(), operations, [&](std::size_t task) { apply(eliminated, targets[task]); });
   }
 
@@ -113,8 +114,9 @@ class GaussJordan {
     if (eliminated.count > kWidestThinProduct) {
       block.noalias() += transformation * pivotBlock;
     } else {
-      ThinProduct{transformation.data(), pivotBlock.data(), block.data(), block.outerStride(), block.rows(),
-                  eliminated.count}.run(block.cols());
+      ThinProduct{transformation.data(), pivotBlock.data(), block.data(),
+                  block.outerStride(),   block.rows(),      eliminated.count}
+          .run(block.cols());
     }
   }
 

@@ -39,7 +39,9 @@ struct ThinProduct {
 
   template <class Lane, Index Vectors, Index Columns>
   RHEOKIN_INLINE void runTile(Index row, Index column) const {
-    const auto entry = [&](Index i) { return c + (column + i / Vectors) * stride + row + i % Vectors * kLanesOf<Lane>; };
+    const auto entry = [&](Index i) {
+      return c + (column + i / Vectors) * stride + row + i % Vectors * kLanesOf<Lane>;
+    };
     std::array<Lane, Vectors * Columns> sums;
 #pragma GCC unroll 24
     for (Index i = 0; i < Vectors * Columns; ++i) sums[i] = loadLanes<Lane>(entry(i));

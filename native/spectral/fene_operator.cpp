@@ -146,11 +146,13 @@ BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& jo
     blocks.first = basis_.firstUnknown[shell];
     blocks.mass = kroneckerSum({{eachHarmonic, radial.mass}}).markAsRValue();
     if (shell > 0) blocks.below = kroneckerSum({{stretching(-1), radial.strain[0]}}).markAsRValue();
-    if (shell + 1 < harmonics.shells()) blocks.above = kroneckerSum({{stretching(1), radial.strain[2]}}).markAsRValue();
+    if (shell + 1 < harmonics.shells())
+      blocks.above = kroneckerSum({{stretching(1), radial.strain[2]}}).markAsRValue();
     const Sparse within = stretching(0);
     blocks.diagonal = kroneckerSum({{within, radial.strain[1]},
                                     {harmonics.rotation(kappa, shell), radial.mass},
-                                    {eachHarmonic, radial.relaxation.sparseView()}}).markAsRValue();
+                                    {eachHarmonic, radial.relaxation.sparseView()}})
+                          .markAsRValue();
 
     // The deviation is driven by the flow acting on the state at rest.
     auto forcing = system.forcing.segment(blocks.first, blocks.size());

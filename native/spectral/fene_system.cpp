@@ -74,7 +74,8 @@ void FeneSystem<Lane>::checkGradients(std::span<const double> kappa) const {
     const double whole = std::inner_product(entries, entries + kGradientSize, entries, 0.0);
     double held = 0;
     for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
-      const double component = std::inner_product(entries, entries + kGradientSize, projections_[mode].begin(), 0.0);
+      const double component =
+          std::inner_product(entries, entries + kGradientSize, projections_[mode].begin(), 0.0);
       held += norms[mode] * component * component;
     }
     require(whole - held <= 1e-12 * whole + 1e-24, "kappa must be traceless, with the symmetry of the basis");
@@ -114,7 +115,8 @@ typename FeneSystem<Lane>::Shell FeneSystem<Lane>::buildShell(int index) const {
         for (Sparse::InnerIterator entry(angular[term][mode], harmonic); entry; ++entry) {
           const int source = sourceShells[term];
           const Index first = basis_.firstUnknown[source] + entry.col() * basis_.radialCount(source);
-          shell.couplings.push_back({entry.value(), static_cast<std::int32_t>(first), static_cast<std::int32_t>(mode)});
+          shell.couplings.push_back(
+              {entry.value(), static_cast<std::int32_t>(first), static_cast<std::int32_t>(mode)});
         }
       }
       shell.termEnds.push_back(static_cast<std::int32_t>(shell.couplings.size()));
@@ -140,7 +142,7 @@ typename FeneSystem<Lane>::Flow FeneSystem<Lane>::flow(const Gradient<Lane>& kap
 }
 
 template <class Lane>
-void FeneSystem<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out) const {
+void FeneSystem<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out, const Lane* upcoming) const {
   if constexpr (std::is_same_v<Lane, double>) {
     const auto size = static_cast<Index>(rows());
     Column padded(size + 2 * kOverrun);
@@ -150,7 +152,8 @@ void FeneSystem<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out) cons
     std::copy_n(result.data(), size, out);
   } else {
     for (const Shell& shell : shells_) {
-      withRadialCount<Lane>(shell.radialCount, [&](auto count) { applyFlow(shell, count, flow.data(), u, out); });
+      withRadialCount<Lane>(shell.radialCount,
+                            [&](auto count) { applyFlow(shell, count, flow.data(), u, out, upcoming); });
     }
   }
   addRestForcing(flow, out);
@@ -167,7 +170,8 @@ void FeneSystem<Lane>::addRestForcing(const Flow& flow, Lane* out) const {
     for (Index harmonic = 0; harmonic < shell.harmonics; ++harmonic) {
       const std::size_t position = harmonic * kTermsPerHarmonic + term;
       Lane strength(0.0);
-      for (std::int32_t i = position == 0 ? 0 : shell.termEnds[position - 1]; i < shell.termEnds[position]; ++i) {
+      for (std::int32_t i = position == 0 ? 0 : shell.termEnds[position - 1]; i < shell.termEnds[position];
+           ++i) {
         strength += shell.couplings[i].weight * flow[shell.couplings[i].mode];
       }
       Lane* rows = out + shell.first + harmonic * shell.radialCount;

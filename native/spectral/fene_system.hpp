@@ -42,7 +42,7 @@ class FeneSystem {
   [[nodiscard]] const FeneOperator& fene() const { return *operator_; }
 
   [[nodiscard]] Flow flow(const Gradient<Lane>& kappa) const;
-  void flowTerm(const Flow& flow, const Lane* u, Lane* out) const;
+  void flowTerm(const Flow& flow, const Lane* u, Lane* out, const Lane* upcoming) const;
   [[nodiscard]] Relaxation relaxation(double h, const Job& job) const;
   void eulerStep(const Relaxation& inverses, double weight, const Lane* u, const Lane* term, Lane* out) const;
   [[nodiscard]] Observation<Lane> observe(const Lane* u) const;

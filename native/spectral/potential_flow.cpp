@@ -63,7 +63,8 @@ Eigen::Vector3d meanReciprocals(const std::vector<BranchPoint>& points, int dim,
     for (const auto& [distance, exponent] : points) logIntegrand -= exponent * logOnePlus(z / distance);
     if (!(logIntegrand.real() + w > -45)) break;
     // The lower half of the path is the mirror image, so only imaginary parts remain.
-    const Complex term = std::exp(logIntegrand) * Complex(-std::sinh(w) / 2, std::cosh(w)) * (node == 0 ? 0.5 : 1.0);
+    const Complex term =
+        std::exp(logIntegrand) * Complex(-std::sinh(w) / 2, std::cosh(w)) * (node == 0 ? 0.5 : 1.0);
     total += term.imag();
     for (int i = 0; i < dim; ++i) sums(i) += (term / (z + points[i].distance)).imag();
   }
@@ -94,8 +95,8 @@ Report steadyPotentialFlow(double b, int dim, std::span<const double> kappa) {
   Report report;
   for (std::size_t tensor = 0; tensor < kTensors; ++tensor) {
     Tensor value = Tensor::Zero();
-    value.topLeftCorner(dim, dim) =
-        principal.eigenvectors() * principalValues[tensor].asDiagonal() * principal.eigenvectors().transpose();
+    value.topLeftCorner(dim, dim) = principal.eigenvectors() * principalValues[tensor].asDiagonal() *
+                                    principal.eigenvectors().transpose();
     for (std::size_t i = 0; i < kComponents; ++i) {
       report.values.push_back(value(static_cast<Index>(kRowOf[i]), static_cast<Index>(kColumnOf[i])));
     }

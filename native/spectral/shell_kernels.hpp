@@ -38,6 +38,15 @@ std::unique_ptr<Lane[]> scratch(Index count) {
   return std::unique_ptr<Lane[]>(new Lane[count + 1]);
 }
 
+template <class Lane, class Count>
+RHEOKIN_INLINE void prefetch(const Lane* values, Count count) {
+  constexpr std::size_t kLineBytes = 64;
+  const auto* bytes = reinterpret_cast<const std::byte*>(values);
+  for (std::size_t offset = 0; offset < count * sizeof(Lane); offset += kLineBytes) {
+    __builtin_prefetch(bytes + offset, 0, 2);
+  }
+}
+
 // total += radial × (the sum over couplings of weight × flow × source), for one term of one harmonic.
 // The source shell has count + Shift radial functions.
 template <Index Shift, class Coupling, class Band, class Count, class Lane, class Scratch>
@@ -59,23 +68,25 @@ RHEOKIN_INLINE void addTerm(const Coupling* coupling, const Coupling* end, const
 
 // out = (flow matrix) u, for the rows of one shell.
 template <class Shell, class Count, class Lane>
-[[gnu::noinline]] void applyFlow(const Shell& shell, Count count, const Lane* flow, const Lane* u, Lane* out) {
+[[gnu::noinline]] void applyFlow(const Shell& shell, Count count, const Lane* flow, const Lane* u, Lane* out,
+                                 const Lane* upcoming) {
   auto sum = scratch<Lane>(count);
   auto total = scratch<Lane>(count);
   const auto* couplings = shell.couplings.data();
   const auto* begin = couplings;
   const std::int32_t* ends = shell.termEnds.data();
-  out += shell.first;
-  for (Index remaining = shell.harmonics; remaining > 0; --remaining) {
+  const Index end = shell.first + shell.harmonics * count;
+  for (Index first = shell.first; first < end; first += count) {
+    // A few lines at a time, so that the wait for memory hides behind the arithmetic.
+    if (upcoming != nullptr) prefetch(upcoming + first, count);
     for (Index n = 0; n < count; ++n) total[n] = Lane(0.0);
     addTerm<1>(begin, couplings + ends[0], shell.radial[0], count, flow, u, sum, total);
     addTerm<0>(couplings + ends[0], couplings + ends[1], shell.radial[1], count, flow, u, sum, total);
     addTerm<-1>(couplings + ends[1], couplings + ends[2], shell.radial[2], count, flow, u, sum, total);
     addTerm<0>(couplings + ends[2], couplings + ends[3], shell.radial[3], count, flow, u, sum, total);
-    for (Index n = 0; n < count; ++n) out[n] = total[n];
+    for (Index n = 0; n < count; ++n) out[first + n] = total[n];
     begin = couplings + ends[3];
     ends += shell.radial.size();
-    out += count;
   }
 }
 

@@ -23,7 +23,8 @@ Column Anderson::next(const Column& x, const Column& correction) {
   }
   lastIterate_ = iterate;
   lastCorrection_ = correction;
-  return iterate - iterateChanges_.leftCols(kept_) * (correctionChanges_.leftCols(kept_).transpose() * correction);
+  return iterate -
+         iterateChanges_.leftCols(kept_) * (correctionChanges_.leftCols(kept_).transpose() * correction);
 }
 
 }  // namespace rheokin

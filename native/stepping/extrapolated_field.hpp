@@ -32,7 +32,8 @@ class ExtrapolatedField : public Field {
     system_.prepare(job);
     memories_.resize(ceilDivide(points(), kLanes));
     state_ = LargeBuffer<Lane>(memories_.size() * rows());
-    job.parallelFor(memories_.size(), 20 * unknowns(), [&](std::size_t block) { std::fill_n(&state_[block * rows()], rows(), Lane(0.0)); });
+    job.parallelFor(memories_.size(), 20 * unknowns(),
+                    [&](std::size_t block) { std::fill_n(&state_[block * rows()], rows(), Lane(0.0)); });
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
@@ -42,14 +43,16 @@ class ExtrapolatedField : public Field {
     std::vector<double> steps(blocks);
     std::atomic<std::size_t> finished = 0;
     const double likelySteps = 1 + 50 * drive.duration;
-    job.parallelFor(ceilDivide(blocks, blocksPerTask), 100 * (unknowns() + 10.0 * points()) * likelySteps, [&](std::size_t task) {
-      Extrapolator<System> extrapolator(system_, stepTolerance_, drive, job);
-      const std::size_t end = std::min(blocks, (task + 1) * blocksPerTask);
-      for (std::size_t block = task * blocksPerTask; block < end; ++block) {
-        steps[block] = advanceBlock(extrapolator, block, drive, report);
-      }
-      job.setProgress(static_cast<double>(finished += end - task * blocksPerTask) / static_cast<double>(blocks));
-    });
+    job.parallelFor(ceilDivide(blocks, blocksPerTask), 100 * (unknowns() + 10.0 * points()) * likelySteps,
+                    [&](std::size_t task) {
+                      Extrapolator<System> extrapolator(system_, stepTolerance_, drive, job);
+                      const std::size_t end = std::min(blocks, (task + 1) * blocksPerTask);
+                      for (std::size_t block = task * blocksPerTask; block < end; ++block) {
+                        steps[block] = advanceBlock(extrapolator, block, drive, report);
+                      }
+                      job.setProgress(static_cast<double>(finished += end - task * blocksPerTask) /
+                                      static_cast<double>(blocks));
+                    });
     report.steps = *std::max_element(steps.begin(), steps.end());
     if (isRheometer_) report.error = memories_[0].ledger.settle();
   }
@@ -73,8 +76,9 @@ class ExtrapolatedField : public Field {
     Gradient<Lane> kappa;
     Lane strength(0.0);
     for (std::size_t i = 0; i < kGradientSize; ++i) {
-      kappa[i] = gatherLanes<Lane>(
-          [&](std::size_t lane) { return lane < count ? drive.kappa[(first + lane) * kGradientSize + i] : 0; });
+      kappa[i] = gatherLanes<Lane>([&](std::size_t lane) {
+        return lane < count ? drive.kappa[(first + lane) * kGradientSize + i] : 0;
+      });
       strength = larger(strength, magnitude(kappa[i]));
     }
 

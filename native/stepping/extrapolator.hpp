@@ -8,11 +8,14 @@
 // A System provides:
 //   Lane, Flow                           one or several points; their gradient, as the system needs it
 //   rows(), observedRows()               unknowns; how many leading ones `observe` reads
-//   flow(kappa), flowTerm(flow, u, out)  the explicit part
+//   flow(kappa)
+//   flowTerm(flow, u, out, upcoming)     the explicit part; it may prefetch the state `upcoming`
 //   relaxation(h, job)                   whatever an implicit step of length h needs
 //   eulerStep(relaxation, weight, u, term, out)   from u, with the explicit increment weight × term
 //   observe(u), isPhysical(observation)
 #pragma once
+
+#include <utility>
 
 #include "core/large_buffer.hpp"
 #include "stepping/error_ledger.hpp"
@@ -42,10 +45,10 @@ class Extrapolator {
         highestOrder_(tolerance > 1e-6 ? 4 : kMostColumns),
         // An eighth of a period, so that no step can alias the oscillation.
         longestStep_(drive.omega == 0 ? drive.duration : 0.785 / std::abs(drive.omega)),
-        storage_((kMostColumns + 4) * rows_) {}
+        storage_((kMostColumns + 3) * rows_) {}
 
   // Names the state of the next block, which is fetched into the cache while this one is computed.
-  void expect(const Lane* state) { upcoming_ = {state, rows_}; }
+  void expect(const Lane* state) { upcoming_ = state; }
 
   // Takes a block of points through the drive, calling record(i, observation) at each output time.
   // Returns the number of steps tried.
@@ -97,16 +100,8 @@ class Extrapolator {
   [[nodiscard]] Lane* column(int j) const { return storage_.data() + (j - 1) * rows_; }
   [[nodiscard]] Lane* firstTerm() const { return column(kMostColumns + 1); }
   [[nodiscard]] Lane* laterTerm() const { return column(kMostColumns + 2); }
-  [[nodiscard]] Lane* best() const { return column(kMostColumns + 3); }
-  [[nodiscard]] Lane* secondBest() const { return column(kMostColumns + 4); }
-
-  // In portions, since the processor can wait for only so many lines at once.
-  void prefetchPortion() {
-    const std::size_t count = std::min(upcoming_.size(), rows_ / 4 + 1);
-    const auto bytes = std::as_bytes(upcoming_.first(count));
-    for (std::size_t line = 0; line < bytes.size(); line += 64) __builtin_prefetch(&bytes[line], 0, 2);
-    upcoming_ = upcoming_.subspan(count);
-  }
+  [[nodiscard]] Lane* best() const { return laterTerm(); }  // the two are never needed at once
+  [[nodiscard]] Lane* secondBest() const { return column(kMostColumns + 3); }
 
   void cover(Lane* state, StepMemory<Lane>& memory, double time, double end) {
     while (time < end) {
@@ -140,12 +135,12 @@ class Extrapolator {
   }
 
   Attempt extrapolate(const Lane* state, StepMemory<Lane>& memory, double time, double step) {
-    prefetchPortion();
-    system_.flowTerm(flow_, state, firstTerm());
+    system_.flowTerm(flow_, state, firstTerm(), std::exchange(upcoming_, nullptr));
     fillColumn(1, state, time, step);
     for (int order = 2;; ++order) {
       fillColumn(order, state, time, step);
-      const auto [unknownSize, unknownError] = order == 2 ? combineColumns(std::integral_constant<int, 2>()) : combineColumns(order);
+      const auto [unknownSize, unknownError] =
+          order == 2 ? combineColumns(std::integral_constant<int, 2>()) : combineColumns(order);
       observation_ = system_.observe(best());
       Observation<Lane> difference = system_.observe(secondBest());
       for (std::size_t i = 0; i < kObservables; ++i) difference[i] -= observation_[i];
@@ -157,7 +152,8 @@ class Extrapolator {
       const double ratio = std::max(memory.ledger.judge(sizes, errors) / tolerance_,
                                     largestLane<Lane>(unknownError / unknownScale) / unknownTolerance_);
       // Maxima can drop a NaN, but a sum cannot.
-      if (!std::isfinite(largestLane<Lane>(difference[0] + difference[kComponents]))) return {order, HUGE_VAL};
+      if (!std::isfinite(largestLane<Lane>(difference[0] + difference[kComponents])))
+        return {order, HUGE_VAL};
       if (ratio <= 1) {
         memory.ledger.accept(sizes, errors);
         memory.peakUnknown = unknownScale;
@@ -170,13 +166,13 @@ class Extrapolator {
     const double h = step / j;
     const auto relaxation = system_.relaxation(h, job_);
     // Taking the oscillation at the end of each Euler step keeps it in phase with the stiff modes.
-    const auto weightOf = [&](int i) { return drive_.omega == 0 ? h : h * std::cos(drive_.omega * (time + i * h)); };
-    prefetchPortion();
+    const auto weightOf = [&](int i) {
+      return drive_.omega == 0 ? h : h * std::cos(drive_.omega * (time + i * h));
+    };
     system_.eulerStep(relaxation, weightOf(1), state, firstTerm(), column(j));
     for (int i = 2; i <= j; ++i) {
       job_.checkpoint();
-      prefetchPortion();
-      system_.flowTerm(flow_, column(j), laterTerm());
+      system_.flowTerm(flow_, column(j), laterTerm(), nullptr);
       system_.eulerStep(relaxation, weightOf(i), column(j), laterTerm(), column(j));
     }
   }
@@ -226,7 +222,7 @@ class Extrapolator {
   int highestOrder_;
   double longestStep_;
   LargeBuffer<Lane> storage_;
-  std::span<const Lane> upcoming_;
+  const Lane* upcoming_ = nullptr;
   typename System::Flow flow_{};
   Observation<Lane> observation_{};
   bool reportsProgress_ = false;

@@ -18,8 +18,7 @@ LaguerreStepper::LaguerreStepper(const BlockTridiagonalSystem& system, const Lin
 
 // Observes each power of xi = 1 - shift (shift M - A)^-1 M, and returns the state at the end of the step.
 // The forcing enters the first solve only, as it would if it were one more unknown that stays constant.
-Column LaguerreStepper::expand(ShiftedSolver& solver, double shift, const Column& state,
-                               const Job& job) {
+Column LaguerreStepper::expand(ShiftedSolver& solver, double shift, const Column& state, const Job& job) {
   const auto laguerre = laguerrePolynomials(kPole);
   Column power = state;
   Column result = Column::Zero(state.size());
@@ -38,8 +37,8 @@ Column LaguerreStepper::expand(ShiftedSolver& solver, double shift, const Column
 LaguerreStepper::Estimate LaguerreStepper::observeAt(double theta) const {
   const auto laguerre = laguerrePolynomials(theta * kPole);
   // The last term kept stands in for those left out. Three polynomials never all vanish.
-  const double weight = std::max(
-      {std::abs(laguerre[kTerms - 1]), std::abs(laguerre[kTerms]), std::abs(laguerre[kTerms + 1])});
+  const double weight =
+      std::max({std::abs(laguerre[kTerms - 1]), std::abs(laguerre[kTerms]), std::abs(laguerre[kTerms + 1])});
   // Very early in a step the stiff modes have not yet decayed, and the remainder is the whole last power.
   const bool isEarly = theta * kPole < 1;
   Observation<double> value = observer_.atRest;

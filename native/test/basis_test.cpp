@@ -25,7 +25,8 @@ double jacobi(int n, double a, double c, double t) {
 template <class Block>
 Dense assemble(const Harmonics& harmonics, const Block& block) {
   std::vector<Index> first = {0};
-  for (int shell = 0; shell < harmonics.shells(); ++shell) first.push_back(first.back() + harmonics.size(shell));
+  for (int shell = 0; shell < harmonics.shells(); ++shell)
+    first.push_back(first.back() + harmonics.size(shell));
   Dense matrix = Dense::Zero(first.back(), first.back());
   for (int i = 0; i < harmonics.shells(); ++i) {
     for (int j = 0; j < harmonics.shells(); ++j) {
@@ -110,7 +111,8 @@ TEST_CASE("the symmetry of a flow is found in any axes") {
   CHECK(bestFrame(entriesOf(Eigen::Vector3d(1, -1, 0).asDiagonal()), 3).symmetry == Symmetry::diagonal);
   CHECK(bestFrame(shear, 3).symmetry == Symmetry::planar);
   CHECK(bestFrame(entriesOf(Tensor{{0, 1, 0}, {0, 0, 1}, {0, 0, 0}}), 3).symmetry == Symmetry::none);
-  CHECK(std::abs(alignedFrame(shear, 3).value_or(Frame()).axes.col(2).dot(turn.col(0))) == doctest::Approx(1));
+  CHECK(std::abs(alignedFrame(shear, 3).value_or(Frame()).axes.col(2).dot(turn.col(0))) ==
+        doctest::Approx(1));
   CHECK(!alignedFrame(vortex, 3));
 }
 

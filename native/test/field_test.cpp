@@ -14,9 +14,17 @@ std::vector<double> gradientIn(std::size_t dim) {
 }
 
 Settings settingsWith(Values values, std::size_t dim) {
-  values.merge(Values{{"kernel", "spectral-fene"}, {"dim", static_cast<double>(dim)}, {"b", 10.0}, {"points", 1.0},
-                      {"degree", 14.0}, {"maxOrder", 0.0}, {"weightExponent", 1.5}, {"gradients", gradientIn(dim)},
-                      {"stepTolerance", 1e-8}, {"rheometer", 0.0}, {"factorise", 0.0}});
+  values.merge(Values{{"kernel", "spectral-fene"},
+                      {"dim", static_cast<double>(dim)},
+                      {"b", 10.0},
+                      {"points", 1.0},
+                      {"degree", 14.0},
+                      {"maxOrder", 0.0},
+                      {"weightExponent", 1.5},
+                      {"gradients", gradientIn(dim)},
+                      {"stepTolerance", 1e-8},
+                      {"rheometer", 0.0},
+                      {"factorise", 0.0}});
   return Settings(values);
 }
 
@@ -64,13 +72,20 @@ TEST_CASE("the spectral kernels agree with one another") {
 TEST_CASE("Brownian dumbbells agree with the deterministic kernels") {
   for (std::size_t dim = 1; dim <= 3; ++dim) {
     for (const bool isFene : {true, false}) {
-      const auto exact = isFene ? observe({}, dim, 2) : observe({{"kernel", "peterlin"}, {"b", HUGE_VAL}}, dim, 2);
+      const auto exact =
+          isFene ? observe({}, dim, 2) : observe({{"kernel", "peterlin"}, {"b", HUGE_VAL}}, dim, 2);
       for (const bool isEuler : {true, false}) {
-        const Values ensemble = {{"kernel", "brownian-dumbbells"}, {"spring", isFene ? "fene" : "hookean"},
+        const Values ensemble = {{"kernel", "brownian-dumbbells"},
+                                 {"spring", isFene ? "fene" : "hookean"},
                                  {"scheme", isEuler ? "euler-maruyama" : "predictor-corrector"},
-                                 {"points", 2.0}, {"paths", 20001.0}, {"seed", 1.0}, {"dt", 1.0 / 75},
-                                 {"stepStrain", 1.0}, {"stride", isEuler ? 1.0 : 2.0},
-                                 {"groups", isEuler ? 1.0 : 256.0}, {"controlVariate", 1.0}};
+                                 {"points", 2.0},
+                                 {"paths", 20001.0},
+                                 {"seed", 1.0},
+                                 {"dt", 1.0 / 75},
+                                 {"stepStrain", 1.0},
+                                 {"stride", isEuler ? 1.0 : 2.0},
+                                 {"groups", isEuler ? 1.0 : 256.0},
+                                 {"controlVariate", 1.0}};
         CHECK(distance(observe(ensemble, dim, 2), exact) < 0.06);
       }
     }
@@ -81,8 +96,8 @@ TEST_CASE("the direct steady solve agrees with the quadrature of the exact densi
   const std::vector<double> kappa = {0.5, 0.2, 0, 0.2, -0.5, 0, 0, 0, 0};
   const auto exact = evaluateFormula(settingsWith({{"formula", "fene-potential-flow"}, {"kappa", kappa}}, 3));
   for (const double maxOrder : {0.0, 12.0}) {
-    const auto field = makeField(
-        settingsWith({{"rheometer", 1.0}, {"degree", 26.0}, {"maxOrder", maxOrder}, {"gradients", kappa}}, 3));
+    const auto field = makeField(settingsWith(
+        {{"rheometer", 1.0}, {"degree", 26.0}, {"maxOrder", maxOrder}, {"gradients", kappa}}, 3));
     inJob([&](Job& job) { CHECK(distance(field->steady(kappa, job).values, exact) < 1e-10); });
   }
 }

@@ -36,10 +36,13 @@ TEST_CASE("concurrent jobs run every task once, and keep within the thread budge
 
 TEST_CASE("a failure or a cancellation ends a loop, and returns its tokens") {
   const auto failing = [](Job& job) {
-    job.parallelFor(100, kMuchWork, [](std::size_t index) { require(index < 50, index == 50 ? "first" : "later"); });
+    job.parallelFor(100, kMuchWork,
+                    [](std::size_t index) { require(index < 50, index == 50 ? "first" : "later"); });
   };
   CHECK_THROWS_WITH(inJob(failing), "first");
-  const auto cancelling = [](Job& job) { job.parallelFor(1U << 30U, kMuchWork, [&](std::size_t) { job.cancel(); }); };
+  const auto cancelling = [](Job& job) {
+    job.parallelFor(1U << 30U, kMuchWork, [&](std::size_t) { job.cancel(); });
+  };
   CHECK_THROWS_WITH(inJob(cancelling), "cancelled");
 
   ThreadBudget& budget = ThreadBudget::shared();

@@ -23,13 +23,19 @@ function checkWork({ paths = 1, dt }: Spec, { experiment }: Problem<'brownian'>)
   throw unexpected('method.paths and method.dt', expectation, Number(roughly((paths * time) / dt)));
 }
 
-async function solveFixed(spec: Spec, resolution: Resolution, problem: Problem<'brownian'>): Promise<Solution<Spec>> {
+async function solveFixed(
+  spec: Spec,
+  resolution: Resolution,
+  problem: Problem<'brownian'>,
+): Promise<Solution<Spec>> {
   const method = { ...spec, ...resolution };
   problem.meter.beginPass(`brownian, ${resolution.paths} paths, dt ${resolution.dt}`, 1);
   const outcome = await sample(problem, spec, resolution, LIMITS.pathSteps / resolution.paths);
   if (outcome instanceof Breakdown) return noSolution(method, `${outcome.message}. ${REMEDY}`);
   const solution = sampledSolution(method, outcome);
-  solution.warnings.push('With paths and dt fixed, `error` covers sampling but not the bias of the time step.');
+  solution.warnings.push(
+    'With paths and dt fixed, `error` covers sampling but not the bias of the time step.',
+  );
   return solution;
 }
 
@@ -43,14 +49,22 @@ export const brownian = defineMethod({
   solve(spec, problem) {
     const { paths, dt, controlVariate = false } = spec;
     checkWork(spec, problem);
-    checkMemory('method.paths', ensembleBytes(problem.support, 1, { paths: paths ?? 0, dt: 0, controlVariate }));
+    checkMemory(
+      'method.paths',
+      ensembleBytes(problem.support, 1, { paths: paths ?? 0, dt: 0, controlVariate }),
+    );
     if (paths === undefined || dt === undefined) return searchResolution(spec, problem);
     return solveFixed(spec, { paths, dt, controlVariate }, problem);
   },
 
   createEngine(spec, request) {
     if (request.tolerance !== undefined) {
-      throw unexpected('tolerance', 'none for a Brownian field', request.tolerance, 'Give method.paths and method.dt');
+      throw unexpected(
+        'tolerance',
+        'none for a Brownian field',
+        request.tolerance,
+        'Give method.paths and method.dt',
+      );
     }
     const { paths = FIELD.paths, dt = FIELD.dt, controlVariate = true } = spec;
     const resolution = { paths, dt, controlVariate };

@@ -38,7 +38,11 @@ export function sample(
 ): Promise<Attempt | Breakdown> {
   const { support, experiment } = problem;
   const weights = groupWeights(resolution.paths, experiment.observations);
-  const settings = { ...ensembleSettings(support, spec, resolution), stride: fine ? 2 : 1, groups: weights.length };
+  const settings = {
+    ...ensembleSettings(support, spec, resolution),
+    stride: fine ? 2 : 1,
+    groups: weights.length,
+  };
   const sampling = { weights, improveSteadyStress: support.improveSteadyStress };
   return attempt(problem, { settings, stepLimit, sampling }, fine);
 }
@@ -53,7 +57,11 @@ export function biasFactor(spec: Spec, { rejectedMoves }: Attempt): number {
 }
 
 /** Three standard errors, plus the step bias if `coarse` measures it, plus any drift that is left. */
-export function sampledSolution(method: Spec & Resolution, fine: Attempt, coarse?: Measurement): Solution<Spec> {
+export function sampledSolution(
+  method: Spec & Resolution,
+  fine: Attempt,
+  coarse?: Measurement,
+): Solution<Spec> {
   const { measurement, unknowns, rejectedMoves, steps } = fine;
   const factor = biasFactor(method, fine);
   const earlier = measurement.settling?.earlier;

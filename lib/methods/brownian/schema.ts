@@ -4,12 +4,16 @@ import { flag, integerIn, numberIn, oneOf, planar, variant } from '../../case/fi
 import { LIMITS } from '../../limits.js';
 
 export const schema = variant('brownian', {
-  paths: integerIn(2, LIMITS.paths).optional().describe('Sample paths. Giving it and `dt` fixes the resolution'),
+  paths: integerIn(2, LIMITS.paths)
+    .optional()
+    .describe('Sample paths. Giving it and `dt` fixes the resolution'),
   // Beyond this Euler's rejection rule, Q² < b (1 - sqrt(dt)), leaves no room at all.
   dt: numberIn(1e-12, 0.99).optional().describe('The longest time step'),
   scheme: oneOf(['predictor-corrector', 'euler-maruyama']).default('predictor-corrector'),
   seed: integerIn(0, Number.MAX_SAFE_INTEGER).default(1),
-  controlVariate: flag.optional().describe('Subtract a twin at rest with the same noise, which helps in weak flow'),
+  controlVariate: flag
+    .optional()
+    .describe('Subtract a twin at rest with the same noise, which helps in weak flow'),
   planar: planar.optional(),
 });
 

@@ -48,7 +48,8 @@ class Search {
     if (this.spec.controlVariate === undefined) await this.#chooseControlVariate();
     for (;;) {
       const fine = await this.#sample(this.#resolution);
-      if (fine instanceof Breakdown) return this.#giveUp(`${fine.message}. Shorten the time or lower the rate`);
+      if (fine instanceof Breakdown)
+        return this.#giveUp(`${fine.message}. Shorten the time or lower the rate`);
       const coarse = await this.#sample(this.#resolution, fine.measurement);
       if (coarse instanceof Breakdown) return this.#giveUp(`${coarse.message}. Lower method.dt`);
       const solution = sampledSolution({ ...this.spec, ...this.#resolution }, fine, coarse.measurement);
@@ -64,7 +65,8 @@ class Search {
     const share = paths <= PILOT_PATHS ? 0.02 : 0.4;
     this.problem.meter.beginPass(`brownian, ${paths} paths, dt ${roughly(fine ? 2 * dt : dt)}`, share);
     // A resolution that the case asks for is the user's to pay for.
-    const work = this.spec.paths === undefined && this.spec.dt === undefined ? 2 * RUN_WORK : LIMITS.pathSteps;
+    const work =
+      this.spec.paths === undefined && this.spec.dt === undefined ? 2 * RUN_WORK : LIMITS.pathSteps;
     return sample(this.problem, this.spec, resolution, work / paths, fine);
   }
 
@@ -86,7 +88,8 @@ class Search {
     const { paths, dt } = this.#resolution;
     const sampling = samplingError(measurement) / tolerance;
     // The difference of the two runs is noisy too, by up to about one standard error.
-    const clearGap = (i: number): number => historyGap(measurement, coarse, i) - at(measurement.historyStandardError, i);
+    const clearGap = (i: number): number =>
+      historyGap(measurement, coarse, i) - at(measurement.historyStandardError, i);
     const bias = (biasFactor(this.spec, fine) * worstRelative(measurement, clearGap)) / tolerance;
 
     const order = this.spec.scheme === 'predictor-corrector' ? 2 : 1;
@@ -94,8 +97,10 @@ class Search {
     const pathGrowth = (sampling / SAMPLING_SHARE) ** 2;
     const canGrowPaths = this.spec.paths === undefined;
     const canGrowSteps = this.spec.dt === undefined;
-    if (!canGrowPaths && sampling > 1) return `${paths} paths are too few. Raise method.paths, or leave it out`;
-    if (!canGrowSteps && (bias > 1 || sampling < 0.2)) return `dt ${dt} is too long. Lower method.dt, or leave it out`;
+    if (!canGrowPaths && sampling > 1)
+      return `${paths} paths are too few. Raise method.paths, or leave it out`;
+    if (!canGrowSteps && (bias > 1 || sampling < 0.2))
+      return `dt ${dt} is too long. Lower method.dt, or leave it out`;
 
     // Work grows as tolerance^-(2 + 1/order).
     const neededPaths = canGrowPaths ? paths * Math.max(1, pathGrowth) : paths;

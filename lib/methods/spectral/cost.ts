@@ -33,7 +33,12 @@ const SHOOTING_CYCLES = 20;
 
 export function basisSize(settings: Settings): BasisSize {
   const size = addon().evaluate({ ...settings, formula: 'spectral-size' });
-  return { unknowns: at(size, 0), radialEntries: at(size, 1), factorEntries: at(size, 2), factorFlops: at(size, 3) };
+  return {
+    unknowns: at(size, 0),
+    radialEntries: at(size, 1),
+    factorEntries: at(size, 2),
+    factorFlops: at(size, 3),
+  };
 }
 
 /** The memory of the radial matrices, their cached inverses, and one block's work arrays. */
@@ -56,7 +61,13 @@ export function costOf(experiment: Experiment, size: BasisSize, degree: number, 
   const factorBytes = 8 * size.factorEntries + 24 * size.radialEntries;
   const bytes = operatorBytes(size, degree, dim);
   if (experiment.goal === 'steady') {
-    return { factorise: true, splits: false, seconds: factorisation, secondsPerStep: 0, bytes: bytes + factorBytes };
+    return {
+      factorise: true,
+      splits: false,
+      seconds: factorisation,
+      secondsPerStep: 0,
+      bytes: bytes + factorBytes,
+    };
   }
 
   const implicitStep = TERMS_PER_STEP * (1e-9 * size.factorEntries + 4e-8 * size.unknowns) + 1e-5;

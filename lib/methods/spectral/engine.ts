@@ -14,7 +14,11 @@ const STRONG_SHEAR: Stage = { kappa: [0, 10, 0, 0, 0, 0, 0, 0, 0], omega: 0, dur
 
 export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Engine<Spec> {
   if (spec.maxOrder !== undefined) {
-    throw unexpected('method.maxOrder', 'none, since the points of a field share no direction', spec.maxOrder);
+    throw unexpected(
+      'method.maxOrder',
+      'none, since the points of a field share no direction',
+      spec.maxOrder,
+    );
   }
   const tolerance = request.tolerance ?? DEFAULT_TOLERANCE;
   // Where two degrees are compared, their time steps must not be what parts them.
@@ -23,7 +27,10 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   // A field cannot change its exponent as the flow unfolds, so one that grows prepares for strong shear.
   const forStrongShear = request.support.likelyExponent([STRONG_SHEAR]);
   const usual = spec.degree === undefined ? clamp(forStrongShear, SAFE_EXPONENT, 6) : SAFE_EXPONENT;
-  const bases = new FieldBases({ ...spec, stepTolerance, weightExponent: spec.weightExponent ?? usual }, request);
+  const bases = new FieldBases(
+    { ...spec, stepTolerance, weightExponent: spec.weightExponent ?? usual },
+    request,
+  );
   if (spec.degree === undefined) return new GrowingEngine(bases, tolerance);
   checkMemory('points and method.degree', bases.size(evenDegree(spec.degree)).bytes);
   return bases.engine(evenDegree(spec.degree));

@@ -11,7 +11,9 @@ function spanningGradients(dim: number): Float64Array {
   for (let row = 0; row < dim; row++) {
     for (let column = 0; column < dim; column++) {
       const trace = row === column && dim > 1 ? 1 / dim : 0;
-      units.push(gradientFrom((i, j) => Number(i === row && j === column) - (i === j && i < dim ? trace : 0)));
+      units.push(
+        gradientFrom((i, j) => Number(i === row && j === column) - (i === j && i < dim ? trace : 0)),
+      );
     }
   }
   return Float64Array.from(units.flat());
@@ -32,7 +34,8 @@ export class FieldBases {
 
   size(degree: number): { unknowns: number; bytes: number } {
     const size = basisSize({ ...this.#settings, degree });
-    const bytes = 8 * size.unknowns * (this.request.points + 8) + operatorBytes(size, degree, this.request.dim);
+    const bytes =
+      8 * size.unknowns * (this.request.points + 8) + operatorBytes(size, degree, this.request.dim);
     return { unknowns: size.unknowns, bytes };
   }
 
@@ -41,4 +44,3 @@ export class FieldBases {
     return new KernelEngine({ ...this.spec, degree }, remedy, { ...this.#settings, degree }, this.request);
   }
 }
-

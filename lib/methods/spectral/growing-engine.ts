@@ -72,7 +72,8 @@ export class GrowingEngine implements Engine<Spec> {
     const last = this.#history?.at(-1);
     if (last?.kappa.every((entry, i) => entry === kappa[i])) last.duration += duration;
     else this.#history?.push({ kappa, duration });
-    if (this.#history && this.#history.length * (kappa.byteLength + 256) > HISTORY_BYTES) this.#history = undefined;
+    if (this.#history && this.#history.length * (kappa.byteLength + 256) > HISTORY_BYTES)
+      this.#history = undefined;
   }
 
   async #step(rung: Rung, kappa: Float64Array, dt: number): Promise<void> {
@@ -110,9 +111,12 @@ export class GrowingEngine implements Engine<Spec> {
     const degree = Math.max(reached + 4, evenDegree(1.25 * reached));
     const { unknowns, bytes } = this.#bases.size(degree);
     const history = this.#history;
-    const isAffordable = degree <= LIMITS.degree / 2 && unknowns <= MOST_UNKNOWNS && 2 * bytes <= LIMITS.memoryBytes;
+    const isAffordable =
+      degree <= LIMITS.degree / 2 && unknowns <= MOST_UNKNOWNS && 2 * bytes <= LIMITS.memoryBytes;
     if (!history || !isAffordable) {
-      const obstacle = history ? 'a higher one costs too much' : 'the flow has run too long to replay at a higher one';
+      const obstacle = history
+        ? 'a higher one costs too much'
+        : 'the flow has run too long to replay at a higher one';
       throw new Breakdown('tooCostly', `degree ${reached} no longer meets the tolerance, and ${obstacle}`);
     }
     this.#lower.engine.dispose();

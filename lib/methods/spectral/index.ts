@@ -17,7 +17,11 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
   const { maxOrder, weightExponent = SAFE_EXPONENT } = spec;
   const basis = { degree, maxOrder, weightExponent };
   if (spec.maxOrder !== undefined && runner.orderSpacing() === 0) {
-    throw unexpected('method.maxOrder', 'none, since this flow has no one direction of alignment', spec.maxOrder);
+    throw unexpected(
+      'method.maxOrder',
+      'none, since this flow has no one direction of alignment',
+      spec.maxOrder,
+    );
   }
   if (spec.stepTolerance !== undefined && experiment.goal === 'steady') {
     throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);
@@ -63,7 +67,8 @@ export const spectral = defineMethod({
     }
     const { goal, stages } = problem.experiment;
     const wantsBasis = goal !== 'steady' || spec.weightExponent !== undefined;
-    if (!wantsBasis && problem.support.exactSteadyState(at(stages, 0).kappa)) return solveExactly(runner, spec);
+    if (!wantsBasis && problem.support.exactSteadyState(at(stages, 0).kappa))
+      return solveExactly(runner, spec);
     return new DegreeLadder(runner, spec).climb();
   },
 });

@@ -5,14 +5,7 @@ import { clamp } from '../../numeric.js';
 import { noSolution, type Attempt } from '../attempt.js';
 import { relativeDifference } from '../measurement.js';
 import type { Solution } from '../method.js';
-import {
-  better,
-  boundedSolution,
-  errorFromDifference,
-  extrapolationCap,
-  fallenShort,
-  solverShare,
-} from '../refinement.js';
+import { better, boundedSolution, extrapolationCap, fallenShort, solverShare } from '../refinement.js';
 import type { Basis, SpectralRunner } from './runner.js';
 import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
 
@@ -45,7 +38,7 @@ export class DegreeLadder {
     this.#spec = spec;
     this.#tolerance = runner.problem.tolerance;
     this.#digits = clamp(-Math.log10(this.#tolerance), 2, 12);
-    this.#stepTolerance = Math.min(this.#tolerance, 1e-4);
+    this.#stepTolerance = Math.min(this.#tolerance / 2, 1e-4);
   }
 
   async climb(): Promise<Solution<Spec>> {
@@ -54,13 +47,17 @@ export class DegreeLadder {
     const likely = support.likelyDegree(experiment.stages, weightExponent, this.#digits);
     let basis = this.#firstBasis(likely, weightExponent);
     if (!basis) {
-      return noSolution(this.#spec, `it would need a degree near ${evenDegree(likely)}, which costs too much here`);
+      return noSolution(
+        this.#spec,
+        `it would need a degree near ${evenDegree(likely)}, which costs too much here`,
+      );
     }
-    for (let stalls = 0; ; ) {
+    for (let stalls = 0; ;) {
       const bestBefore = this.#best?.relativeError ?? Infinity;
       const breakdown = await this.#tryBasis(basis);
       if (this.#best?.converged) return this.#best;
-      if (breakdown?.reason === 'tooCostly') return this.#giveUp(`at degree ${basis.degree} ${breakdown.message}`);
+      if (breakdown?.reason === 'tooCostly')
+        return this.#giveUp(`at degree ${basis.degree} ${breakdown.message}`);
 
       const isStalled = bestBefore < 1e-6 && (this.#best?.relativeError ?? Infinity) > bestBefore / 2;
       stalls = isStalled ? stalls + 1 : 0;
@@ -84,7 +81,7 @@ export class DegreeLadder {
   #growth(): number {
     const difference = this.#previous?.difference;
     if (difference === undefined || (difference > 0.03 && this.#best)) return 1.35;
-    return difference < Math.min(30 * this.#tolerance, 1e-4) ? 1.11 : 1.18;
+    return difference < Math.min(15 * this.#tolerance, 1e-4) ? 1.11 : 1.18;
   }
 
   #isAffordable(basis: Basis): boolean {
@@ -99,7 +96,11 @@ export class DegreeLadder {
     const spacing = this.#runner.orderSpacing();
     const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((2 * this.#digits) / spacing + 0.9));
     let degree = evenDegree(clamp(0.85 * likely, LOWEST_DEGREE, LIMITS.degree));
-    const top = (): Basis => ({ degree: evenDegree(1.25 * degree + 4), weightExponent, maxOrder: maxOrder && maxOrder + 4 });
+    const top = (): Basis => ({
+      degree: evenDegree(1.25 * degree + 4),
+      weightExponent,
+      maxOrder: maxOrder && maxOrder + 4,
+    });
     while (!this.#isAffordable(top())) {
       degree = evenDegree(0.95 * degree);
       if (degree < Math.max(LOWEST_DEGREE, 0.55 * likely)) return undefined;
@@ -132,7 +133,8 @@ export class DegreeLadder {
     let difference = 1;
     if (this.#previous) {
       difference = relativeDifference(outcome.measurement, this.#previous.attempt.measurement);
-      const error = Math.max(errorFromDifference(difference), plausibleError(this.#previous.difference));
+      // The difference is the error of the lower degree, which is typically ten times that of this one.
+      const error = difference + plausibleError(this.#previous.difference);
       const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
       this.#best = better(this.#best, boundedSolution(method, outcome, error, this.#tolerance, cap));
     }
@@ -142,10 +144,14 @@ export class DegreeLadder {
 
   /** Split steps tighten from rung to rung, to measure their error. Implicit ones report their own. */
   #nextStepTolerance(splits: boolean): number {
-    const excess = this.#previous ? solverShare(this.#previous.attempt.measurement) / (this.#tolerance / 4) : 0;
-    if (splits) this.#stepTolerance /= this.#previous ? 8 : 1;
-    else this.#stepTolerance = Math.min(this.#tolerance / 15, this.#stepTolerance / (excess > 1 ? 2 * excess : 1));
-    this.#stepTolerance = Math.max(Number(this.#stepTolerance.toPrecision(2)), FINEST_STEP_TOLERANCE);
+    const previous = this.#previous;
+    let wanted = this.#stepTolerance;
+    if (previous && splits) wanted /= 8;
+    // Only a third run in a row can be the answer. It leaves most of the tolerance to the degree.
+    if (previous && !splits && previous.difference < 1) {
+      wanted *= Math.min(1, this.#tolerance / 6 / solverShare(previous.attempt.measurement));
+    }
+    this.#stepTolerance = Math.max(Number(wanted.toPrecision(2)), FINEST_STEP_TOLERANCE);
     return this.#stepTolerance;
   }
 

@@ -32,7 +32,9 @@ export class SpectralRunner {
   cost(basis: Basis): Cost {
     const key = [basis.degree, basis.maxOrder].join();
     const dim = Number(this.#settings['dim']);
-    const cost = this.#costs.get(key) ?? costOf(this.problem.experiment, basisSize(this.#settingsFor(basis)), basis.degree, dim);
+    const cost =
+      this.#costs.get(key) ??
+      costOf(this.problem.experiment, basisSize(this.#settingsFor(basis)), basis.degree, dim);
     this.#costs.set(key, cost);
     return cost;
   }
@@ -44,7 +46,11 @@ export class SpectralRunner {
 
   /** The steady state from its exact density. The smallest basis serves, since it is never built. */
   runExact(): Promise<Attempt | Breakdown> {
-    const settings = { ...this.#settingsFor({ degree: 2, weightExponent: 1 }), stepTolerance: 0.1, factorise: false };
+    const settings = {
+      ...this.#settingsFor({ degree: 2, weightExponent: 1 }),
+      stepTolerance: 0.1,
+      factorise: false,
+    };
     const exactSteadyState = this.problem.support.exactSteadyState;
     return attempt(this.problem, { settings, stepLimit: 0, exactSteadyState });
   }

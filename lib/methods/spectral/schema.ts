@@ -4,7 +4,9 @@ import { integerIn, numberIn, planar, stepTolerance, variant } from '../../case/
 import { LIMITS } from '../../limits.js';
 
 export const schema = variant('spectral', {
-  degree: integerIn(2, LIMITS.degree).optional().describe('Total polynomial degree. Giving it fixes the resolution'),
+  degree: integerIn(2, LIMITS.degree)
+    .optional()
+    .describe('Total polynomial degree. Giving it fixes the resolution'),
   maxOrder: integerIn(2, LIMITS.degree)
     .optional()
     .describe('With `degree`: the highest azimuthal order about the direction of alignment'),

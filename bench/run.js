@@ -1,0 +1,176 @@
+// npm run bench [-- brownian spectral field service]
+// Needs a C++ compiler, and a Python with SciPy (PYTHON names it). Run it with nothing else running.
+import { execFileSync } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { cpus } from 'node:os';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { createField, simulate } from '../dist/index.js';
+import { compare, scalarBaseline, timeOurs, timeSciPy } from './timing.js';
+
+/** @typedef {import('../dist/index.js').Case} Case */
+
+/**
+ * @param {string} work
+ * @param {string} detail
+ * @param {number} figure
+ * @param {{ least?: number, most?: number }} target
+ */
+function report(work, detail, figure, { least, most } = {}) {
+  const isMissed = figure < (least ?? -Infinity) || figure > (most ?? Infinity);
+  const goal = least !== undefined ? `at least ${least}` : most !== undefined ? `at most ${most}` : '';
+  console.log(
+    work.padEnd(50),
+    detail.padEnd(28),
+    figure.toPrecision(3).padStart(7),
+    ` ${goal}${isMissed ? '  MISSED' : ''}`,
+  );
+}
+
+/**
+ * @param {{ baseline: number, ours: number }} seconds
+ * @param {number} scale
+ * @param {string} unit
+ */
+const against = ({ baseline, ours }, scale, unit) =>
+  `${(ours * scale).toPrecision(3)} against ${(baseline * scale).toPrecision(3)} ${unit}`;
+
+/**
+ * @param {number} paths
+ * @param {number} steps
+ * @returns {Case}
+ */
+const brownianCase = (paths, steps) => ({
+  model: { type: 'fene', b: 50 },
+  flow: { type: 'shear', rate: 5 },
+  time: steps * 0.01,
+  samples: 2,
+  method: { type: 'brownian', paths, dt: 0.01 },
+});
+
+/** @param {Case} input */
+function peakMegabytes(input) {
+  const library = new URL('../dist/index.js', import.meta.url).href;
+  const code = `await (await import('${library}')).simulate(${JSON.stringify(input)});
+    console.log(process.resourceUsage().maxRSS / 1024);`;
+  return parseFloat(
+    execFileSync(process.execPath, ['--input-type=module', '-e', code], { encoding: 'utf8' }),
+  );
+}
+
+async function brownian() {
+  const steps = 500;
+  const ours =
+    (/** @type {number} */ paths, threads = 1) =>
+    () =>
+      timeOurs(
+        async () => (await simulate(brownianCase(paths, steps), { threads })).final['stress.xy'] ?? NaN,
+      );
+  const scalar = scalarBaseline();
+
+  const paths = 20_000;
+  const speed = await compare(() => scalar(50, 5, 0.01, steps, paths), ours(paths), 0.1);
+  report('predictor-corrector against scalar C++', against(speed, 1e9 / (paths * steps), 'ns'), speed.ratio, {
+    least: 15,
+  });
+  const threads = await compare(ours(10 * paths), ours(10 * paths, 2), 0);
+  report('the same on 2 threads against 1', against(threads, 1e3, 'ms'), threads.ratio, { least: 1.7 });
+  const growth = await compare(ours(10 * paths), ours(paths), 0.1);
+  report('cost of ten times the paths', against(growth, 1e3, 'ms'), growth.ratio, { most: 11 });
+  const [short, long] = [peakMegabytes(brownianCase(paths, 100)), peakMegabytes(brownianCase(paths, 10_000))];
+  report(
+    'memory of a hundred times the steps',
+    against({ baseline: short, ours: long }, 1, 'MB'),
+    long / short,
+    { most: 1.05 },
+  );
+}
+
+async function spectral() {
+  /** @type {[b: number, rate: number, time: number | 'steady', lowestDegreeForSixDigits: number][]} */
+  const cases = [
+    [10, 5, 'steady', 20],
+    [50, 10, 'steady', 36],
+    [100, 20, 'steady', 56],
+    [10, 2, 5, 16],
+    [50, 10, 5, 36],
+  ];
+  let product = 1;
+  for (const [b, rate, time, degree] of cases) {
+    /** @type {Case} */
+    const input = { model: { type: 'fene', b }, flow: { type: 'shear', rate }, time };
+    const ours = () =>
+      timeOurs(async () => (await simulate(input, { threads: 1 })).final['stress.xx'] ?? NaN);
+    const times = await compare(() => timeSciPy('solve', b, rate, time, degree), ours, 2e-6);
+    report(`  b ${b}, shear ${rate}, time ${time}`, against(times, 1e3, 'ms'), times.ratio);
+    product *= times.ratio;
+  }
+  report('five spectral solves against SciPy', 'geometric mean', product ** (1 / cases.length), { least: 5 });
+}
+
+async function field() {
+  const [points, steps, dt] = [4096, 20, 0.005];
+  const kappa = new Float64Array(9 * points);
+  for (let point = 0; point < points; point++) {
+    const entry = (/** @type {number} */ offset) => Math.sin(point + offset) / 2;
+    kappa.set([entry(1), entry(2), 0, entry(3), -entry(1)], 9 * point);
+  }
+  // Unlike the baseline's, this time includes building the field.
+  const ours = () =>
+    timeOurs(async () => {
+      const material = createField(
+        { model: { type: 'fene', b: 10 }, method: { type: 'spectral', degree: 16, planar: true }, points },
+        { threads: 1 },
+      );
+      for (let step = 0; step < steps; step++) await material.advance(kappa, dt);
+      material.dispose();
+      return material.stress[0] ?? NaN;
+    });
+  // The baseline's first step is of first order, which costs it a few per cent.
+  const times = await compare(() => timeSciPy('field', points, steps, dt), ours, 0.05);
+  report('field.advance per point against SciPy', against(times, 1e6 / (points * steps), 'µs'), times.ratio, {
+    least: 4,
+  });
+}
+
+async function service() {
+  const controller = new AbortController();
+  /** @type {Case} */
+  const factorising = {
+    model: { type: 'fene', b: 50 },
+    flow: { type: 'shear', rate: 5 },
+    time: 5,
+    method: { type: 'spectral', degree: 90 },
+  };
+  const inputs = Array.from({ length: 12 }, (_, job) =>
+    job % 3 === 0 ? factorising : brownianCase(1e6, 1e6),
+  );
+  const jobs = inputs.map((input) => simulate(input, { signal: controller.signal }).catch(() => undefined));
+  const delay = monitorEventLoopDelay({ resolution: 1 });
+  delay.enable();
+  await sleep(2000);
+  const millisecondsFor = async (/** @type {() => Promise<unknown>} */ work) => {
+    const start = performance.now();
+    await work();
+    return performance.now() - start;
+  };
+  report('beside 12 long jobs: event-loop delay', '99th percentile, ms', delay.percentile(99) / 1e6);
+  report('  reading a file', 'ms', await millisecondsFor(() => readFile(new URL(import.meta.url))));
+  controller.abort();
+  report('  until all have rejected after an abort', 'ms', await millisecondsFor(() => Promise.all(jobs)), {
+    most: 200,
+  });
+  const used = process.cpuUsage();
+  await sleep(1000);
+  const { user, system } = process.cpuUsage(used);
+  report('  processor time that they use after it', 'ms', (user + system) / 1000);
+}
+
+const suites = { brownian, spectral, field, service };
+const wanted = process.argv.slice(2);
+const { info } = await simulate(brownianCase(2, 1));
+console.log(`${cpus()[0]?.model ?? 'unknown processor'}, ${info.simd}, Node ${process.versions.node}\n`);
+for (const [name, suite] of Object.entries(suites)) {
+  if (wanted.length === 0 || wanted.includes(name)) await suite();
+}
