@@ -27,7 +27,7 @@
       "cflags_cc!": ["-fno-exceptions", "-fno-rtti", "-std=gnu++17"],
       "cflags_cc": [
         "-std=gnu++20", "-O3", "-fopenmp", "-fno-math-errno", "-fvisibility=hidden", "-w",
-        "-idirafter <(eigen)", "-idirafter <(xsimd)",
+        "-I<(eigen)", "-I<(xsimd)",
       ],
       # Without nodelete, a worker thread that ends would unload OpenMP under its running threads.
       "ldflags": ["-fopenmp", "-Wl,-z,nodelete"],

@@ -116,7 +116,7 @@ export class Kernel {
     let stopListening: (() => void) | undefined;
     let timer: NodeJS.Timeout | undefined;
     try {
-      const report = await new Promise<Report>((resolve, reject: (error: unknown) => void) => {
+      const report = await new Promise<Report>((resolve, reject) => {
         start().then(resolve, reject);
         if (signal) {
           stopListening = listen(signal, () => {
@@ -124,12 +124,9 @@ export class Kernel {
           });
         }
         if (!onFraction) return;
+        // What the listener throws must end this call, not the process.
         timer = setInterval(() => {
-          try {
-            onFraction(this.#field.progress());
-          } catch (error) {
-            reject(error);
-          }
+          Promise.resolve(this.#field.progress()).then(onFraction).catch(reject);
         }, PROGRESS_INTERVAL_MS);
       });
       this.#field.collect(...outputs);
