@@ -37,7 +37,7 @@ target_link_libraries(kernels PUBLIC OpenMP::OpenMP_CXX)
 if(RHEOKIN_SANITIZE)
   # Eigen's own checks of sizes and indices stay on too.
   set(SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(kernels PUBLIC -O1 -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS ${SANITIZERS})
+  target_compile_options(kernels PUBLIC -Og -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS ${SANITIZERS})
   target_link_options(kernels PUBLIC ${SANITIZERS})
 endif()
 

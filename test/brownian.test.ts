@@ -102,6 +102,32 @@ describe('sampling', () => {
     });
   });
 
+  it('waits for a slow steady state, though noise hides its drift', async () => {
+    const input = {
+      model: { type: 'hookean', dim: 2 },
+      flow: { type: 'planar', rate: 0.49 },
+      time: 'steady',
+    };
+    const { final, error } = await simulate({ ...input, method: brownian({ paths: 200, dt: 0.05 }) });
+    expectWithin(final['conformation.xx'], 50, SAMPLING_SLACK * error['conformation.xx']);
+    expect(error['conformation.xx']).toBeLessThan(40);
+  });
+
+  it('resolves a step strain without its short step in the relaxation that follows', async () => {
+    const flow = steps([shear(1e6), 1e-6], [{ type: 'rest' }, 1]);
+    const { final, error } = await simulate({ model: { type: 'hookean' }, flow, method: brownian() });
+    expectWithin(final.N1, Math.exp(-1), SAMPLING_SLACK * error.N1);
+  });
+
+  it('measures the bias of stages that are one step long', async () => {
+    const flow = steps(...Array(20).fill([shear(2), 0.1]));
+    const method = brownian({ dt: 0.1, scheme: 'euler-maruyama' });
+    const { final, error } = await simulate({ model: { type: 'hookean' }, flow, method }).catch(
+      ({ result }) => result,
+    );
+    expectWithin(final.N1, 8 * (1 - 3 * Math.exp(-2)), SAMPLING_SLACK * error.N1);
+  });
+
   it('resolves a very weak flow with a twin at rest', async () => {
     const base = { model: fene(20), flow: shear(1e-6), time: 1 };
     const sampled = await simulate({ ...base, method: brownian() });

@@ -112,6 +112,12 @@ describe('a spectral field', () => {
     expect(field.method.degree).toBeGreaterThan(firstDegree);
   });
 
+  it.each([50, 500])('starts with the instantaneous modulus at b = %d', async (b) => {
+    const field = createField({ model: fene(b, 2), points: 1 });
+    await field.advance(Float64Array.of(0, 1, 0, 0, 0, 0, 0, 0, 0), 1e-4);
+    expectWithin(field.stress[3] / 1e-4, b / (b - 2), 1e-3);
+  });
+
   it('fails loudly at a fixed degree that is far too low', async () => {
     const field = createField({ model: fene(100, 2), method: { type: 'spectral', degree: 10 }, points: 1 });
     const error = await failureOf(field.advance(extension, 5));
@@ -129,6 +135,7 @@ describe('the state, as rows × points', () => {
     seed: 1,
     dt: 0.1,
     stepStrain: 1,
+    evenSteps: false,
     stride: 1,
     groups: 1,
     controlVariate: false,

@@ -93,6 +93,11 @@ describe('steps', () => {
     expectAgreement(await simulate({ model: fene(20), flow, time: 0.6 }), whole);
   });
 
+  it('keep a short step after a long one', async () => {
+    const { final, error } = await simulate({ model: hookean, flow: steps([rest, 1e6], [shear(1e6), 1e-6]) });
+    expectWithin(final['stress.xy'], -1e6 * Math.expm1(-1e-6), error['stress.xy']);
+  });
+
   it('can be cut short', async () => {
     const cut = await simulate({ model: fene(20), flow: steps([shear(4), 1], [rest, 5]), time: 0.5 });
     expectAgreement(cut, await simulate({ model: fene(20), flow: shear(4), time: 0.5 }));

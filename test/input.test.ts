@@ -46,6 +46,7 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ flow: steps([shear(1), -1]) }, /^flow\.steps\[0\]\.duration: .*got -1/],
     [{ flow: steps([shear(1), 0.5]) }, /^time: .*which last 0\.5, got 1/],
     [{ flow: steps([shear(1), 2]), time: 'steady' }, /^time: /],
+    [{ flow: steps([shear(1), 1e6], [shear(1), 1e-9]) }, /^flow\.steps\[1\]\.duration/],
     [{ time: undefined }, /^time: .*got nothing/],
     [{ time: 0 }, /^time: .*got 0/],
     [{ time: 'periodic' }, /^time: .*"steady"/],
@@ -91,6 +92,10 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ points: 1e7, method: { type: 'spectral', degree: 40 } }, /memory limit/],
     [{ points: 1e6, method: { type: 'brownian', paths: 1e6 } }, /memory limit/],
     [{ points: 1, tolerance: 0.1, method: { type: 'brownian' } }, /^tolerance: /],
+    [
+      { points: 1, tolerance: 0.1, method: { type: 'spectral', degree: 8, stepTolerance: 0.1 } },
+      /^tolerance: /,
+    ],
     [{ points: 1, flow: shear(1) }, /^flow: unknown key/],
   ])('and so does the field %j', (change, message) => {
     expect(() => createField({ model: fene(10), ...change })).toThrow(message);

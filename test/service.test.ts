@@ -92,6 +92,18 @@ describe('progress and cancellation', () => {
     for (const error of await Promise.all(jobs)) expect(error).toBeInstanceOf(AbortError);
   });
 
+  it('cancels a field whose step is still queued', async () => {
+    const controller = new AbortController();
+    const long = { ...ENDLESS, method: { type: 'brownian', paths: 1000, dt: 1e-6 } };
+    const jobs = Array.from({ length: 40 }, () => failureOf(simulate(long, { signal: controller.signal })));
+    const field = createField({ model: { type: 'hookean' }, points: 1 });
+    const step = failureOf(field.advance(new Float64Array(9), 1));
+    field.dispose();
+    expect(await step).toBeInstanceOf(AbortError);
+    controller.abort();
+    await Promise.all(jobs);
+  });
+
   it('runs more jobs at once than it has runners', async () => {
     const results = await Promise.all(
       Array.from({ length: 200 }, () => simulate({ ...SMALL, time: 'steady' })),

@@ -195,6 +195,11 @@ describe('a basis that is too small', () => {
     expect(error.result.converged).toBe(false);
   });
 
+  it('is not trusted at a time too short for it to resolve', async () => {
+    const input = { model: fene(4), flow: shear(1), time: 1e-12, method: { type: 'spectral' } };
+    expect(await failureOf(simulate(input))).toBeInstanceOf(ConvergenceError);
+  });
+
   it('earns a warning when its answer is physical but probably wrong', async () => {
     const base = { model: fene(100), flow: shear(10), time: 'steady' };
     expect((await simulate({ ...base, method: fixed(16) })).warnings.join()).toMatch(/too low/);

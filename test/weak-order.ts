@@ -13,6 +13,7 @@ export async function weakOrder(scheme, spring) {
       groups: 1,
       controlVariate: false,
       stepStrain: Infinity,
+      evenSteps: true,
       dt,
       stride,
     };

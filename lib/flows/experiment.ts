@@ -8,6 +8,7 @@ import type { Flow } from './flow.js';
 import { periodicExperiment } from './periodic.js';
 import { readingsOf } from './readings.js';
 import { steadyExperiment } from './steady.js';
+import { SHORTEST_STEP } from './steps.js';
 import { transientExperiment } from './transient.js';
 
 export interface Timing {
@@ -18,6 +19,8 @@ export interface Timing {
 const DEFAULT_SAMPLES = 101;
 /** Times that differ by this share are equal but for rounding, as 0.1 + 0.2 and 0.3 are. */
 const ROUNDING = 1e-12;
+/** The share of the elapsed time that is a tenth of the shortest step allowed. */
+const RESOLUTION = SHORTEST_STEP / 10;
 
 function outputTimes(samples: number | number[], end: number): Float64Array {
   if (typeof samples === 'number') return linspace(0, end, samples);
@@ -32,10 +35,11 @@ function outputTimes(samples: number | number[], end: number): Float64Array {
 
 /** The stages that start before `end`, the last one cut there. */
 function stagesUntil(stages: readonly Stage[], end: number): Stage[] {
+  if (end >= sum(stages.map(({ duration }) => duration)) * (1 - RESOLUTION)) return [...stages];
   const kept = [];
   let start = 0;
   for (const stage of stages) {
-    if (start >= end * (1 - ROUNDING)) break;
+    if (start >= end * (1 - RESOLUTION)) break;
     kept.push({ ...stage, duration: Math.min(stage.duration, end - start) });
     start += stage.duration;
   }
@@ -75,5 +79,5 @@ export function planExperiment(
     throw unexpected('samples', 'none, since a steady state has no times', samples);
   const reason = model.whyUnsteady?.(stage.kappa);
   if (reason) throw new InputError('time', `no steady state exists. ${reason}. Give an end time instead`);
-  return { experiment: steadyExperiment(stage, readings), timing: { time } };
+  return { experiment: steadyExperiment(stage, model.slowestTime(stage.kappa), readings), timing: { time } };
 }

@@ -19,7 +19,7 @@ function hasSettled(latest: Measurement, earlier: Measurement, tolerance: number
     return historyGap(latest, earlier, i) - NOISE_ALLOWANCE * noise;
   };
   // Rounding leaves this much from one cycle to the next.
-  return worstRelative(latest, clearDrift) <= Math.max(tolerance / 8, 1e-12);
+  return worstRelative(latest, clearDrift) <= Math.max(latest.isSampled ? 0 : tolerance / 8, 1e-12);
 }
 
 /**

@@ -9,7 +9,12 @@ import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SAMPLES_PER_WINDOW = 32;
 
-export function steadyExperiment(stage: Stage, readings: readonly Reading[]): Experiment {
+/** @param slowestTime The unit of the windows. Noise can hide the drift of a transient that is much slower. */
+export function steadyExperiment(
+  stage: Stage,
+  slowestTime: number,
+  readings: readonly Reading[],
+): Experiment {
   return {
     goal: 'steady',
     stages: [stage],
@@ -21,7 +26,8 @@ export function steadyExperiment(stage: Stage, readings: readonly Reading[]): Ex
         return summarise(trace, readings, NO_OUTPUTS, rheometer.takeSolverError(), 1);
       }
 
-      const measureWindow: Window = async (duration, share) => {
+      const measureWindow: Window = async (cycles, share) => {
+        const duration = cycles * slowestTime;
         const trace = rheometer.newTrace(SAMPLES_PER_WINDOW);
         const times = linspace(0, duration, SAMPLES_PER_WINDOW + 1).subarray(1);
         await rheometer.run({ ...stage, duration }, times, trace.values, share);
@@ -31,7 +37,7 @@ export function steadyExperiment(stage: Stage, readings: readonly Reading[]): Ex
         }
         return summarise(average, readings, NO_OUTPUTS, rheometer.takeSolverError(), 1);
       };
-      return settle(measureWindow, { cycleTime: 1, firstCycles: FIRST_WINDOW }, tolerance, twin);
+      return settle(measureWindow, { cycleTime: slowestTime, firstCycles: FIRST_WINDOW }, tolerance, twin);
     },
   };
 }

@@ -1,6 +1,7 @@
 // From rest, through each stage in turn, to an end time.
 import type { Experiment } from '../methods/method.js';
 import type { Stage } from '../models/model.js';
+import { Breakdown } from '../native/kernel.js';
 import { at, clamp, linspace } from '../numeric.js';
 import type { Reading } from './flow.js';
 import { mergeTimes, scaleFloor, summarise } from './readings.js';
@@ -37,7 +38,13 @@ export function transientExperiment(
         const localTime = (time: number): number =>
           time === to ? stage.duration : clamp(time - from, 0, stage.duration);
         const localTimes = times.subarray(firstRow, endRow).map(localTime);
-        await rheometer.run(stage, localTimes, trace.slice(firstRow, endRow), [from / end, to / end]);
+        await rheometer
+          .run(stage, localTimes, trace.slice(firstRow, endRow), [from / end, to / end])
+          .catch((error: unknown) => {
+            if (error instanceof Breakdown && stages.length > 1)
+              error.message = `in step ${i + 1}, ${error.message}`;
+            throw error;
+          });
         firstRow = endRow;
       }
       return summarise(trace, readings, outputs, rheometer.takeSolverError(), scaleFloor(rheometer));

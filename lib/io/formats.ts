@@ -12,8 +12,9 @@ export function toJson(result: Result): string {
 /** A column for the time and for each series. A steady state is one row, with no time. */
 export function toCsv({ time, series, final }: Result): string {
   const keys = Object.keys(series);
-  if (time.length === 0) return `${keys.join()}\n${keys.map((key) => final[key]).join()}\n`;
+  if (keys.length > 0 && time.length === 0)
+    return `${keys.join()}\n${keys.map((key) => final[key]).join()}\n`;
   const columns = [time, ...Object.values(series)];
   const rows = Array.from(time, (_, row) => columns.map((column) => at(column, row)).join());
-  return `${['time', ...keys].join()}\n${rows.join('\n')}\n`;
+  return `${[['time', ...keys].join(), ...rows].join('\n')}\n`;
 }

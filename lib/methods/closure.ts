@@ -5,7 +5,7 @@ import { planar, stepTolerance, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
 import { Breakdown } from '../native/kernel.js';
 import { attempt, fixedSolution, noSolution, type Attempt } from './attempt.js';
-import { KernelEngine } from './kernel-engine.js';
+import { KernelEngine, refuseUnusedTolerance } from './kernel-engine.js';
 import { relativeDifference } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
 import { better, boundedSolution, extrapolationCap, fallenShort } from './refinement.js';
@@ -72,6 +72,10 @@ export const closure = defineMethod({
   },
 
   createEngine(spec, request) {
+    refuseUnusedTolerance(
+      request,
+      spec.stepTolerance !== undefined && 'method.stepTolerance fixes the resolution',
+    );
     const wanted = Math.max((request.tolerance ?? DEFAULT_TOLERANCE) / 100, FINEST_STEP_TOLERANCE);
     const method = { ...spec, stepTolerance: spec.stepTolerance ?? wanted };
     return new KernelEngine(

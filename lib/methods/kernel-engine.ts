@@ -1,9 +1,18 @@
+import { unexpected } from '../case/validate.js';
 import type { Settings } from '../native/addon.js';
 import { Kernel, type KernelOptions } from '../native/kernel.js';
 import type { Engine } from './method.js';
 
 /** Sub-steps in one `advance`. Far more than any stable use needs, but it ends a run that has stalled. */
 const FIELD_STEP_LIMIT = 1e8;
+
+/** @param reason Why a field would not use its tolerance, if it would not. */
+export function refuseUnusedTolerance(
+  { tolerance }: { tolerance: number | undefined },
+  reason: string | false,
+): void {
+  if (tolerance !== undefined && reason) throw unexpected('tolerance', `none, since ${reason}`, tolerance);
+}
 
 /** The engine of a field that is one kernel at one resolution. */
 export class KernelEngine<Spec> implements Engine<Spec> {

@@ -5,6 +5,6 @@ import { defineModel } from './model.js';
 export const feneP = defineModel({
   schema: variant('fene-p', { b: extensibility, dim }),
   summary: "FENE springs with Peterlin's averaged stiffness",
-  create: ({ b, dim }) => dumbbell(dim, b / (b + dim), b / (b + dim)),
+  create: ({ b, dim }) => dumbbell(dim, b, b / (b + dim), b / (b + dim)),
   methods: { closure: ({ b, dim }) => peterlinClosure(dim, b) },
 });

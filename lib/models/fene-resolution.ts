@@ -1,7 +1,7 @@
 // Where the search for a FENE basis starts. These are rough fits to convergence studies in shear and
-// extension over b = 4 to 500 and rates up to 20. A poor guess costs time, never accuracy.
+// extension over b = 4 to 500 and rates up to 20. A poor guess costs only time.
 import { stretchRate } from '../gradient.js';
-import { largestMagnitude } from '../numeric.js';
+import { at, largestMagnitude } from '../numeric.js';
 import type { Stage } from './model.js';
 
 /** How hard a protocol works the springs. */
@@ -43,5 +43,10 @@ export function likelyDegree(
   const forRest = (1.5 * Math.sqrt(boundedB)) / (1 + weightExponent / 4);
   // Stretched springs collect in a peak whose width falls as 1 / sqrt(b rate).
   const forPeak = 6.5 * Math.sqrt(b * excessRate);
-  return (0.4 + digits / 10) * Math.max(forShear, forRest, forPeak);
+  // For a time t after the flow changes, a layer at full extension holds a share t^((b - 2)/4) of the stress.
+  // This one is a need, not a guess: degrees that all miss the layer agree with one another.
+  const age = at(stages, stages.length - 1).duration;
+  const layerMatters = age < 1 && age ** ((b - 2) / 4) > 10 ** -(digits + 2);
+  const forLayer = layerMatters ? ((100 * b) / age) ** 0.25 : 0;
+  return Math.max((0.4 + digits / 10) * Math.max(forShear, forRest, forPeak), forLayer);
 }

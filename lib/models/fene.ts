@@ -9,7 +9,7 @@ import { defineModel } from './model.js';
 export const fene = defineModel({
   schema: variant('fene', { b: extensibility, dim }),
   summary: 'Finitely extensible nonlinear elastic springs',
-  create: ({ b, dim }) => dumbbell(dim, b / (b + dim + 2), b / (b + dim + 4)),
+  create: ({ b, dim }) => dumbbell(dim, b, b / (b + dim + 2), b / (b + dim + 4)),
   methods: {
     spectral: ({ b, dim }) => ({
       settings: { kernel: 'spectral-fene', b, dim },

@@ -9,7 +9,7 @@ export const hookean = defineModel({
   schema: variant('hookean', { dim }),
   summary: 'Linear springs: the Oldroyd-B fluid',
   create: (spec) => ({
-    ...dumbbell(spec.dim, 1, 1),
+    ...dumbbell(spec.dim, Infinity, 1, 1),
     whyUnsteady(kappa) {
       const rate = stretchRate(kappa);
       if (rate < CRITICAL_RATE * (1 - 1e-12)) return undefined;

@@ -16,7 +16,7 @@ export interface SpectralSupport {
   settings: Settings;
   /** A first guess at the best weight exponent. No result relies on it. */
   likelyExponent(stages: readonly Stage[]): number;
-  /** The same for the degree that gives `digits` correct digits. */
+  /** Roughly the degree that gives `digits` correct digits. No run starts far below it. */
   likelyDegree(stages: readonly Stage[], weightExponent: number, digits: number): number;
   /** The steady tensors followed by their errors, where they are known without a basis. */
   exactSteadyState: (kappa: Gradient) => Float64Array | undefined;
@@ -46,6 +46,8 @@ export interface Model {
   /** The name of the tensor that is reported beside the stress, and its diagonal entries at rest. */
   microstructure: { name: 'conformation'; atRest: number };
   properties: Record<string, number>;
+  /** Roughly how long the slowest transient lasts under a constant gradient. */
+  slowestTime(kappa: Gradient): number;
   /** Why there is no steady state under this gradient, if there is none. */
   whyUnsteady?(kappa: Gradient): string | undefined;
 }

@@ -71,6 +71,7 @@ export function checkMemory(field: string, bytes: number): void {
 export class Kernel {
   readonly #field: NativeField;
   readonly #options: KernelOptions;
+  #rejectCall: ((error: Error) => void) | undefined;
 
   constructor(settings: Settings, options: KernelOptions) {
     this.#options = options;
@@ -107,6 +108,7 @@ export class Kernel {
   /** Frees the memory, and cancels a call in progress. */
   dispose(): void {
     this.#field.dispose();
+    this.#rejectCall?.(new AbortError());
   }
 
   // An abort rejects at once. The native job owns its memory, and ends by itself at its next checkpoint.
@@ -117,6 +119,7 @@ export class Kernel {
     let timer: NodeJS.Timeout | undefined;
     try {
       const report = await new Promise<Report>((resolve, reject) => {
+        this.#rejectCall = reject;
         start().then(resolve, reject);
         if (signal) {
           stopListening = listen(signal, () => {
@@ -132,9 +135,10 @@ export class Kernel {
       this.#field.collect(...outputs);
       return report;
     } catch (error) {
-      this.dispose();
+      this.#field.dispose();
       throw translate(error);
     } finally {
+      this.#rejectCall = undefined;
       clearInterval(timer);
       stopListening?.();
     }

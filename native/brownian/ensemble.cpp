@@ -10,11 +10,13 @@ Ensemble::Ensemble(const Settings& settings)
       paths_(settings.count("paths", 1, 0x1p31)),
       seed_(settings.count("seed", 0, 0x1p53)),
       longestStep_(settings.number("dt", 1e-300, 1e300)),
-      stepStrain_(settings.number("stepStrain", 1e-6, HUGE_VAL)),
+      stepStrain_(settings.number("stepStrain", 1e-300, HUGE_VAL)),
+      hasEvenSteps_(settings.flag("evenSteps")),
       stride_(settings.count("stride", 1, 2)),
       groups_(settings.count("groups", 1, 256)),
       hasTwin_(settings.flag("controlVariate")) {
   require(std::has_single_bit(groups_) && groups_ <= paths_, "groups must be a power of two, at most paths");
+  require(stride_ == 1 || hasEvenSteps_, "a stride of 2 needs evenSteps");
 }
 
 Wide Ensemble::occupancy(std::size_t bundle) const {
@@ -28,7 +30,9 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
   double fastestRate = 1e-300;
   for (const double rate : drive.kappa) fastestRate = std::max(fastestRate, std::abs(rate));
   const double longestStep = std::min(longestStep_, stepStrain_ / fastestRate);
-  const double gridSteps = std::max(1.0, std::ceil(drive.duration / longestStep * (1 - 1e-12)));
+  const double multiple = hasEvenSteps_ ? 2 : 1;
+  const double gridSteps =
+      multiple * std::max(1.0, std::ceil(drive.duration / longestStep / multiple * (1 - 1e-12)));
   if (gridSteps > std::min(drive.stepLimit, 1e15)) {
     throw Failure(Failure::Kind::tooCostly, "it takes too many time steps");
   }
@@ -37,9 +41,7 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
 
   std::uint64_t node = 0;
   const auto marchTo = [&](std::uint64_t target) {
-    const std::uint64_t paired = node + (target - node) / stride_ * stride_;
-    report.rejectedMoves += march({drive, dt, drawsUsed_, node, paired, stride_}, gridSteps, job);
-    report.rejectedMoves += march({drive, dt, drawsUsed_, paired, target, 1}, gridSteps, job);
+    report.rejectedMoves += march({drive, dt, drawsUsed_, node, target, stride_}, gridSteps, job);
     node = target;
   };
 

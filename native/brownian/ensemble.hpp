@@ -10,6 +10,7 @@ namespace rheokin {
 //   paths, seed
 //   dt         the longest step; each drive is cut into equal steps
 //   stepStrain the most that a step may be, times the largest entry of any point's gradient
+//   evenSteps  rounds the number of steps up to even, so that all of them can be paired
 //   stride     2 takes those steps in pairs with their noise summed, which gives the same paths at twice
 //              the step, and so measures the bias
 //   groups     the replicas: path p belongs to group p mod groups
@@ -67,6 +68,7 @@ class Ensemble : public Field {
   std::uint64_t seed_;
   double longestStep_;
   double stepStrain_;
+  bool hasEvenSteps_;
   std::uint64_t stride_;
   std::size_t groups_;
   bool hasTwin_;

@@ -21,7 +21,7 @@ void requireFits(double doubles, const char* expectation) {
 
 void throwDiverged(double time) {
   std::ostringstream message;
-  message << "the solution stopped being finite and physical " << time << " into a stage of the flow";
+  message << "the solution stopped being finite and physical within a time of " << time;
   throw Failure(Failure::Kind::diverged, message.str());
 }
 

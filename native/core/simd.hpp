@@ -11,7 +11,12 @@
 #include <xsimd/xsimd.hpp>
 
 // For the small functions of an inner loop, whose values must stay in registers.
+// Under the sanitizers, inlining them all would take many minutes to compile.
+#ifdef __SANITIZE_ADDRESS__
+#define RHEOKIN_INLINE inline
+#else
 #define RHEOKIN_INLINE [[gnu::always_inline]] inline
+#endif
 
 namespace rheokin {
 

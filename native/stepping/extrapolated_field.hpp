@@ -85,8 +85,8 @@ class ExtrapolatedField : public Field {
     StepMemory<Lane>& memory = memories_[block];
     if (!isRheometer_) {
       // Transport may have replaced the state. With no history to judge by, errors are relative to the
-      // present stress, or to the stress that a weak flow is about to cause.
-      const Lane expectedStress = smaller(strength, Lane(1.0));
+      // present stress, or to the stress that the flow will cause within a few hundred such steps.
+      const Lane expectedStress = smaller(strength, Lane(1.0)) * std::min(1.0, 300 * drive.duration);
       memory.ledger = ErrorLedger<Lane>(expectedStress);
       memory.peakUnknown = larger(expectedStress, Lane(1e-200));
     }

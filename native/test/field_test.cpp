@@ -83,6 +83,7 @@ TEST_CASE("Brownian dumbbells agree with the deterministic kernels") {
                                  {"seed", 1.0},
                                  {"dt", 1.0 / 75},
                                  {"stepStrain", 1.0},
+                                 {"evenSteps", isEuler ? 0.0 : 1.0},
                                  {"stride", isEuler ? 1.0 : 2.0},
                                  {"groups", isEuler ? 1.0 : 256.0},
                                  {"controlVariate", 1.0}};

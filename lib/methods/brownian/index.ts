@@ -4,13 +4,13 @@ import { LIMITS } from '../../limits.js';
 import { Breakdown, checkMemory } from '../../native/kernel.js';
 import { roughly, sum } from '../../numeric.js';
 import { noSolution } from '../attempt.js';
-import { KernelEngine } from '../kernel-engine.js';
+import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
 import { ensembleBytes, ensembleSettings, sample, sampledSolution } from './sampler.js';
 import { schema, type Resolution, type Spec } from './schema.js';
 import { searchResolution } from './search.js';
 
-/** A field's defaults. Its step also shrinks so that no point is strained by more than `stepStrain` in one. */
+/** A field's defaults. */
 const FIELD = { paths: 4096, dt: 0.02, stepStrain: 0.05 };
 
 const REMEDY = 'Change method.dt, shorten the time or lower the rate';
@@ -53,24 +53,20 @@ export const brownian = defineMethod({
       'method.paths',
       ensembleBytes(problem.support, 1, { paths: paths ?? 0, dt: 0, controlVariate }),
     );
-    if (paths === undefined || dt === undefined) return searchResolution(spec, problem);
-    return solveFixed(spec, { paths, dt, controlVariate }, problem);
+    if (paths !== undefined && dt !== undefined)
+      return solveFixed(spec, { paths, dt, controlVariate }, problem);
+    if (spec.evenSteps === false)
+      throw unexpected('method.evenSteps', 'true, to measure the bias of the step', false);
+    return searchResolution(spec, problem);
   },
 
   createEngine(spec, request) {
-    if (request.tolerance !== undefined) {
-      throw unexpected(
-        'tolerance',
-        'none for a Brownian field',
-        request.tolerance,
-        'Give method.paths and method.dt',
-      );
-    }
+    refuseUnusedTolerance(request, 'method.paths and method.dt fix the resolution of a Brownian field');
     const { paths = FIELD.paths, dt = FIELD.dt, controlVariate = true } = spec;
-    const resolution = { paths, dt, controlVariate };
+    const stepStrain = spec.stepStrain ?? (spec.dt === undefined ? FIELD.stepStrain : undefined);
+    const resolution = { paths, dt, controlVariate, ...(stepStrain !== undefined && { stepStrain }) };
     checkMemory('points and method.paths', ensembleBytes(request.support, request.points, resolution));
-    const stepStrain = spec.dt === undefined ? FIELD.stepStrain : Infinity;
-    const settings = { ...ensembleSettings(request.support, spec, resolution), stepStrain };
+    const settings = ensembleSettings(request.support, spec, resolution);
     return new KernelEngine({ ...spec, ...resolution }, REMEDY, settings, request);
   },
 });

@@ -11,10 +11,20 @@ import { OBSERVABLES } from '../trace.js';
 import type { Resolution, Spec } from './schema.js';
 
 export const STANDARD_ERRORS = 3;
+const FEWEST_RELIABLE_PATHS = 100;
 
 export function ensembleSettings(support: BrownianSupport, spec: Spec, resolution: Resolution): Settings {
-  const { scheme, seed } = spec;
-  return { ...support.settings, ...resolution, scheme, seed, stepStrain: Infinity, stride: 1, groups: 1 };
+  const {
+    scheme,
+    seed,
+    stepStrain = Infinity,
+    evenSteps = false,
+    paths,
+    dt,
+    controlVariate,
+  } = { ...spec, ...resolution };
+  const ensemble = { scheme, seed, stepStrain, evenSteps, paths, dt, controlVariate };
+  return { ...support.settings, ...ensemble, stride: 1, groups: 1 };
 }
 
 export function ensembleBytes(support: BrownianSupport, points: number, resolution: Resolution): number {
@@ -79,6 +89,11 @@ export function sampledSolution(
   });
 
   const warnings = [];
+  if (method.paths < FEWEST_RELIABLE_PATHS) {
+    warnings.push(
+      `With only ${method.paths} paths the standard errors are themselves uncertain, and so is \`error\`.`,
+    );
+  }
   if (rejectedMoves > 0) {
     warnings.push(
       `Euler-Maruyama rejected ${rejectedMoves} of ${steps * method.paths} moves near full extension, which ` +

@@ -1,7 +1,7 @@
 // Finds the number of paths and the step that meet a tolerance, starting from a small pilot run.
 import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
-import { at, clamp, largestMagnitude, roughly } from '../../numeric.js';
+import { at, clamp, roughly, sum } from '../../numeric.js';
 import { noSolution, reachableTolerance, type Attempt } from '../attempt.js';
 import { historyGap, worstRelative, type Measurement } from '../measurement.js';
 import type { Experiment, Problem, Solution } from '../method.js';
@@ -19,13 +19,14 @@ const BIAS_SHARE = 0.25;
 /** What a twin at rest adds to the cost: its steps, but no noise. */
 const TWIN_COST = 1.7;
 
-function pilotStep({ stages }: Experiment): number {
-  const limits = stages.flatMap(({ kappa, omega, duration }) => [
-    0.25 / largestMagnitude(kappa),
-    0.2 / omega,
-    duration / 8,
-  ]);
-  return Number(Math.min(0.1, ...limits).toPrecision(2));
+function pilotStep({ stages }: Experiment): { dt: number; stepStrain: number } {
+  const wholeTime = sum(stages.map(({ duration }) => duration));
+  const dt = Math.min(0.1, wholeTime / 8, ...stages.map(({ omega }) => 0.2 / omega));
+  return { dt: twoDigits(dt), stepStrain: 0.25 };
+}
+
+function twoDigits(value: number): number {
+  return Number(value.toPrecision(2));
 }
 
 function samplingError(measurement: Measurement, yardstick = measurement): number {
@@ -40,8 +41,15 @@ class Search {
     readonly spec: Spec,
     readonly problem: Problem<'brownian'>,
   ) {
-    const { paths = PILOT_PATHS, dt = pilotStep(problem.experiment), controlVariate = false } = spec;
-    this.#resolution = { paths, dt, controlVariate };
+    const { paths = PILOT_PATHS, dt, stepStrain, controlVariate = false } = spec;
+    const step = dt === undefined ? pilotStep(problem.experiment) : { dt };
+    this.#resolution = {
+      paths,
+      ...step,
+      ...(stepStrain !== undefined && { stepStrain }),
+      evenSteps: true,
+      controlVariate,
+    };
   }
 
   async run(): Promise<Solution<Spec>> {
@@ -61,9 +69,9 @@ class Search {
   }
 
   #sample(resolution: Resolution, fine?: Measurement): Promise<Attempt | Breakdown> {
-    const { paths, dt } = resolution;
+    const { paths } = resolution;
     const share = paths <= PILOT_PATHS ? 0.02 : 0.4;
-    this.problem.meter.beginPass(`brownian, ${paths} paths, dt ${roughly(fine ? 2 * dt : dt)}`, share);
+    this.problem.meter.beginPass(`brownian, ${paths} paths${fine ? ', measuring the bias' : ''}`, share);
     // A resolution that the case asks for is the user's to pay for.
     const work =
       this.spec.paths === undefined && this.spec.dt === undefined ? 2 * RUN_WORK : LIMITS.pathSteps;
@@ -85,7 +93,7 @@ class Search {
   #refine(fine: Attempt, coarse: Measurement, relativeError: number): string | undefined {
     const { tolerance } = this.problem;
     const { measurement, steps } = fine;
-    const { paths, dt } = this.#resolution;
+    const { paths, dt, stepStrain = Infinity } = this.#resolution;
     const sampling = samplingError(measurement) / tolerance;
     // The difference of the two runs is noisy too, by up to about one standard error.
     const clearGap = (i: number): number =>
@@ -109,12 +117,15 @@ class Search {
       canGrowPaths ? Math.sqrt(neededPaths / MOST_PATHS) : 0,
     );
     if (excess > 1) {
+      if (sampling * tolerance > 0.5) return 'the stress is too small to tell from its noise';
       const reachable = Math.min(reachableTolerance(excess * tolerance), reachableTolerance(relativeError));
       return `going further costs too much. It can meet tolerance ${roughly(Math.min(reachable, 0.5))}`;
     }
 
     if (canGrowSteps && (bias > 1.4 * BIAS_SHARE || sampling < 0.3 || !canGrowPaths)) {
-      this.#resolution.dt = Number((dt / clamp(stepGrowth, 1.5, 4)).toPrecision(2));
+      const shrink = clamp(stepGrowth, 1.5, 4);
+      this.#resolution.dt = twoDigits(dt / shrink);
+      this.#resolution.stepStrain = twoDigits(stepStrain / shrink);
     } else {
       const growth = clamp(Math.max(pathGrowth, (relativeError / tolerance / 0.9) ** 2), 1.5, 64);
       const allowed = Math.min(growth, 1.5 * Math.max(1, pathGrowth));

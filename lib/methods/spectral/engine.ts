@@ -3,6 +3,7 @@ import { unexpected } from '../../case/validate.js';
 import type { Stage } from '../../models/model.js';
 import { checkMemory } from '../../native/kernel.js';
 import { clamp } from '../../numeric.js';
+import { refuseUnusedTolerance } from '../kernel-engine.js';
 import type { Engine, FieldRequest } from '../method.js';
 import { FieldBases } from './field-bases.js';
 import { GrowingEngine } from './growing-engine.js';
@@ -20,6 +21,8 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
       spec.maxOrder,
     );
   }
+  const isFixed = spec.degree !== undefined && spec.stepTolerance !== undefined;
+  refuseUnusedTolerance(request, isFixed && 'method.degree and method.stepTolerance fix the resolution');
   const tolerance = request.tolerance ?? DEFAULT_TOLERANCE;
   // Where two degrees are compared, their time steps must not be what parts them.
   const share = spec.degree === undefined ? 1 / 40 : 1 / 5;

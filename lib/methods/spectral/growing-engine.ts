@@ -31,6 +31,7 @@ export class GrowingEngine implements Engine<Spec> {
   readonly #tolerance: number;
   /** The flow so far, until it outgrows its memory. */
   #history: { kappa: Float64Array; duration: number }[] | undefined = [];
+  #elapsed = 0;
   #lower: Rung;
   #higher: Rung;
 
@@ -49,6 +50,7 @@ export class GrowingEngine implements Engine<Spec> {
   async advance(gradients: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {
     const kappa = gradients.slice();
     this.#remember(kappa, dt);
+    this.#elapsed += dt;
     await this.#step(this.#lower, kappa, dt);
     await this.#step(this.#higher, kappa, dt);
     while (!this.#agree(kappa)) await this.#grow();
@@ -85,7 +87,7 @@ export class GrowingEngine implements Engine<Spec> {
     }
   }
 
-  /** A point is judged by its stress, or by the stress that a weak flow will cause, or at rest by a little of nkT. */
+  /** A point is judged by its stress, but by no less than its gradient could have caused, lest that pass through zero. */
   #agree(kappa: Float64Array): boolean {
     if (this.#lower.hasDiverged || this.#higher.hasDiverged) return false;
     const [stress, lowerStress] = [at(this.#higher.outputs, 0), at(this.#lower.outputs, 0)];
@@ -94,7 +96,7 @@ export class GrowingEngine implements Engine<Spec> {
       for (let i = point * GRADIENT_SIZE; i < (point + 1) * GRADIENT_SIZE; i++) {
         strength = Math.max(strength, Math.abs(kappa[i] ?? NaN));
       }
-      let scale = strength === 0 ? 1e-3 : Math.min(strength, 1);
+      let scale = (strength === 0 ? 1e-3 : Math.min(strength, 1)) * Math.min(this.#elapsed, 1);
       let difference = 0;
       for (let i = point * COMPONENTS.length; i < (point + 1) * COMPONENTS.length; i++) {
         const value = stress[i] ?? NaN;

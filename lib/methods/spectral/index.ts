@@ -34,6 +34,8 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
   const outcome = await runner.run(basis, stepTolerance, FIXED_STEP_LIMIT);
   const solution = fixedSolution(method, outcome, 'Raise method.degree, or leave it out');
   const likely = evenDegree(support.likelyDegree(experiment.stages, weightExponent, -Math.log10(tolerance)));
+  if (degree !== spec.degree)
+    solution.warnings.push(`The basis has even degrees only, so this ran at ${degree}.`);
   if (degree < 0.9 * likely) {
     solution.warnings.push(
       `Degree ${degree} is probably too low: tolerance ${roughly(tolerance)} needs about ${likely} in such a flow. ` +
