@@ -87,7 +87,7 @@ class SpectralRheometer : public SpectralField<double> {
       if (!system().isPhysical(system().observe(firstState()))) break;
     }
     storedState() = best;
-    firstMemory() = {};
+    firstMemory() = StepMemory<double>();
     report.steps = steps;
   }
 

@@ -28,7 +28,9 @@ PerTensor<Lane> tensorSizes(const Observation<Lane>& observation) {
 template <class Lane>
 class ErrorLedger {
  public:
-  explicit ErrorLedger(const Lane& leastScale = Lane(0.0)) {
+  ErrorLedger() : ErrorLedger(Lane(0.0)) {}
+
+  explicit ErrorLedger(const Lane& leastScale) {
     peak_.fill(larger(leastScale, Lane(1e-200)));
     relativeSum_.fill(Lane(0.0));
   }
