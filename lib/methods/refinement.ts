@@ -63,8 +63,7 @@ export function better<Spec>(first: Solution<Spec> | undefined, second: Solution
 export function fallenShort<Spec>(best: Solution<Spec>, obstacle: string): Solution<Spec> {
   const reachable = reachableTolerance(best.relativeError);
   const offer = reachable <= 0.1 ? `. It can meet tolerance ${roughly(reachable)}` : '';
-  const reached = Number.isFinite(best.relativeError)
-    ? `its best relative error was ${roughly(best.relativeError)}, and `
-    : '';
+  const reached =
+    best.relativeError < 1 ? `its best relative error was ${roughly(best.relativeError)}, and ` : '';
   return { ...best, converged: false, shortfall: `${reached}${obstacle}${offer}` };
 }

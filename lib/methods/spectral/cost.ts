@@ -41,10 +41,10 @@ export function basisSize(settings: Settings): BasisSize {
   };
 }
 
-/** The memory of the radial matrices, their cached inverses, and one block's work arrays. */
-export function operatorBytes(size: BasisSize, degree: number, dim: number): number {
+/** The memory of the radial matrices and one block's work arrays. Split steps also cache a dozen inverses. */
+export function operatorBytes(size: BasisSize, degree: number, dim: number, splits: boolean): number {
   const radialMatrixEntries = (degree / 2) ** (dim === 1 ? 2 : 3) / 3;
-  return 8 * 14 * radialMatrixEntries + 1200 * size.unknowns;
+  return 8 * (splits ? 14 : 2) * radialMatrixEntries + 1200 * size.unknowns;
 }
 
 /** The explicit flow term limits the step to about 1.5 / (rate × degree). */
@@ -59,14 +59,13 @@ function splitSteps({ kappa, omega, duration }: Stage, degree: number): number {
 export function costOf(experiment: Experiment, size: BasisSize, degree: number, dim: number): Cost {
   const factorisation = size.factorFlops / 3e10 + 1e-8 * size.factorEntries + 2e-8 * size.radialEntries;
   const factorBytes = 8 * size.factorEntries + 24 * size.radialEntries;
-  const bytes = operatorBytes(size, degree, dim);
   if (experiment.goal === 'steady') {
     return {
       factorise: true,
       splits: false,
       seconds: factorisation,
       secondsPerStep: 0,
-      bytes: bytes + factorBytes,
+      bytes: operatorBytes(size, degree, dim, false) + factorBytes,
     };
   }
 
@@ -86,6 +85,6 @@ export function costOf(experiment: Experiment, size: BasisSize, degree: number, 
     splits,
     seconds: (factorise ? implicit : splitSeconds(constant)) + splitSeconds(oscillating),
     secondsPerStep: splits ? splitStep : implicitStep,
-    bytes: bytes + (factorise ? factorBytes : 0),
+    bytes: operatorBytes(size, degree, dim, splits) + (factorise ? factorBytes : 0),
   };
 }

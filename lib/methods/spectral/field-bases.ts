@@ -35,7 +35,7 @@ export class FieldBases {
   size(degree: number): { unknowns: number; bytes: number } {
     const size = basisSize({ ...this.#settings, degree });
     const bytes =
-      8 * size.unknowns * (this.request.points + 8) + operatorBytes(size, degree, this.request.dim);
+      8 * size.unknowns * (this.request.points + 8) + operatorBytes(size, degree, this.request.dim, true);
     return { unknowns: size.unknowns, bytes };
   }
 

@@ -97,13 +97,13 @@ export class DegreeLadder {
     const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((2 * this.#digits) / spacing + 0.9));
     let degree = evenDegree(clamp(0.85 * likely, LOWEST_DEGREE, LIMITS.degree));
     const top = (): Basis => ({
-      degree: evenDegree(1.25 * degree + 4),
+      degree: evenDegree(1.31 * degree + 6),
       weightExponent,
       maxOrder: maxOrder && maxOrder + 4,
     });
     while (!this.#isAffordable(top())) {
       degree = evenDegree(0.95 * degree);
-      if (degree < Math.max(LOWEST_DEGREE, 0.55 * likely)) return undefined;
+      if (degree < Math.max(LOWEST_DEGREE, 0.65 * likely)) return undefined;
     }
     return { degree, weightExponent, maxOrder };
   }
