@@ -17,6 +17,10 @@ export interface Result {
   error: Record<string, number>;
   /** For sampling methods, the standard error of each number in `final`. */
   standardError?: Record<string, number>;
+  /** For a resolved flow: the final values of each quantity at the probes. `error` bounds these too. */
+  probes?: Record<string, Float64Array>;
+  /** For a channel: `y`, and the final values of each quantity there. `error` bounds these too. */
+  profile?: Record<string, Float64Array>;
   /** What is known of the model itself. */
   properties: Record<string, number>;
   /** Whether the tolerance was met; null if the case fixed the resolution. */
@@ -31,3 +35,9 @@ export interface Result {
     version: string;
   };
 }
+
+/** The part of a result that was measured. */
+export type Readout = Pick<
+  Result,
+  'time' | 'series' | 'final' | 'error' | 'standardError' | 'probes' | 'profile'
+>;

@@ -3,6 +3,7 @@
 #include "basis/symmetry.hpp"
 #include "brownian/dumbbells.hpp"
 #include "closure/peterlin_field.hpp"
+#include "flow/channel_modes.hpp"
 #include "spectral/potential_flow.hpp"
 #include "spectral/spectral_field.hpp"
 
@@ -29,6 +30,8 @@ std::vector<double> evaluateFormula(const Settings& settings) {
     if (!frame) return {0};
     return {frame->symmetry == Symmetry::diagonal ? 2.0 : 1.0};
   }
+  if (formula == "channel-modes")
+    return channelModes(settings.count("points", 2, 512), settings.numbers("stations"));
   if (formula == "fene-potential-flow") {
     const auto dim = static_cast<int>(settings.count("dim", 1, 3));
     Report report = steadyPotentialFlow(settings.number("b", 1e-3, 1e12), dim, settings.numbers("kappa"));

@@ -64,6 +64,16 @@ describe('rheokin run', () => {
     expect(Number(bound)).toBeGreaterThanOrEqual(error.viscosity);
   });
 
+  it('plots a channel and lists its probes', async () => {
+    const sets = ['flow={type: couette, Re: 1, Wi: 1, solventFraction: 0.5}', 'probes=[0.25]'].flatMap(
+      (set) => ['--set', set],
+    );
+    const { stdout } = await rheokin(['run', '-', '--out', 'd.svg', '--out', 'd.csv', ...sets], YAML);
+    expect(stdout).toMatch(/^velocity\.x@0\.25 /m);
+    expect(read('d.svg')).toMatch(/y = 0\.25[^]*final stress/);
+    expect(read('d.csv')).toMatch(/^time,flowRate,.*,velocity\.x@0\.25,/);
+  });
+
   it('overrides fields, and writes a steady state as one row', async () => {
     const sets = ['model.b=20', 'time=steady', 'samples=null', 'method.type=spectral'].flatMap((set) => [
       '--set',

@@ -6,6 +6,7 @@ import { addon } from '../lib/native/addon.js';
 import { GENERAL_KAPPA, failureOf, fene, forAll, gradient, shear, steps } from './support.js';
 
 const VALID = { model: fene(10), flow: shear(1), time: 1 };
+const couette = { type: 'couette', Re: 1, Wi: 1, solventFraction: 0.5 };
 const oscillatory = { type: 'oscillatory', strain: 1, omega: 1 };
 
 describe('a bad case names the field, what was expected and what was given', () => {
@@ -47,6 +48,16 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ flow: steps([shear(1), 0.5]) }, /^time: .*which last 0\.5, got 1/],
     [{ flow: steps([shear(1), 2]), time: 'steady' }, /^time: /],
     [{ flow: steps([shear(1), 1e6], [shear(1), 1e-9]) }, /^flow\.steps\[1\]\.duration/],
+    [{ probes: [0.5] }, /^probes: expected none/],
+    [{ flow: couette, probes: [1.5] }, /^probes\[0\]: .*got 1\.5/],
+    [{ flow: couette, time: 'periodic' }, /^time: .*"steady"/],
+    [{ flow: couette, model: fene(10, 1) }, /^flow\.type: couette expects model\.dim 2 or 3/],
+    [{ flow: { ...couette, solventFraction: 0 } }, /^flow\.solventFraction: /],
+    [{ flow: { ...couette, walls: [1] } }, /^flow\.walls: expected two speeds/],
+    [
+      { flow: couette, method: { type: 'brownian', paths: 1001 } },
+      /^method\.paths: expected a multiple of 16/,
+    ],
     [{ time: undefined }, /^time: .*got nothing/],
     [{ time: 0 }, /^time: .*got 0/],
     [{ time: 'periodic' }, /^time: .*"steady"/],

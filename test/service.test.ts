@@ -14,6 +14,7 @@ import { GENERAL_KAPPA, failureOf, fene, gradient, shear, steps } from './suppor
 
 const BUILT = new URL('../dist/index.js', import.meta.url).href;
 const SMALL = { model: fene(10), flow: shear(2), time: 1 };
+const COUETTE = { type: 'couette', Re: 1, Wi: 1, solventFraction: 0.5 };
 const ENDLESS = { ...SMALL, time: 1e4, method: { type: 'brownian', paths: 1e6, dt: 1e-4 } };
 const numbersOf = ({ time, series, final }) => ({ time, series, final });
 
@@ -24,6 +25,8 @@ describe('reproducibility', () => {
     { ...SMALL, time: 'steady', flow: { type: 'planar', rate: 1 } },
     { ...SMALL, time: 'periodic', flow: { type: 'oscillatory', strain: 1, omega: 5 } },
     { ...SMALL, model: { type: 'fene-p', b: 10 } },
+    { ...SMALL, flow: COUETTE, probes: [0.3] },
+    { ...SMALL, flow: COUETTE, tolerance: 0.2, method: { type: 'brownian' } },
     { ...SMALL, time: 'steady', flow: gradient(GENERAL_KAPPA), method: { type: 'spectral', degree: 60 } },
     {
       model: fene(10),
@@ -136,6 +139,7 @@ describe('other processes and threads', () => {
       method: { type: 'spectral', degree: 40 },
     },
     { ...SMALL, time: 'steady', method: { type: 'spectral', degree: 150 } },
+    { ...SMALL, flow: { ...COUETTE, steps: 1e8 } },
   ])('an abort ends the native work of case %#', async (input) => {
     const { stdout, stderr } = await inProcess(
       `await simulate(${JSON.stringify(input)}, { signal: AbortSignal.timeout(200) }).catch((e) => console.log(e.name));`,

@@ -10,9 +10,10 @@ export const GENERAL_KAPPA = [
   [0.6, -0.3, 0.3],
 ];
 
-export const REFERENCE_CASES = ['fene', 'fene-1d'].flatMap(
-  (name) => JSON.parse(readFileSync(new URL(`reference/${name}.json`, import.meta.url), 'utf8')).cases,
-);
+const casesIn = (name) =>
+  JSON.parse(readFileSync(new URL(`reference/${name}.json`, import.meta.url), 'utf8')).cases;
+export const REFERENCE_CASES = ['fene', 'fene-1d'].flatMap(casesIn);
+export const CHANNEL_CASES = casesIn('channel');
 
 export const fene = (b, dim = 3) => ({ type: 'fene', b, dim });
 export const shear = (rate) => ({ type: 'shear', rate });
@@ -36,6 +37,18 @@ export const distance = (a, b) => largest(a.map((row, i) => row.map((entry, j) =
 
 export function expectWithin(actual, expected, bound, label = '') {
   expect(Math.abs(actual - expected), `${label}: ${actual} against ${expected}`).toBeLessThanOrEqual(bound);
+}
+
+/** The probes of a channel's result meet the tolerance, within their reported error. */
+export function expectChannelReference(result, reference, tolerance) {
+  expect(result.converged).toBe(true);
+  for (const [key, values] of Object.entries(reference.expect)) {
+    const size = largest(values);
+    values.forEach((expected, probe) => {
+      expectWithin(result.probes[key][probe], expected, result.error[key] + reference.accuracy * size, key);
+      expectWithin(result.probes[key][probe], expected, tolerance * size, key);
+    });
+  }
 }
 
 /** Every quantity of two results agrees within the sum of their error bounds, times `slack`. */

@@ -1,10 +1,9 @@
 // Seeded random FENE cases over b = 4 to 500 and rates 0 to 20, with no method or resolution given.
 // Each must meet its tolerance, with its true error inside the reported one, or say that it cannot.
-// VERIFY_SEED and VERIFY_SCALE choose other cases, and more or fewer of them.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 
-import { ConvergenceError, simulate } from '../lib/index.js';
+import { simulate } from '../lib/index.js';
 import {
   SAMPLING_SLACK,
   fene,
@@ -16,9 +15,7 @@ import {
   uniform,
   unitGradient,
 } from '../test/support.js';
-
-const SEED = Number(process.env.VERIFY_SEED ?? 1);
-const SCALE = Number(process.env.VERIFY_SCALE ?? 1);
+import { SEED, study } from './study.js';
 
 function flowOf(dim, rates) {
   const general = fc.tuple(unitGradient(dim), rates).map(([unit, rate]) => gradient(scaled(unit, rate)));
@@ -46,43 +43,6 @@ function casesOf(dims, rates) {
       .tuple(logUniform(4, 500), fc.oneof(...protocols))
       .map(([b, rest]) => ({ model: fene(b, dim), ...rest }));
   });
-}
-
-/** The result, or nothing if the library said that it cannot converge, and what can. */
-async function attempt(input) {
-  try {
-    return await simulate(input);
-  } catch (error) {
-    expect(error, JSON.stringify(input)).toBeInstanceOf(ConvergenceError);
-    expect(error.message).toMatch(/(meets?|with) tolerance \d/);
-    return undefined;
-  }
-}
-
-/** Compares each case's result with an independent or far more accurate one, and prints a summary. */
-async function study(name, arbitrary, count, referenceFor, slack = 1) {
-  const tally = { cases: 0, refused: 0, compared: 0, worstShareOfBound: 0, slowestSeconds: 0 };
-  for (const input of fc.sample(arbitrary, {
-    seed: SEED,
-    numRuns: Math.ceil(SCALE * count),
-    unbiased: true,
-  })) {
-    tally.cases++;
-    const start = performance.now();
-    const result = await attempt(input);
-    tally.slowestSeconds = Math.max(tally.slowestSeconds, (performance.now() - start) / 1000);
-    if (!result) tally.refused++;
-    const reference = result && (await attempt(referenceFor(input)));
-    if (!reference) continue;
-    tally.compared++;
-    for (const [key, error] of Object.entries(result.error)) {
-      const share = Math.abs(result.final[key] - reference.final[key]) / (error + reference.error[key]) || 0;
-      expect.soft(share, `${key} of ${JSON.stringify(input)}`).toBeLessThanOrEqual(slack);
-      tally.worstShareOfBound = Math.max(tally.worstShareOfBound, share);
-    }
-  }
-  console.log(name, JSON.stringify(tally));
-  expect(tally.compared).toBeGreaterThan(tally.cases / 2);
 }
 
 it('agrees with Brownian dynamics over the whole range', () =>

@@ -22,12 +22,20 @@ const samples = z
   .union([integerIn(2, LIMITS.samples), sampleTimes], samplesError)
   .describe('How many evenly spaced output times, or a list of them');
 
+const probesError = { error: `a list of 1 to ${LIMITS.probes} values of y` };
+const probes = z
+  .array(numberIn(0, 1), probesError)
+  .min(1, probesError)
+  .max(LIMITS.probes, probesError)
+  .describe('Where across a channel to report values');
+
 export const caseSchema = record({
   $schema: z.string({ error: 'the address of a JSON Schema' }).optional().describe('For editors only'),
   model,
   flow: familyOf(FLOWS),
   time: time.optional(),
   samples: samples.optional(),
+  probes: probes.optional(),
   tolerance: tolerance.optional(),
   method: method.optional(),
 });

@@ -1,7 +1,7 @@
 // What a homogeneous flow tells the rheometer about itself.
 import type { z } from 'zod';
 
-import type { Stage } from '../models/model.js';
+import type { Model, Stage } from '../models/model.js';
 
 /** A quantity that is linear in the tensors at one time: the sum of factor × observable. */
 export interface Reading {
@@ -16,16 +16,16 @@ export interface Flow {
   readings: Reading[];
 }
 
-export interface FlowDefinition<Schema extends z.ZodType = z.ZodType> {
+export interface FlowDefinition<Schema extends z.ZodType = z.ZodType, Kind = Flow> {
   schema: Schema;
   summary: string;
   /** @param field The flow's place in the case, for messages. */
-  create(spec: z.output<Schema>, dim: number, field: string): Flow;
+  create(spec: z.output<Schema>, model: Model, field: string): Kind;
 }
 
-export function defineFlow<Schema extends z.ZodType>(
-  definition: FlowDefinition<Schema>,
-): FlowDefinition<Schema> {
+export function defineFlow<Schema extends z.ZodType, Kind>(
+  definition: FlowDefinition<Schema, Kind>,
+): FlowDefinition<Schema, Kind> {
   return definition;
 }
 

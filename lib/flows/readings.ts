@@ -5,7 +5,7 @@ import type { Rheometer } from '../methods/rheometer.js';
 import { OBSERVABLES, type Trace } from '../methods/trace.js';
 import type { Model } from '../models/model.js';
 import { at, sum } from '../numeric.js';
-import { STRESS, type Flow, type Reading } from './flow.js';
+import { STRESS, type Reading } from './flow.js';
 
 function difference(key: string, first: number, second: number): Reading {
   const terms = [[first, 1] as const, [second, -1] as const];
@@ -14,7 +14,7 @@ function difference(key: string, first: number, second: number): Reading {
 
 export const FIRST_NORMAL_DIFFERENCE = difference('N1', STRESS.xx, STRESS.yy);
 
-export function readingsOf(model: Model, flow: Flow): Reading[] {
+export function readingsOf(model: Model, ofFlow: readonly Reading[]): Reading[] {
   const componentsOf = (name: string, tensor: number): Reading[] =>
     COMPONENTS.flatMap((component, i) =>
       component.column < model.dim
@@ -25,7 +25,7 @@ export function readingsOf(model: Model, flow: Flow): Reading[] {
   return [
     ...componentsOf('stress', 0),
     ...normalDifferences.slice(0, model.dim - 1),
-    ...flow.readings,
+    ...ofFlow,
     ...componentsOf(model.microstructure.name, 1),
   ];
 }

@@ -9,7 +9,13 @@ import { LIMITS } from '../limits.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
 import { STRESS, defineFlow, type Flow, type Reading } from './flow.js';
 
-function requireDim(field: string, type: string, dim: number, allowed: number[], remedy: string): void {
+export function requireDim(
+  field: string,
+  type: string,
+  dim: number,
+  allowed: number[],
+  remedy: string,
+): void {
   if (allowed.includes(dim)) return;
   throw new InputError(
     `${field}.type`,
@@ -22,7 +28,7 @@ function constantFlow(kappa: Gradient, readings: Reading[] = []): Flow {
   return { stages: [{ kappa, omega: 0, duration: Infinity }], readings: isAtRest ? [] : readings };
 }
 
-function shearGradient(shearRate: number): Gradient {
+export function shearGradient(shearRate: number): Gradient {
   return gradientFrom((i, j) => (i === 0 && j === 1 ? shearRate : 0));
 }
 
@@ -35,7 +41,7 @@ function normalStress(key: string, other: number, divisor: number): Reading {
 const shear = defineFlow({
   schema: variant('shear', { rate }),
   summary: 'u = (rate y, 0, 0)',
-  create({ rate }, dim, field) {
+  create({ rate }, { dim }, field) {
     requireDim(field, 'shear', dim, [2, 3], 'Use uniaxial');
     const viscosity: Reading = { key: 'viscosity', terms: [[STRESS.xy, 1 / rate]] };
     return constantFlow(shearGradient(rate), [viscosity, normalStress('psi1', STRESS.yy, rate * rate)]);
@@ -45,7 +51,7 @@ const shear = defineFlow({
 const uniaxial = defineFlow({
   schema: variant('uniaxial', { rate }),
   summary: 'u = rate (x, -y/2, -z/2)',
-  create({ rate }, dim, field) {
+  create({ rate }, { dim }, field) {
     requireDim(field, 'uniaxial', dim, [1, 3], 'Use planar');
     const across = dim === 1 ? 0 : -rate / 2;
     return constantFlow(diagonalGradient(rate, across, across), [normalStress('viscosity', STRESS.yy, rate)]);
@@ -55,7 +61,7 @@ const uniaxial = defineFlow({
 const planar = defineFlow({
   schema: variant('planar', { rate }),
   summary: 'u = rate (x, -y, 0)',
-  create({ rate }, dim, field) {
+  create({ rate }, { dim }, field) {
     requireDim(field, 'planar', dim, [2, 3], 'Use uniaxial');
     return constantFlow(diagonalGradient(rate, -rate, 0), [normalStress('viscosity', STRESS.yy, rate)]);
   },
@@ -64,7 +70,7 @@ const planar = defineFlow({
 const biaxial = defineFlow({
   schema: variant('biaxial', { rate }),
   summary: 'u = rate (x, y, -2z)',
-  create({ rate }, dim, field) {
+  create({ rate }, { dim }, field) {
     requireDim(field, 'biaxial', dim, [3], 'Use planar or uniaxial');
     return constantFlow(diagonalGradient(rate, rate, -2 * rate), [
       normalStress('viscosity', STRESS.zz, rate),
@@ -78,7 +84,7 @@ const matrix = z.array(z.array(rate, matrixError).max(3, matrixError), matrixErr
 const gradient = defineFlow({
   schema: variant('gradient', { kappa: matrix.describe('kappa[i][j] = du_i/dx_j, dim × dim') }),
   summary: 'u = kappa x, for any traceless kappa',
-  create({ kappa }, dim, field) {
+  create({ kappa }, { dim }, field) {
     if (kappa.length !== dim || kappa.some((row) => row.length !== dim)) {
       throw unexpected(`${field}.kappa`, `a ${dim}×${dim} matrix, to match model.dim`, kappa);
     }
@@ -101,7 +107,7 @@ const oscillatory = defineFlow({
     omega: numberIn(1e-8, LIMITS.rate).describe('The angular frequency'),
   }),
   summary: 'Shear with the strain `strain` sin(omega t)',
-  create({ strain, omega }, dim, field) {
+  create({ strain, omega }, { dim }, field) {
     requireDim(field, 'oscillatory', dim, [2, 3], 'It is a shear flow');
     if (strain * omega > LIMITS.rate) {
       throw unexpected(`${field}.strain`, `strain × omega of at most ${LIMITS.rate}`, strain * omega);

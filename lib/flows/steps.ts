@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { definitionFor, duration, familyOf, record, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
 import { LIMITS } from '../limits.js';
-import { defineFlow, type FlowDefinition } from './flow.js';
+import { defineFlow, type Flow, type FlowDefinition } from './flow.js';
 import { SIMPLE_FLOWS } from './simple-flows.js';
 
 /** As a share of the time before it. The clock could not tell a shorter step from none. */
@@ -17,7 +17,7 @@ export const steps = defineFlow({
     steps: z.array(step, listError).min(1, listError).max(LIMITS.stages, listError),
   }),
   summary: 'One flow after another, carrying the state along',
-  create(spec, dim, field) {
+  create(spec, model, field): Flow {
     let start = 0;
     const stages = spec.steps.flatMap(({ flow, duration }, index) => {
       const place = `${field}.steps[${index}]`;
@@ -26,7 +26,7 @@ export const steps = defineFlow({
       }
       start += duration;
       const definition: FlowDefinition = definitionFor(SIMPLE_FLOWS, flow);
-      return definition.create(flow, dim, `${place}.flow`).stages.map((stage) => ({ ...stage, duration }));
+      return definition.create(flow, model, `${place}.flow`).stages.map((stage) => ({ ...stage, duration }));
     });
     return { stages, readings: [] };
   },

@@ -1,7 +1,7 @@
 import type { MethodType } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
 import type { Measurement } from './measurement.js';
-import type { Problem, Solution } from './method.js';
+import type { Problem, Solution, Verdict } from './method.js';
 import { Rheometer, type RheometerSetup } from './rheometer.js';
 
 /** One run of the experiment at one resolution. */
@@ -31,7 +31,7 @@ export async function attempt(
 }
 
 /** A solution with nothing in it but the reason. */
-export function noSolution<Spec>(method: Spec, shortfall: string): Solution<Spec> {
+export function noSolution<Spec>(method: Spec, shortfall: string): Verdict<Spec> {
   return { method, unknowns: 0, relativeError: Infinity, converged: false, warnings: [], shortfall };
 }
 

@@ -5,7 +5,7 @@ import { planar, stepTolerance, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
 import { Breakdown } from '../native/kernel.js';
 import { attempt, fixedSolution, noSolution, type Attempt } from './attempt.js';
-import { KernelEngine, refuseUnusedTolerance } from './kernel-engine.js';
+import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { relativeDifference } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
 import { better, boundedSolution, extrapolationCap, fallenShort } from './refinement.js';
@@ -64,6 +64,13 @@ export const closure = defineMethod({
   summary: 'The closed equation for the conformation tensor',
   defaultTolerance: DEFAULT_TOLERANCE,
   finestTolerance: 0,
+  isSampled: false,
+
+  fieldLadder: (spec, { tolerance }) =>
+    deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
+      const wanted = Math.max(tolerance / 10 ** (level + 2), FINEST_STEP_TOLERANCE);
+      return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
+    }),
 
   async solve(spec, problem) {
     if (problem.experiment.goal === 'steady') return solveSteady(spec, problem);

@@ -1,7 +1,7 @@
 import { unexpected } from '../case/validate.js';
 import type { Settings } from '../native/addon.js';
 import { Kernel, type KernelOptions } from '../native/kernel.js';
-import type { Engine } from './method.js';
+import type { Engine, FieldLadder } from './method.js';
 
 /** Sub-steps in one `advance`. Far more than any stable use needs, but it ends a run that has stalled. */
 const FIELD_STEP_LIMIT = 1e8;
@@ -12,6 +12,15 @@ export function refuseUnusedTolerance(
   reason: string | false,
 ): void {
   if (tolerance !== undefined && reason) throw unexpected('tolerance', `none, since ${reason}`, tolerance);
+}
+
+/** The ladder of a deterministic method. */
+export function deterministicLadder<Spec>(
+  given: Spec,
+  hasLevels: boolean,
+  at: (level: number) => Spec,
+): FieldLadder<Spec> {
+  return { given, hasLevels, hasPaths: false, followsSteps: false, at, batchesOf: (method) => [method] };
 }
 
 /** The engine of a field that is one kernel at one resolution. */
@@ -25,6 +34,10 @@ export class KernelEngine<Spec> implements Engine<Spec> {
     request: { points: number; options: KernelOptions },
   ) {
     this.#kernel = new Kernel({ ...settings, points: request.points, rheometer: false }, request.options);
+  }
+
+  get rows(): number {
+    return this.#kernel.rows;
   }
 
   async advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {

@@ -27,20 +27,46 @@ export interface Problem<Type extends MethodType> {
   meter: ProgressMeter;
 }
 
-export interface Solution<Spec> {
+/** How a search for a resolution ended. */
+export interface Verdict<Spec> {
   /** The method with its resolution filled in. */
   method: Spec;
   unknowns: number;
-  /** Absent if every attempt broke down. */
-  measurement?: Measurement | undefined;
-  /** An absolute bound for each quantity, if one was measured. */
-  error?: Record<string, number> | undefined;
   /** The largest error of a tensor, on the scale of the tolerance. */
   relativeError: number;
   converged: boolean | null;
   warnings: string[];
   /** If it did not converge: what stopped it, and what this method could do instead. */
   shortfall?: string;
+}
+
+export interface Solution<Spec> extends Verdict<Spec> {
+  /** Absent if every attempt broke down. */
+  measurement?: Measurement | undefined;
+  /** An absolute bound for each quantity, if one was measured. */
+  error?: Record<string, number> | undefined;
+}
+
+/** What a resolved flow will ask of its material. */
+export interface FieldPlan<Type extends MethodType> {
+  support: Support[Type];
+  stages: readonly Stage[];
+  tolerance: number;
+}
+
+/** The fixed resolutions of a field, through which a resolved flow refines its material. */
+export interface FieldLadder<Spec> {
+  /** The method as the case gave it. */
+  given: Spec;
+  /** Whether the case leaves `level`, and `pathLevel`, anything to change. */
+  hasLevels: boolean;
+  hasPaths: boolean;
+  /** Whether the material has no resolution but the flow's own step. */
+  followsSteps: boolean;
+  /** @param flowStep The flow's longest step, in the material's time. */
+  at(level: number, pathLevel: number, flowStep: number | undefined): Spec;
+  /** The independent runs into which a sampling method divides its paths; otherwise the method itself. */
+  batchesOf(method: Spec): Spec[];
 }
 
 export interface FieldRequest<Type extends MethodType> {
@@ -54,6 +80,8 @@ export interface FieldRequest<Type extends MethodType> {
 export interface Engine<Spec> {
   /** The method with its present resolution filled in. */
   readonly method: Spec;
+  /** Unknowns of one point. */
+  readonly rows: number;
   /** What to change if it breaks down. */
   readonly remedy: string;
   /** Fills `outputs` with the stress and the microstructure. */
@@ -71,6 +99,8 @@ export interface MethodDefinition<
   defaultTolerance: number;
   /** Below this tolerance the method is not tried unless the case names it. */
   finestTolerance: number;
+  isSampled: boolean;
+  fieldLadder(spec: z.output<Schema>, plan: FieldPlan<Type>): FieldLadder<z.output<Schema>>;
   solve(spec: z.output<Schema>, problem: Problem<Type>): Promise<Solution<z.output<Schema>>>;
   createEngine(spec: z.output<Schema>, request: FieldRequest<Type>): Engine<z.output<Schema>>;
 }

@@ -2,7 +2,7 @@
 import { at, roughly } from '../numeric.js';
 import { reachableTolerance, type Attempt } from './attempt.js';
 import { mapFinal, ratio, relativeDifference, type Measurement } from './measurement.js';
-import type { Solution } from './method.js';
+import type { Solution, Verdict } from './method.js';
 
 /** Sums of many terms are not trusted beyond this, however well two runs agree. */
 export const ROUNDING = 2e-13;
@@ -55,12 +55,12 @@ export function boundedSolution<Spec>(
   };
 }
 
-export function better<Spec>(first: Solution<Spec> | undefined, second: Solution<Spec>): Solution<Spec> {
+export function better<Found extends Verdict<unknown>>(first: Found | undefined, second: Found): Found {
   return first && first.relativeError < second.relativeError ? first : second;
 }
 
 /** Marks the best solution as having fallen short, and names a tolerance that it does meet. */
-export function fallenShort<Spec>(best: Solution<Spec>, obstacle: string): Solution<Spec> {
+export function fallenShort<Found extends Verdict<unknown>>(best: Found, obstacle: string): Found {
   const reachable = reachableTolerance(best.relativeError);
   const offer = reachable <= 0.1 ? `. It can meet tolerance ${roughly(reachable)}` : '';
   const reached =

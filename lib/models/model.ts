@@ -45,7 +45,7 @@ export interface Model {
   dim: number;
   /** The name of the tensor that is reported beside the stress, and its diagonal entries at rest. */
   microstructure: { name: 'conformation'; atRest: number };
-  properties: Record<string, number>;
+  properties: Record<string, number> & { zeroShearViscosity: number };
   /** Roughly how long the slowest transient lasts under a constant gradient. */
   slowestTime(kappa: Gradient): number;
   /** Why there is no steady state under this gradient, if there is none. */

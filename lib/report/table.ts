@@ -4,7 +4,7 @@ import type { Result } from '../result.js';
 import { describeCase, describeMethod, describeOutcome, nonzeroKeys } from './describe.js';
 
 const MOST_TIME_ROWS = 6;
-const TIME_COLUMNS = ['stress.xx', 'stress.xy', 'N1', 'viscosity'];
+const TIME_COLUMNS = ['flowRate', 'stress.xx', 'stress.xy', 'N1', 'viscosity'];
 
 /** Aligns rows of cells in columns. */
 export function alignColumns(rows: readonly (readonly string[])[]): string {

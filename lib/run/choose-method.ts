@@ -1,16 +1,9 @@
 // Tries a model's methods in turn, and words the failure if none meets the tolerance.
 import { InputError } from '../errors.js';
-import type { Problem, Solution } from '../methods/method.js';
 import { better } from '../methods/refinement.js';
-import type { MethodType } from '../models/model.js';
 import { at, roughly } from '../numeric.js';
-import type { MethodSpec, Pairing } from './pairing.js';
-
-type Task = Omit<Problem<MethodType>, 'support'>;
-
-function solve(pairing: Pairing, task: Task): Promise<Solution<MethodSpec>> {
-  return pairing.definition.solve(pairing.spec, { ...task, support: pairing.support() });
-}
+import type { Pairing } from './pairing.js';
+import type { Outcome, Study, Task } from './study.js';
 
 function takesModel(pairing: Pairing): boolean {
   try {
@@ -22,7 +15,7 @@ function takesModel(pairing: Pairing): boolean {
   }
 }
 
-function shortfallOf({ method, shortfall = '' }: Solution<MethodSpec>, tolerance: number): string {
+function shortfallOf({ method, shortfall = '' }: Outcome, tolerance: number): string {
   return `Method ${method.type} did not meet tolerance ${roughly(tolerance)}: ${shortfall}.`;
 }
 
@@ -31,12 +24,13 @@ function shortfallOf({ method, shortfall = '' }: Solution<MethodSpec>, tolerance
  * @param all All of the model's methods, to suggest one that was not tried.
  */
 export async function solveWithBestMethod(
+  study: Study,
   candidates: readonly Pairing[],
   all: readonly Pairing[],
   task: Task,
-): Promise<{ solution: Solution<MethodSpec>; failure?: string }> {
+): Promise<{ solution: Outcome; failure?: string }> {
   const first = at(candidates, 0);
-  let best = await solve(first, task);
+  let best = await study.solve(first, task);
   if (best.converged !== false) return { solution: best };
   const sentences = [shortfallOf(best, task.tolerance)];
 
@@ -50,9 +44,9 @@ export async function solveWithBestMethod(
     }
 
     // Even where it cannot meet the tolerance, running it proves the advice and leaves a usable result.
-    const solution = await solve(other, { ...task, tolerance });
+    const solution = await study.solve(other, { ...task, tolerance });
     if (solution.relativeError <= task.tolerance) return { solution };
-    const isBest = better(best, solution) === solution && solution.measurement !== undefined;
+    const isBest = better(best, solution) === solution && solution.readout !== undefined;
     if (isBest) best = solution;
     sentences.push(
       solution.converged

@@ -3,6 +3,8 @@
 
 #include "basis/harmonics.hpp"
 #include "basis/jacobi.hpp"
+#include "basis/legendre.hpp"
+#include "flow/channel_modes.hpp"
 #include "test/support.hpp"
 
 namespace rheokin {
@@ -68,6 +70,23 @@ TEST_CASE("the Jacobi ladders agree with the polynomials themselves") {
       CHECK(t * slope + (c + 1) * value == valueOf(start.raiseC().weightedDerivative(), n, a + 1, c));
     }
   }
+}
+
+TEST_CASE("the Gauss rule makes the Legendre polynomials orthonormal") {
+  for (const Index count : {2, 7, 60}) {
+    const GaussRule rule = gaussLegendre(count);
+    const Dense values = legendreValues(rule.nodes, count);
+    CHECK((values.transpose() * rule.weights.asDiagonal() * values).isIdentity(1e-12));
+    CHECK(rule.weights.dot(rule.nodes.array().cube().matrix()) == doctest::Approx(0.25).epsilon(1e-13));
+  }
+}
+
+TEST_CASE("the slowest mode of a channel is sin(pi y)") {
+  constexpr std::size_t kPoints = 16;
+  const std::vector<double> packed = channelModes(kPoints, std::vector<double>{0.3});
+  CHECK(packed[2 * kPoints - 2] == doctest::Approx(1 / (M_PI * M_PI)).epsilon(1e-13));
+  const double atStation = packed[packed.size() - kPoints - 1];
+  CHECK(std::abs(atStation) == doctest::Approx(M_SQRT2 / M_PI * std::sin(0.3 * M_PI)).epsilon(1e-12));
 }
 
 TEST_CASE("the harmonic couplings obey the algebra of the sphere") {

@@ -6,6 +6,7 @@ import { roughly, sum } from '../../numeric.js';
 import { noSolution } from '../attempt.js';
 import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
+import { fieldLadder } from './field-ladder.js';
 import { ensembleBytes, ensembleSettings, sample, sampledSolution } from './sampler.js';
 import { schema, type Resolution, type Spec } from './schema.js';
 import { searchResolution } from './search.js';
@@ -45,6 +46,8 @@ export const brownian = defineMethod({
   summary: 'Brownian dynamics, by the predictor-corrector or by Euler-Maruyama',
   defaultTolerance: 1e-2,
   finestTolerance: 1e-3,
+  isSampled: true,
+  fieldLadder,
 
   solve(spec, problem) {
     const { paths, dt, controlVariate = false } = spec;

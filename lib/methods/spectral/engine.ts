@@ -1,10 +1,11 @@
 // The engine of a spectral field.
 import { unexpected } from '../../case/validate.js';
+import { LIMITS } from '../../limits.js';
 import type { Stage } from '../../models/model.js';
 import { checkMemory } from '../../native/kernel.js';
 import { clamp } from '../../numeric.js';
-import { refuseUnusedTolerance } from '../kernel-engine.js';
-import type { Engine, FieldRequest } from '../method.js';
+import { deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
+import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
 import { FieldBases } from './field-bases.js';
 import { GrowingEngine } from './growing-engine.js';
 import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
@@ -37,4 +38,24 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   if (spec.degree === undefined) return new GrowingEngine(bases, tolerance);
   checkMemory('points and method.degree', bases.size(evenDegree(spec.degree)).bytes);
   return bases.engine(evenDegree(spec.degree));
+}
+
+/** Each level raises the degree by a fifth, and tightens the time steps so that their error shows too. */
+export function fieldLadder(
+  spec: Spec,
+  { support, stages, tolerance }: FieldPlan<'spectral'>,
+): FieldLadder<Spec> {
+  // Shear thinning and overshoots can take the rates well beyond the plan's, so the exponent leaves room.
+  const cautious = Math.max(SAFE_EXPONENT, Math.floor(support.likelyExponent(stages)) / 2);
+  const { weightExponent = spec.degree === undefined ? cautious : SAFE_EXPONENT } = spec;
+  const first = 0.85 * support.likelyDegree(stages, weightExponent, -Math.log10(tolerance));
+  return deterministicLadder(spec, spec.degree === undefined, (level) => {
+    const degree = spec.degree ?? Math.min(LIMITS.degree, Math.max(first + 4 * level, first * 1.2 ** level));
+    const wanted = Math.max(
+      tolerance / (spec.degree === undefined ? 4 ** (level + 1) : 50),
+      FINEST_STEP_TOLERANCE,
+    );
+    const stepTolerance = spec.stepTolerance ?? Number(wanted.toPrecision(2));
+    return { ...spec, degree: evenDegree(degree), weightExponent, stepTolerance };
+  });
 }

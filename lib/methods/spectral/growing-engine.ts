@@ -47,6 +47,10 @@ export class GrowingEngine implements Engine<Spec> {
     return this.#higher.engine.method;
   }
 
+  get rows(): number {
+    return this.#higher.engine.rows;
+  }
+
   async advance(gradients: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {
     const kappa = gradients.slice();
     this.#remember(kappa, dt);

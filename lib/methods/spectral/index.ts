@@ -5,7 +5,7 @@ import { at, roughly } from '../../numeric.js';
 import { fixedSolution, noSolution } from '../attempt.js';
 import { defineMethod, type Solution } from '../method.js';
 import { boundedSolution, fallenShort } from '../refinement.js';
-import { createEngine } from './engine.js';
+import { createEngine, fieldLadder } from './engine.js';
 import { DegreeLadder } from './ladder.js';
 import { SpectralRunner } from './runner.js';
 import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, schema, type Spec } from './schema.js';
@@ -59,7 +59,9 @@ export const spectral = defineMethod({
   summary: 'The Fokker-Planck equation in Jacobi polynomials and spherical harmonics',
   defaultTolerance: 1e-6,
   finestTolerance: 0,
+  isSampled: false,
   createEngine,
+  fieldLadder,
 
   solve(spec, problem) {
     const runner = new SpectralRunner(problem);

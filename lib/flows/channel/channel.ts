@@ -1,0 +1,138 @@
+// The state of a channel flow, and its steps: Re du/dt = force + d/dy (solventViscosity du/dy + G stress.xy).
+import { COMPONENTS, GRADIENT_SIZE } from '../../gradient.js';
+import { LIMITS } from '../../limits.js';
+import { Breakdown } from '../../native/kernel.js';
+import { at } from '../../numeric.js';
+import { STRESS } from '../flow.js';
+import type { Fluid } from '../resolved/parameters.js';
+import type { Material } from '../resolved/resolved-flow.js';
+import type { Modes } from './modes.js';
+
+export interface Driving {
+  /** The speeds of the walls at y = 0 and 1. */
+  walls: readonly [number, number];
+  /** Minus the pressure gradient. */
+  force: number;
+}
+
+export class Channel {
+  /** The coefficients of the velocity's modes. */
+  velocity: Float64Array;
+  readonly #kappa: Float64Array;
+  /** The last step: its length, and what the velocity, its time integral and the polymer's load did in it. */
+  #last: { dt: number; velocityChange: Float64Array; meanVelocity: Float64Array; loadChange: Float64Array };
+  /** G times the integral of stress.xy times each mode's slope. */
+  #load: Float64Array;
+  #time = 0;
+
+  constructor(
+    readonly fluid: Fluid,
+    readonly driving: Driving,
+    readonly modes: Modes,
+    readonly material: Material,
+  ) {
+    const zeros = modes.inertia.map(() => 0);
+    this.#kappa = new Float64Array(modes.weights.columns * GRADIENT_SIZE);
+    this.#load = zeros;
+    this.#last = { dt: Infinity, velocityChange: zeros, meanVelocity: zeros, loadChange: zeros };
+    // At rest the modes cancel the line between the walls' speeds, as nearly as they can.
+    const [lower, upper] = driving.walls;
+    this.velocity =
+      fluid.Re > 0
+        ? modes.inertia.map(
+            (inertia, k) =>
+              -(lower * at(modes.mean.entries, k) + (upper - lower) * at(modes.moment, k)) / inertia,
+          )
+        : this.#creepingVelocity(fluid.solventViscosity);
+  }
+
+  /**
+   * A variable-step BDF2 step, with the polymer's stress extrapolated; the first is backward Euler. The strain
+   * that the material receives is integrated by the same formula. That keeps second order, and gives the right
+   * strain even in the thin layer of a wall that starts impulsively, which no step resolves.
+   */
+  async step(dt: number): Promise<void> {
+    const { Re, solventViscosity } = this.fluid;
+    const last = this.#last;
+    const growth = dt / last.dt;
+    // dx/dt = (newWeight × this change - oldWeight × the last change) / dt.
+    const newWeight = (1 + 2 * growth) / (1 + growth);
+    const oldWeight = (growth * growth) / (1 + growth);
+
+    const before = this.velocity;
+    this.velocity = before.map((old, k) => {
+      const mass = (Re * at(this.modes.inertia, k)) / dt;
+      const load = at(this.#load, k) + growth * at(last.loadChange, k);
+      const momentum = mass * (newWeight * old + oldWeight * at(last.velocityChange, k));
+      return (momentum + this.#push(k) - load) / (mass * newWeight + solventViscosity);
+    });
+    const carried = growth / (1 + growth);
+    const meanVelocity = this.velocity.map(
+      (value, k) => (value + carried * at(last.meanVelocity, k)) / newWeight,
+    );
+
+    const loadBefore = this.#load;
+    await this.#shear(meanVelocity, dt);
+    const velocityChange = this.velocity.map((value, k) => value - at(before, k));
+    this.#last = {
+      dt,
+      velocityChange,
+      meanVelocity,
+      loadChange: this.#load.map((value, k) => value - at(loadBefore, k)),
+    };
+  }
+
+  /** Sets the velocity of a Newtonian fluid with the zero-shear viscosity, from which `relax` starts. */
+  guessSteadyState(): void {
+    this.velocity = this.#creepingVelocity(this.fluid.solventViscosity + this.fluid.polymerViscosity);
+  }
+
+  /**
+   * A step towards the steady state, without inertia. Adding the polymer's viscosity to both sides of the
+   * balance changes no steady state, and keeps long steps stable at any solvent fraction.
+   */
+  async relax(dt: number): Promise<void> {
+    const { solventViscosity, polymerViscosity } = this.fluid;
+    await this.#shear(this.velocity, dt);
+    this.velocity = this.velocity.map(
+      (old, k) =>
+        (this.#push(k) - at(this.#load, k) + polymerViscosity * old) / (solventViscosity + polymerViscosity),
+    );
+  }
+
+  #push(mode: number): number {
+    return this.driving.force * at(this.modes.mean.entries, mode);
+  }
+
+  #creepingVelocity(viscosity: number): Float64Array {
+    return this.modes.inertia.map((_, k) => this.#push(k) / viscosity);
+  }
+
+  /** Shears the material with the given velocity, and takes up the load that results. */
+  async #shear(velocity: Float64Array, dt: number): Promise<void> {
+    const { Wi, modulus } = this.fluid;
+    const { slopes, weights } = this.modes;
+    const [lower, upper] = this.driving.walls;
+    try {
+      for (let point = 0; point < weights.columns; point++) {
+        const rate = Wi * (upper - lower + slopes.rowTimes(point, velocity));
+        // An impulsive start may pass the limit on rates in a step that is too short to strain much.
+        const isSane = Math.abs(rate) <= LIMITS.rate || (Math.abs(rate) * dt) / Wi <= 1;
+        if (!isSane)
+          throw new Breakdown('diverged', `the shear rate blew up at point ${point} of ${weights.columns}`);
+        this.#kappa[point * GRADIENT_SIZE + 1] = rate;
+      }
+      await this.material.advance(this.#kappa, dt / Wi);
+    } catch (error) {
+      if (error instanceof Breakdown)
+        error.message = `after time ${Number(this.#time.toPrecision(4))}, ${error.message}`;
+      throw error;
+    }
+    this.#time += dt;
+    const stress = at(this.material.tensors, 0);
+    const weighted = weights.entries.map(
+      (weight, point) => modulus * weight * at(stress, point * COMPONENTS.length + STRESS.xy),
+    );
+    this.#load = this.#load.map((_, k) => slopes.columnTimes(k, weighted));
+  }
+}

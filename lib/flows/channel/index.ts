@@ -1,0 +1,130 @@
+// Flow between parallel walls at y = 0 and 1, driven by the walls or by a pressure gradient.
+import { z } from 'zod';
+
+import { integerIn, numberIn, rate, variant } from '../../case/fields.js';
+import { unexpected } from '../../case/validate.js';
+import { LIMITS } from '../../limits.js';
+import type { Model } from '../../models/model.js';
+import { defineFlow } from '../flow.js';
+import { fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
+import type { ResolvedExperiment, ResolvedFlow } from '../resolved/resolved-flow.js';
+import { requireDim, shearGradient } from '../simple-flows.js';
+import { DEFAULT_SAMPLES, outputTimes, refuseSteadySamples, type Timing } from '../timing.js';
+import { Channel, type Driving } from './channel.js';
+import { Gauges } from './gauges.js';
+import { gradedTime, relaxToSteady, startUp } from './marches.js';
+import { channelModes } from './modes.js';
+
+const channelShape = {
+  ...fluidShape,
+  points: integerIn(2, LIMITS.channelPoints).optional().describe('Material points across the gap'),
+  steps: integerIn(1, LIMITS.flowSteps)
+    .optional()
+    .describe('Time steps, or steps of relaxation to a steady state'),
+};
+type ChannelSpec = z.output<z.ZodObject<typeof channelShape>>;
+
+/** A step of relaxation, in the material's own time. */
+const RELAXATION_STEP = 0.5;
+
+/**
+ * The polymer's stress is explicit in the momentum equation. That is stable if a step is shorter than the time
+ * in which the stress, rising at its instantaneous modulus, would overtake the solvent's. Nor should a step
+ * strain the material much, or it has to take many of its own.
+ */
+function fewestSteps(
+  { Wi, solventViscosity, polymerViscosity }: Fluid,
+  end: number,
+  shearRate: number,
+): number {
+  const retardationTime = (Wi * solventViscosity) / polymerViscosity;
+  return Math.ceil(Math.max(48, (2 * end) / retardationTime, (end * shearRate) / 4));
+}
+
+function planChannel(
+  spec: ChannelSpec,
+  driving: Driving,
+  model: Model,
+  timing: Timing,
+  isSampled: boolean,
+): ResolvedExperiment {
+  const { time, samples = DEFAULT_SAMPLES, probes = [] } = timing;
+  if (time === undefined || time === 'periodic')
+    throw unexpected('time', 'an end time or "steady" for this flow', time);
+  if (time === 'steady') refuseSteadySamples(timing);
+  const times = time === 'steady' ? new Float64Array(0) : outputTimes(samples, time);
+  if (times.length * probes.length > LIMITS.probeSamples) {
+    throw unexpected(
+      'probes and samples',
+      `a product of at most ${LIMITS.probeSamples}`,
+      times.length * probes.length,
+    );
+  }
+
+  const fluid = fluidOf(spec, model);
+  const gauges = new Gauges(model, probes);
+  const viscosity = fluid.solventViscosity + fluid.polymerViscosity;
+  const wallRate = Math.abs(driving.walls[1] - driving.walls[0]) + Math.abs(driving.force) / (2 * viscosity);
+  const firstSteps = time === 'steady' ? 32 : fewestSteps(fluid, time, wallRate);
+  return {
+    timing: { time, ...(time !== 'steady' && { samples }), ...(timing.probes && { probes }) },
+    stages: [
+      {
+        kappa: shearGradient(fluid.Wi * wallRate),
+        omega: 0,
+        duration: time === 'steady' ? Infinity : time / fluid.Wi,
+      },
+    ],
+    knobs: {
+      points: {
+        fixed: spec.points,
+        at: (level) => Math.round(8 * Math.SQRT2 ** level),
+        most: LIMITS.channelPoints,
+      },
+      steps: { fixed: spec.steps, at: (level) => firstSteps * 2 ** level, most: LIMITS.flowSteps },
+    },
+    longestStep: ({ steps }) =>
+      time === 'steady' ? undefined : (time - gradedTime(1 - 1 / steps, time)) / fluid.Wi,
+    run({ points, steps }, material, onStep) {
+      const channel = new Channel(fluid, driving, channelModes(points, gauges.stations), material);
+      if (time !== 'steady')
+        return startUp(channel, gauges, { end: time, steps, outputTimes: times }, onStep);
+      return relaxToSteady(channel, gauges, { steps, dt: RELAXATION_STEP * fluid.Wi, isSampled }, onStep);
+    },
+    present: (survey) => gauges.present(survey, times),
+    sourceOf: (key) => gauges.sourceOf(key),
+  };
+}
+
+function channelFlow(
+  spec: ChannelSpec & { type: string },
+  driving: Driving,
+  model: Model,
+  field: string,
+): ResolvedFlow {
+  requireDim(field, spec.type, model.dim, [2, 3], 'It is a shear flow');
+  return { plan: (timing, isSampled) => planChannel(spec, driving, model, timing, isSampled) };
+}
+
+const walls = z
+  .tuple([rate, rate], { error: 'two speeds' })
+  .default([0, 1])
+  .describe('The speeds of the walls at y = 0 and 1');
+
+const couette = defineFlow({
+  schema: variant('couette', { ...channelShape, walls }),
+  summary: 'Between walls at y = 0 and 1 that start to slide',
+  create: (spec, model, field) => channelFlow(spec, { walls: spec.walls, force: 0 }, model, field),
+});
+
+const force = numberIn(-LIMITS.rate, LIMITS.rate)
+  .default(12)
+  .describe('Minus the pressure gradient. At the zero-shear viscosity, 12 gives a mean velocity of 1');
+
+const poiseuille = defineFlow({
+  schema: variant('poiseuille', { ...channelShape, force }),
+  summary: 'Between fixed walls at y = 0 and 1, under a pressure gradient',
+  create: (spec, model, field) => channelFlow(spec, { walls: [0, 0], force: spec.force }, model, field),
+});
+
+export const CHANNEL_FLOWS = [couette, poiseuille] as const;

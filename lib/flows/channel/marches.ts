@@ -1,0 +1,88 @@
+// A channel's start-up, and its relaxation to a steady state.
+import { COMPONENTS } from '../../gradient.js';
+import { at } from '../../numeric.js';
+import type { Survey } from '../resolved/resolved-flow.js';
+import type { Channel } from './channel.js';
+import type { Gauges } from './gauges.js';
+
+/** Progress is reported after every so many steps. */
+const REPORT_EVERY = 256;
+
+/**
+ * The time after a share s of the steps. It grows as s³ at first, since a sudden start brings powers of the
+ * square root of time, and the earliest outputs must be as accurate as the last.
+ */
+export function gradedTime(share: number, end: number): number {
+  return share === 1 ? end : (end * 1.4 * share ** 3) / (share * share + 0.4);
+}
+
+interface Snapshot {
+  time: number;
+  values: Float64Array;
+}
+
+/** The polynomial through the snapshots, at `time`. */
+function interpolate(snapshots: readonly Snapshot[], time: number): Float64Array {
+  const result = at(snapshots, 0).values.map(() => 0);
+  for (const snapshot of snapshots) {
+    let weight = 1;
+    for (const other of snapshots)
+      if (other !== snapshot) weight *= (time - other.time) / (snapshot.time - other.time);
+    snapshot.values.forEach((value, i) => (result[i] = at(result, i) + weight * value));
+  }
+  return result;
+}
+
+/** With inertia the fluid starts at rest, which the modes can only approximate beside a moving wall. */
+function readAtStart(channel: Channel, gauges: Gauges): Float64Array {
+  const { microstructure, dim } = gauges.model;
+  const tensor = at(channel.material.tensors, 1);
+  tensor.forEach((_, i) => (tensor[i] = i % COMPONENTS.length < dim ? microstructure.atRest : 0));
+  const values = gauges.read(channel, gauges.places);
+  const [lower, upper] = channel.driving.walls;
+  if (channel.fluid.Re > 0)
+    values.set([0, ...gauges.probes.map((y) => (y === 0 ? lower : y === 1 ? upper : 0))]);
+  return values;
+}
+
+export async function startUp(
+  channel: Channel,
+  gauges: Gauges,
+  { end, steps, outputTimes }: { end: number; steps: number; outputTimes: Float64Array },
+  onStep: (share: number) => void,
+): Promise<Survey> {
+  const outputs: Float64Array[] = [];
+  let recent: Snapshot[] = [{ time: 0, values: readAtStart(channel, gauges) }];
+  for (let step = 1; step <= steps; step++) {
+    const time = gradedTime(step / steps, end);
+    await channel.step(time - gradedTime((step - 1) / steps, end));
+    if (step % REPORT_EVERY === 0) onStep(step / steps);
+
+    // Only the three steps around an output time need to be read.
+    if ((outputTimes[outputs.length] ?? Infinity) > gradedTime(Math.min(1, (step + 2) / steps), end))
+      continue;
+    recent = [...recent.slice(-2), { time, values: gauges.read(channel, gauges.places) }];
+    while ((outputTimes[outputs.length] ?? Infinity) <= time)
+      outputs.push(interpolate(recent, at(outputTimes, outputs.length)));
+  }
+  return gauges.survey(outputs, gauges.readAtEnd(channel));
+}
+
+/** @param isSampled Whether to average over the second half of the steps, instead of reading the last. */
+export async function relaxToSteady(
+  channel: Channel,
+  gauges: Gauges,
+  { steps, dt, isSampled }: { steps: number; dt: number; isSampled: boolean },
+  onStep: (share: number) => void,
+): Promise<Survey> {
+  const averaged = isSampled ? Math.ceil(steps / 2) : 1;
+  const average = gauges.readAtEnd(channel).fill(0);
+  channel.guessSteadyState();
+  for (let step = 1; step <= steps; step++) {
+    await channel.relax(dt);
+    if (step % REPORT_EVERY === 0) onStep(step / steps);
+    if (step <= steps - averaged) continue;
+    gauges.readAtEnd(channel).forEach((value, i) => (average[i] = at(average, i) + value / averaged));
+  }
+  return gauges.survey([], average);
+}
