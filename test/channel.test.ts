@@ -181,20 +181,37 @@ describe('any material field', () => {
     expectWithin((await gap(1e3)) / (await gap(1e4)), 10, 0.5);
   });
 
-  it('reports an unstable step with its time, not as NaN', async () => {
-    const flow = poiseuille(0, 1, 0.01, { points: 8, steps: 50 });
+  it('reports divergence with its time, not as NaN', async () => {
+    const method = { type: 'spectral', degree: 6 };
     const error = await failureOf(
-      simulate({ model: hookean, flow, time: 10, method: { type: 'closure', stepTolerance: 1e-6 } }),
+      simulate({ model: fene(100, 2), flow: couette(0, 30, 0.5), time: 30, method }),
     );
     expect(error).toBeInstanceOf(ConvergenceError);
-    expect(error.message).toMatch(/after time [\d.]+, .*flow\.steps/);
+    expect(error.message).toMatch(/after time [\d.]+, .*the method/);
+  });
+
+  it('says why a run would cost too much', async () => {
+    const error = await failureOf(simulate({ model: hookean, flow: poiseuille(1, 0.01, 0.001), time: 10 }));
+    expect(error.message).toMatch(/\d+ steps would cost too much.*"steady"/);
+  });
+
+  it('runs a fixed sample without judging it', async () => {
+    const method = { type: 'brownian', paths: 256, dt: 0.01 };
+    const { converged, final, error } = await simulate({
+      model: hookean,
+      flow: couette(0, 1, 0.5),
+      time: 1,
+      method,
+    });
+    expect(converged).toBeNull();
+    expectWithin(final['stress.xy'], -Math.expm1(-1), SAMPLING_SLACK * error['stress.xy']);
   });
 
   it('warns that a fixed part of the resolution is not in the error', async () => {
     const input = { model: hookean, flow: couette(1, 1, 0.5), time: 1 };
     expect((await simulate(input)).warnings).toEqual([]);
-    expect((await simulate({ ...input, flow: { ...input.flow, points: 6 } })).warnings.join()).toMatch(
-      /leaves out/,
-    );
+    const { warnings, converged } = await simulate({ ...input, flow: { ...input.flow, points: 6 } });
+    expect(warnings.join()).toMatch(/leaves out/);
+    expect(converged).toBeNull();
   });
 });

@@ -1,7 +1,6 @@
 // From a trace of the two tensors to the named quantities of a result.
 import { COMPONENTS } from '../gradient.js';
 import { tensorOf, tensorSizes, type Measurement, type Quantity } from '../methods/measurement.js';
-import type { Rheometer } from '../methods/rheometer.js';
 import { OBSERVABLES, type Trace } from '../methods/trace.js';
 import type { Model } from '../models/model.js';
 import { at, sum } from '../numeric.js';
@@ -71,8 +70,8 @@ export function rowsOf(wanted: Float64Array, times: Float64Array): Int32Array {
  * When a tensor has relaxed away, or passes through zero at the end, the tolerance is relative to this share
  * of its peak instead. Sampling noise does not relax with the stress, so it needs a larger share.
  */
-export function scaleFloor(rheometer: Rheometer): number {
-  return rheometer.setup.sampling ? 0.1 : 1e-3;
+export function scaleFloor(isSampled: boolean): number {
+  return isSampled ? 0.1 : 1e-3;
 }
 
 /** @param floor The least share of its peak that a tensor's scale may be. */

@@ -47,7 +47,13 @@ export function transientExperiment(
           });
         firstRow = endRow;
       }
-      return summarise(trace, readings, outputs, rheometer.takeSolverError(), scaleFloor(rheometer));
+      return summarise(
+        trace,
+        readings,
+        outputs,
+        rheometer.takeSolverError(),
+        scaleFloor(rheometer.setup.sampling !== undefined),
+      );
     },
   };
 }

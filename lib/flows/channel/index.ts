@@ -12,7 +12,7 @@ import { requireDim, shearGradient } from '../simple-flows.js';
 import { DEFAULT_SAMPLES, outputTimes, refuseSteadySamples, type Timing } from '../timing.js';
 import { Channel, type Driving } from './channel.js';
 import { Gauges } from './gauges.js';
-import { gradedTime, relaxToSteady, startUp } from './marches.js';
+import { LONGEST_TO_MEAN_STEP, gradedTime, relaxToSteady, startUp } from './marches.js';
 import { channelModes } from './modes.js';
 
 const channelShape = {
@@ -28,17 +28,29 @@ type ChannelSpec = z.output<z.ZodObject<typeof channelShape>>;
 const RELAXATION_STEP = 0.5;
 
 /**
- * The polymer's stress is explicit in the momentum equation. That is stable if a step is shorter than the time
- * in which the stress, rising at its instantaneous modulus, would overtake the solvent's. Nor should a step
- * strain the material much, or it has to take many of its own.
+ * The polymer's stress is explicit in the momentum equation. That is stable if the longest step is shorter
+ * than the time in which the stress, rising at its instantaneous modulus, would overtake the solvent's.
  */
-function fewestSteps(
-  { Wi, solventViscosity, polymerViscosity }: Fluid,
-  end: number,
-  shearRate: number,
-): number {
+function stableSteps({ Wi, solventViscosity, polymerViscosity }: Fluid, end: number): number {
   const retardationTime = (Wi * solventViscosity) / polymerViscosity;
-  return Math.ceil(Math.max(48, (2 * end) / retardationTime, (end * shearRate) / 4));
+  return Math.ceil((LONGEST_TO_MEAN_STEP * end) / retardationTime);
+}
+
+function checkRange(spec: ChannelSpec, fluid: Fluid, time: number | 'steady', wallRate: number): void {
+  if (fluid.Wi * wallRate > LIMITS.rate) {
+    throw unexpected(
+      'flow.Wi',
+      `Wi × the shear rate at the wall of at most ${LIMITS.rate}`,
+      fluid.Wi * wallRate,
+    );
+  }
+  if (time !== 'steady' && spec.steps !== undefined && spec.steps < stableSteps(fluid, time)) {
+    throw unexpected(
+      'flow.steps',
+      `at least ${stableSteps(fluid, time)}, or the run would be unstable`,
+      spec.steps,
+    );
+  }
 }
 
 function planChannel(
@@ -65,8 +77,15 @@ function planChannel(
   const gauges = new Gauges(model, probes);
   const viscosity = fluid.solventViscosity + fluid.polymerViscosity;
   const wallRate = Math.abs(driving.walls[1] - driving.walls[0]) + Math.abs(driving.force) / (2 * viscosity);
-  const firstSteps = time === 'steady' ? 32 : fewestSteps(fluid, time, wallRate);
+  checkRange(spec, fluid, time, wallRate);
+  // Nor should a step strain the material much, or it has to take many of its own.
+  const firstSteps =
+    time === 'steady' ? 32 : Math.ceil(Math.max(48, 1.25 * stableSteps(fluid, time), (time * wallRate) / 4));
   return {
+    cheaper:
+      time === 'steady'
+        ? 'Raise flow.solventFraction'
+        : 'Shorten the time, ask for "steady", or raise flow.solventFraction or flow.Wi',
     timing: { time, ...(time !== 'steady' && { samples }), ...(timing.probes && { probes }) },
     stages: [
       {

@@ -16,6 +16,9 @@ export function gradedTime(share: number, end: number): number {
   return share === 1 ? end : (end * 1.4 * share ** 3) / (share * share + 0.4);
 }
 
+/** The slope of that grading at the end. */
+export const LONGEST_TO_MEAN_STEP = 3 - 2 / 1.4;
+
 interface Snapshot {
   time: number;
   values: Float64Array;

@@ -6,6 +6,7 @@ import { ROUNDING, better, fallenShort } from '../../methods/refinement.js';
 import { Breakdown } from '../../native/kernel.js';
 import { at, clamp, largestMagnitude, sum } from '../../numeric.js';
 import type { Readout } from '../../result.js';
+import { scaleFloor } from '../readings.js';
 import type { Resolution, Survey } from './resolved-flow.js';
 import { combineSurveys, scalesOf, trackOf, worstOf, type Scales } from './survey.js';
 import { Trials, type Coupling, type Levels, type Trial } from './trials.js';
@@ -44,6 +45,10 @@ class Refinement<Spec> {
     this.#trials = new Trials(coupling);
   }
 
+  get #isPartlyFixed(): boolean {
+    return this.#freeParts.length < (this.coupling.ladder.followsSteps ? 2 : 3);
+  }
+
   async run(): Promise<ResolvedSolution<Spec>> {
     const { ladder, tolerance } = this.coupling;
     let best: ResolvedSolution<Spec> | undefined;
@@ -63,14 +68,17 @@ class Refinement<Spec> {
         continue;
       }
 
-      const scales = scalesOf(trial.survey);
+      const scales = scalesOf(trial.survey, scaleFloor(trial.standardError !== undefined));
       const errors = await this.#errorsOf(trial);
       const solution = this.#solutionOf(trial, errors, scales);
       if (this.#freeParts.length === 0 && !ladder.hasPaths) return { ...solution, converged: null };
-      if (solution.relativeError <= tolerance) return { ...solution, converged: true };
+      if (solution.relativeError <= tolerance)
+        return { ...solution, converged: this.#isPartlyFixed ? null : true };
       best = better(best, solution);
       const obstacle = this.#refine(trial, errors, scales);
-      if (obstacle) return giveUp(obstacle);
+      const wasSampleFixed =
+        trial.standardError && !ladder.hasPaths && !ladder.hasLevels && !ladder.followsSteps;
+      if (obstacle) return wasSampleFixed ? { ...solution, converged: null } : giveUp(obstacle);
     }
   }
 
@@ -94,7 +102,7 @@ class Refinement<Spec> {
   }
 
   #solutionOf(trial: Trial<Spec>, errors: Map<Part, Survey>, scales: Scales): ResolvedSolution<Spec> {
-    const { experiment, ladder } = this.coupling;
+    const { experiment } = this.coupling;
     const { resolution, method, unknowns, survey, standardError } = trial;
     const sampling =
       standardError && combineSurveys([standardError], (values) => STANDARD_ERRORS * at(values, 0));
@@ -118,16 +126,17 @@ class Refinement<Spec> {
       ...(standardError && { standardError: experiment.present(standardError).final }),
     };
 
-    const isPartlyFixed = parts.length > 0 && this.#freeParts.length < 3 - Number(ladder.followsSteps);
-    const warnings = isPartlyFixed
-      ? ['`error` leaves out the parts of the resolution that the case fixes.']
-      : [];
+    const warnings =
+      parts.length > 0 && this.#isPartlyFixed
+        ? ['`error` leaves out the parts of the resolution that the case fixes.']
+        : [];
     return { resolution, method, unknowns, readout, relativeError, converged: false, warnings };
   }
 
   /** Raises the levels of the parts at fault, or says why that cannot help. */
   #refine({ standardError }: Trial<Spec>, errors: Map<Part, Survey>, scales: Scales): string | undefined {
     const { ladder, tolerance } = this.coupling;
+    if (tolerance < 10 * ROUNDING) return 'rounding allows no less';
     const noise = standardError ? STANDARD_ERRORS * worstOf(standardError, scales) : 0;
     // A change no larger than the noise says nothing about the resolution.
     const allowance = Math.max(tolerance / (errors.size + (standardError ? 2 : 0)), noise);
@@ -143,6 +152,7 @@ class Refinement<Spec> {
       return standardError
         ? 'the paths are too few. Raise method.paths, or leave it out'
         : 'rounding allows no less';
+    if (noise > 0.5 && this.#levels.paths > 0) return 'the stress is too small to tell from its noise';
     // Each level doubles the paths.
     this.#levels.paths += clamp(Math.ceil(2 * Math.log2((1.3 * noise) / tolerance)), 1, 5);
     return undefined;

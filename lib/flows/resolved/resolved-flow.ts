@@ -37,6 +37,8 @@ export interface ResolvedExperiment {
   timing: Timing;
   /** What the most strained material goes through, roughly. */
   stages: Stage[];
+  /** What to change if the run costs too much. */
+  cheaper: string;
   knobs: Record<keyof Resolution, Knob>;
   /** In the material's own time; none on the way to a steady state. */
   longestStep(resolution: Resolution): number | undefined;

@@ -35,13 +35,15 @@ export function standardErrorOfMean(values: readonly number[]): number {
 /** For each group: its largest value at the end, and at any time. */
 export type Scales = Map<string, { atEnd: number; peak: number }>;
 
-export function scalesOf(survey: Survey): Scales {
+/** @param floor The least share of its peak that the scale at the end may be. */
+export function scalesOf(survey: Survey, floor: number): Scales {
   const scales: Scales = new Map();
   for (const { group, earlier, atEnd } of Object.values(survey)) {
     const known = scales.get(group) ?? { atEnd: 0, peak: 0 };
     const largest = Math.max(known.atEnd, largestMagnitude(atEnd));
     scales.set(group, { atEnd: largest, peak: Math.max(known.peak, largest, largestMagnitude(earlier)) });
   }
+  for (const scale of scales.values()) scale.atEnd = Math.max(scale.atEnd, floor * scale.peak);
   return scales;
 }
 

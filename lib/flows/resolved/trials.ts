@@ -53,12 +53,13 @@ export class Trials<Spec> {
     const { experiment, ladder, meter } = this.coupling;
     const { points, steps } = experiment.knobs;
     const resolution = { points: valueOf(points, levels.points), steps: valueOf(steps, levels.steps) };
+    const size = `${resolution.points} points and ${resolution.steps} steps`;
     if (resolution.points > points.most || resolution.steps > steps.most) {
-      throw new Breakdown('tooCostly', 'a finer resolution is past the limit');
+      throw new Breakdown('tooCostly', `${size} would be past the limit. ${experiment.cheaper}`);
     }
     const method = ladder.at(levels.material, levels.paths, experiment.longestStep(resolution));
     const batches = ladder.batchesOf(method);
-    meter.beginPass(`${resolution.points} points, ${resolution.steps} steps`, 0.12);
+    meter.beginPass(size, 0.12);
 
     const surveys = [];
     let unknowns = 0;
@@ -69,7 +70,7 @@ export class Trials<Spec> {
         unknowns = batches.length * resolution.points * engine.rows;
         const seconds = resolution.steps * (batches.length * COST.step + unknowns * COST.unknown);
         if (steps.fixed === undefined && seconds > COST.trial) {
-          throw new Breakdown('tooCostly', 'a finer resolution costs too much');
+          throw new Breakdown('tooCostly', `${size} would cost too much. ${experiment.cheaper}`);
         }
         surveys.push(await this.#survey(resolution, engine));
       } finally {

@@ -8,7 +8,13 @@ import { deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js'
 import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
 import { FieldBases } from './field-bases.js';
 import { GrowingEngine } from './growing-engine.js';
-import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, type Spec } from './schema.js';
+import {
+  FINEST_STEP_TOLERANCE,
+  refuseOptionsOfDegree,
+  SAFE_EXPONENT,
+  evenDegree,
+  type Spec,
+} from './schema.js';
 
 /** That of the resolved flows, which fields serve. */
 const DEFAULT_TOLERANCE = 1e-3;
@@ -18,7 +24,7 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   if (spec.maxOrder !== undefined) {
     throw unexpected(
       'method.maxOrder',
-      'none, since the points of a field share no direction',
+      'none, since material points under different gradients share no direction',
       spec.maxOrder,
     );
   }
@@ -45,6 +51,7 @@ export function fieldLadder(
   spec: Spec,
   { support, stages, tolerance }: FieldPlan<'spectral'>,
 ): FieldLadder<Spec> {
+  refuseOptionsOfDegree(spec);
   // Shear thinning and overshoots can take the rates well beyond the plan's, so the exponent leaves room.
   const cautious = Math.max(SAFE_EXPONENT, Math.floor(support.likelyExponent(stages)) / 2);
   const { weightExponent = spec.degree === undefined ? cautious : SAFE_EXPONENT } = spec;

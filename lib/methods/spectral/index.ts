@@ -8,7 +8,14 @@ import { boundedSolution, fallenShort } from '../refinement.js';
 import { createEngine, fieldLadder } from './engine.js';
 import { DegreeLadder } from './ladder.js';
 import { SpectralRunner } from './runner.js';
-import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, schema, type Spec } from './schema.js';
+import {
+  FINEST_STEP_TOLERANCE,
+  refuseOptionsOfDegree,
+  SAFE_EXPONENT,
+  evenDegree,
+  schema,
+  type Spec,
+} from './schema.js';
 
 const FIXED_STEP_LIMIT = 1e8;
 
@@ -66,9 +73,7 @@ export const spectral = defineMethod({
   solve(spec, problem) {
     const runner = new SpectralRunner(problem);
     if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
-    for (const key of ['maxOrder', 'stepTolerance'] as const) {
-      if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
-    }
+    refuseOptionsOfDegree(spec);
     const { goal, stages } = problem.experiment;
     const wantsBasis = goal !== 'steady' || spec.weightExponent !== undefined;
     if (!wantsBasis && problem.support.exactSteadyState(at(stages, 0).kappa))

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 
 import { integerIn, numberIn, planar, stepTolerance, variant } from '../../case/fields.js';
+import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 
 export const schema = variant('spectral', {
@@ -28,4 +29,12 @@ export const FINEST_STEP_TOLERANCE = 1e-13;
 /** The basis holds even polynomials only. */
 export function evenDegree(degree: number): number {
   return 2 * Math.floor(degree / 2);
+}
+
+/** A search for the degree sets these too, so that their error is measured with its own. */
+export function refuseOptionsOfDegree(spec: Spec): void {
+  if (spec.degree !== undefined) return;
+  for (const key of ['maxOrder', 'stepTolerance'] as const) {
+    if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
+  }
 }
