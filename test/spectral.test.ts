@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
-import { ConvergenceError, simulate } from '../lib/index.js';
+import { ConvergenceError, createField, simulate } from '../lib/index.js';
 import {
   GENERAL_KAPPA,
   distance,
@@ -176,6 +176,21 @@ describe('the basis', () => {
       expectWithin(value, fine.series['stress.xy'][i], tolerance * peak),
     );
     expectWithin(final['stress.xx'], fine.final['stress.xx'], error['stress.xx']);
+  });
+});
+
+describe('time steps', () => {
+  it('are in the error while long springs unravel, when their own estimate falls short', async () => {
+    const base = { model: fene(244, 1), flow: { type: 'uniaxial', rate: 5.3 }, time: 0.26 };
+    const { final, error } = await simulate(base);
+    // The other stepper, with the flow term explicit.
+    const field = createField({
+      model: base.model,
+      method: { type: 'spectral', degree: 120, stepTolerance: 1e-11 },
+      points: 1,
+    });
+    await field.advance(Float64Array.of(5.3, 0, 0, 0, 0, 0, 0, 0, 0), 0.26);
+    expectWithin(final['stress.xx'], field.stress[0], error['stress.xx']);
   });
 });
 

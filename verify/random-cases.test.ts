@@ -93,6 +93,32 @@ it('bounds its error at every tolerance', () => {
   }));
 });
 
+it('bounds its error while long springs are still unravelling', () => {
+  const flows = fc.oneof(
+    fc.tuple(fc.constant(1), fc.constant('uniaxial')),
+    fc.tuple(fc.constant(2), fc.constantFrom('shear', 'planar')),
+    fc.tuple(fc.constant(3), fc.constantFrom('uniaxial', 'biaxial')),
+  );
+  const cases = fc
+    .tuple(
+      flows,
+      logUniform(30, 500),
+      uniform(1, 20),
+      logUniform(0.3, 3),
+      fc.constantFrom(1e-3, 1e-4, 1e-6, 1e-6),
+    )
+    .map(([[dim, type], b, rate, strain, tolerance]) => ({
+      model: fene(b, dim),
+      flow: { type, rate },
+      time: ((type === 'shear' ? 3 : 1) * strain) / rate,
+      tolerance,
+    }));
+  return study('unravelling, against a run 300 times finer', cases, 200, (input) => ({
+    ...input,
+    tolerance: input.tolerance / 300,
+  }));
+});
+
 it('has Brownian error bars that cover the exact value about as often as they claim', async () => {
   const input = { model: fene(10), flow: shear(2), time: 1.5, samples: 2 };
   const exact = await simulate(input);

@@ -26,7 +26,12 @@ function severity(b: number, stages: readonly Stage[]): { strength: number; exce
  */
 export function likelyExponent(b: number, stages: readonly Stage[]): number {
   const { strength, excessRate } = severity(b, stages);
-  return Math.min(24, b / (4 + 0.2 * strength ** 2 + 2 * b * excessRate));
+  // A constant flow drives those modes at its full rate, however brief it is.
+  const rate = Math.max(
+    strength,
+    ...stages.map(({ kappa, omega }) => (omega === 0 ? largestMagnitude(kappa) : 0)),
+  );
+  return Math.min(24, b / (4 + 0.2 * rate ** 2 + 2 * b * excessRate));
 }
 
 export function likelyDegree(

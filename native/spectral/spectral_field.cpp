@@ -53,7 +53,8 @@ class SpectralRheometer : public SpectralField<double> {
     };
     Column state = storedState();
     ErrorLedger<double>& ledger = firstMemory().ledger;
-    const double firstStep = 0.35 / (8 + tensorFromRows(drive.kappa).norm());
+    // It follows the tolerance, as later steps do, so that no two tolerances take the same steps.
+    const double firstStep = 1.75 * std::pow(stepTolerance(), 0.1) / (8 + tensorFromRows(drive.kappa).norm());
     LaguerreStepper(equations, observer, stepTolerance(), ledger).run(state, firstStep, drive, report, job);
     storedState() = state;
     report.error = ledger.settle();

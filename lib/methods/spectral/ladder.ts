@@ -1,7 +1,7 @@
 // Raises the degree until successive runs agree to the tolerance.
 import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
-import { clamp } from '../../numeric.js';
+import { at, clamp } from '../../numeric.js';
 import { noSolution, type Attempt } from '../attempt.js';
 import { relativeDifference } from '../measurement.js';
 import type { Solution } from '../method.js';
@@ -14,14 +14,8 @@ const RUN_SECONDS = 20;
 const RUN_BYTES = 2 * 2 ** 30;
 const LOWEST_DEGREE = 6;
 
-/**
- * The error does not fall smoothly with the degree, so two runs can agree by chance. A small difference is
- * therefore believed only as far as the difference before it makes plausible. The exponent reflects that
- * convergence steepens as it proceeds; `npm run verify` tests the resulting bound on random cases.
- */
-function plausibleError(earlierDifference: number): number {
-  return earlierDifference ** 1.35;
-}
+/** For about this long after the flow changes, the operator's spurious modes still ring. */
+const RINGING_TIME = 0.5;
 
 export class DegreeLadder {
   readonly #runner: SpectralRunner;
@@ -38,7 +32,7 @@ export class DegreeLadder {
     this.#spec = spec;
     this.#tolerance = runner.problem.tolerance;
     this.#digits = clamp(-Math.log10(this.#tolerance), 2, 12);
-    this.#stepTolerance = Math.min(this.#tolerance / 2, 1e-4);
+    this.#stepTolerance = clamp(this.#tolerance / 2, FINEST_STEP_TOLERANCE, 1e-4);
   }
 
   async climb(): Promise<Solution<Spec>> {
@@ -71,6 +65,18 @@ export class DegreeLadder {
       // A breakdown may come from spurious growing modes, which a smaller exponent holds off.
       basis = breakdown ? { ...next, weightExponent: this.#exponentNear(next.weightExponent / 2) } : next;
     }
+  }
+
+  /**
+   * The error does not fall smoothly with the degree, so two runs can agree by chance. A small difference is
+   * therefore believed only as far as the difference before it makes plausible. Convergence steepens as it
+   * proceeds, except in a run that ends while ringing, whose error swings in sign from degree to degree.
+   * `npm run verify` tests the resulting bound on random cases.
+   */
+  #plausibleError(earlierDifference: number): number {
+    const { stages } = this.#runner.problem.experiment;
+    const endsRinging = at(stages, stages.length - 1).duration < RINGING_TIME;
+    return Math.max(earlierDifference ** 1.35, endsRinging ? earlierDifference / 2 : 0);
   }
 
   #exponentNear(wanted: number): number {
@@ -133,8 +139,14 @@ export class DegreeLadder {
     let difference = 1;
     if (this.#previous) {
       difference = relativeDifference(outcome.measurement, this.#previous.attempt.measurement);
-      // The difference is the error of the lower degree, which is typically ten times that of this one.
-      const error = difference + plausibleError(this.#previous.difference);
+      // The difference is the error of the lower degree, and typically ten times that of this one.
+      // Where spurious modes ring, just after the flow changes, it can be a little less than this one's.
+      // Its time steps may also have hidden some of the difference, and two runs that took the same steps
+      // share an error up to their step tolerance.
+      const hidden = splits
+        ? 0
+        : solverShare(this.#previous.attempt.measurement) + (method.stepTolerance ?? 0);
+      const error = 2 * difference + hidden + this.#plausibleError(this.#previous.difference);
       const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
       this.#best = better(this.#best, boundedSolution(method, outcome, error, this.#tolerance, cap));
     }
@@ -142,15 +154,17 @@ export class DegreeLadder {
     return undefined;
   }
 
-  /** Split steps tighten from rung to rung, to measure their error. Implicit ones report their own. */
+  /**
+   * A run that could be the answer takes shorter steps than the one before, so that their difference measures
+   * the error of the steps too. A stepper's own estimate is not enough: in extension, errors in the density's
+   * tail reach the stress only later, many times larger.
+   */
   #nextStepTolerance(splits: boolean): number {
     const previous = this.#previous;
-    let wanted = this.#stepTolerance;
-    if (previous && splits) wanted /= 8;
-    // Only a third run in a row can be the answer. It leaves most of the tolerance to the degree.
-    if (previous && !splits && previous.difference < 1) {
-      wanted *= Math.min(1, this.#tolerance / 6 / solverShare(previous.attempt.measurement));
-    }
+    if (!previous) return this.#stepTolerance;
+    const couldBeAnswer = this.#plausibleError(previous.difference) < this.#tolerance;
+    const toFitOwnEstimate = splits ? 1 : solverShare(previous.attempt.measurement) / (this.#tolerance / 8);
+    const wanted = this.#stepTolerance / Math.max(couldBeAnswer ? 8 : 1, toFitOwnEstimate);
     this.#stepTolerance = Math.max(Number(wanted.toPrecision(2)), FINEST_STEP_TOLERANCE);
     return this.#stepTolerance;
   }
