@@ -13,6 +13,8 @@ import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, type Spec } from './s
 const RUN_SECONDS = 20;
 const RUN_BYTES = 2 * 2 ** 30;
 const LOWEST_DEGREE = 6;
+/** The shortest rung. With one more order it still gains about a factor of three. */
+const CONFIRMING_GROWTH = 1.09;
 
 /** For about this long after the flow changes, the operator's spurious modes still ring. */
 const RINGING_TIME = 0.5;
@@ -22,6 +24,7 @@ export class DegreeLadder {
   readonly #spec: Spec;
   readonly #tolerance: number;
   readonly #digits: number;
+  readonly #orderSpacing: number;
   #best: Solution<Spec> | undefined;
   /** The latest run if it held together, and its difference from the one before. */
   #previous: { attempt: Attempt; difference: number } | undefined;
@@ -30,6 +33,7 @@ export class DegreeLadder {
   constructor(runner: SpectralRunner, spec: Spec) {
     this.#runner = runner;
     this.#spec = spec;
+    this.#orderSpacing = runner.orderSpacing();
     this.#tolerance = runner.problem.tolerance;
     this.#digits = clamp(-Math.log10(this.#tolerance), 2, 12);
     this.#stepTolerance = clamp(this.#tolerance / 2, FINEST_STEP_TOLERANCE, 1e-4);
@@ -87,7 +91,7 @@ export class DegreeLadder {
   #growth(): number {
     const difference = this.#previous?.difference;
     if (difference === undefined || (difference > 0.03 && this.#best)) return 1.35;
-    return difference < Math.min(15 * this.#tolerance, 1e-4) ? 1.11 : 1.18;
+    return difference < Math.min(15 * this.#tolerance, 1e-4) ? CONFIRMING_GROWTH : 1.18;
   }
 
   #isAffordable(basis: Basis): boolean {
@@ -99,7 +103,7 @@ export class DegreeLadder {
   /** One rung below the likely degree, leaving room for two more; none if that is hopelessly low. */
   #firstBasis(likely: number, weightExponent: number): Basis | undefined {
     // About the direction of alignment each two orders gain a digit in shear, and more in extension.
-    const spacing = this.#runner.orderSpacing();
+    const spacing = this.#orderSpacing;
     const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((2 * this.#digits) / spacing + 0.9));
     let degree = evenDegree(clamp(0.85 * likely, LOWEST_DEGREE, LIMITS.degree));
     const top = (): Basis => ({
@@ -117,8 +121,12 @@ export class DegreeLadder {
   /** The next rung, or a shorter one if that is all that can be afforded. */
   #nextBasis({ degree, weightExponent, maxOrder }: Basis, growth: number): Basis | undefined {
     const grown = (factor: number): number => Math.max(degree + 4, evenDegree(factor * degree + 1));
-    return [growth, 1.18, 1.1]
-      .map((factor) => ({ degree: grown(factor), weightExponent, maxOrder: maxOrder && maxOrder + 2 }))
+    return [growth, 1.18, CONFIRMING_GROWTH]
+      .map((factor) => ({
+        degree: grown(factor),
+        weightExponent,
+        maxOrder: maxOrder && maxOrder + (factor === CONFIRMING_GROWTH ? this.#orderSpacing : 2),
+      }))
       .find((basis) => this.#isAffordable(basis));
   }
 
