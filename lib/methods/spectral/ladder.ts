@@ -24,6 +24,7 @@ export class DegreeLadder {
   readonly #spec: Spec;
   readonly #tolerance: number;
   readonly #digits: number;
+  readonly #endsRinging: boolean;
   readonly #orderSpacing: number;
   #best: Solution<Spec> | undefined;
   /** The latest run if it held together, and its difference from the one before. */
@@ -33,6 +34,8 @@ export class DegreeLadder {
   constructor(runner: SpectralRunner, spec: Spec) {
     this.#runner = runner;
     this.#spec = spec;
+    const { stages } = runner.problem.experiment;
+    this.#endsRinging = at(stages, stages.length - 1).duration < RINGING_TIME;
     this.#orderSpacing = runner.orderSpacing();
     this.#tolerance = runner.problem.tolerance;
     this.#digits = clamp(-Math.log10(this.#tolerance), 2, 12);
@@ -78,9 +81,7 @@ export class DegreeLadder {
    * `npm run verify` tests the resulting bound on random cases.
    */
   #plausibleError(earlierDifference: number): number {
-    const { stages } = this.#runner.problem.experiment;
-    const endsRinging = at(stages, stages.length - 1).duration < RINGING_TIME;
-    return Math.max(earlierDifference ** 1.35, endsRinging ? earlierDifference / 2 : 0);
+    return Math.max(earlierDifference ** 1.35, this.#endsRinging ? earlierDifference / 2 : 0);
   }
 
   #exponentNear(wanted: number): number {
@@ -149,11 +150,10 @@ export class DegreeLadder {
       difference = relativeDifference(outcome.measurement, this.#previous.attempt.measurement);
       // The difference is the error of the lower degree, and typically ten times that of this one.
       // Where spurious modes ring, just after the flow changes, it can be a little less than this one's.
-      // Its time steps may also have hidden some of the difference, and two runs that took the same steps
-      // share an error up to their step tolerance.
-      const hidden = splits
-        ? 0
-        : solverShare(this.#previous.attempt.measurement) + (method.stepTolerance ?? 0);
+      // Its time steps may also have hidden some of the difference. And two runs that took the same steps share
+      // their error, which in a brief extension can be tens of times the step tolerance.
+      const shared = (method.stepTolerance ?? 0) * (this.#endsRinging ? 32 : 1);
+      const hidden = splits ? 0 : solverShare(this.#previous.attempt.measurement) + shared;
       const error = 2 * difference + hidden + this.#plausibleError(this.#previous.difference);
       const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
       this.#best = better(this.#best, boundedSolution(method, outcome, error, this.#tolerance, cap));
