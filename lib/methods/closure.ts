@@ -8,7 +8,7 @@ import { attempt, fixedSolution, noSolution, type Attempt } from './attempt.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { relativeDifference } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
-import { better, boundedSolution, extrapolationCap, fallenShort } from './refinement.js';
+import { better, boundedSolution, directSolution, extrapolationCap, fallenShort } from './refinement.js';
 
 const schema = variant('closure', { stepTolerance: stepTolerance.optional(), planar: planar.optional() });
 type Spec = z.output<typeof schema>;
@@ -28,10 +28,7 @@ async function solveSteady(spec: Spec, problem: Problem<'closure'>): Promise<Sol
   if (spec.stepTolerance !== undefined) {
     throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);
   }
-  const outcome = await run(problem, DEFAULT_TOLERANCE, 1);
-  if (outcome instanceof Breakdown) return noSolution(spec, outcome.message);
-  const solution = boundedSolution(spec, outcome, 0, problem.tolerance);
-  return solution.converged ? solution : fallenShort(solution, 'rounding allows no less');
+  return directSolution(spec, await run(problem, DEFAULT_TOLERANCE, 1), problem.tolerance);
 }
 
 async function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {

@@ -1,6 +1,7 @@
 // The error of a deterministic method, from its runs at successive resolutions.
+import { Breakdown } from '../native/kernel.js';
 import { at, roughly } from '../numeric.js';
-import { reachableTolerance, type Attempt } from './attempt.js';
+import { noSolution, reachableTolerance, type Attempt } from './attempt.js';
 import { mapFinal, ratio, relativeDifference, type Measurement } from './measurement.js';
 import type { Solution, Verdict } from './method.js';
 
@@ -66,4 +67,15 @@ export function fallenShort<Found extends Verdict<unknown>>(best: Found, obstacl
   const reached =
     best.relativeError < 1 ? `its best relative error was ${roughly(best.relativeError)}, and ` : '';
   return { ...best, converged: false, shortfall: `${reached}${obstacle}${offer}` };
+}
+
+/** The outcome of a solve that has no resolution to refine, so that rounding is its only error. */
+export function directSolution<Spec>(
+  method: Spec,
+  outcome: Attempt | Breakdown,
+  tolerance: number,
+): Solution<Spec> {
+  if (outcome instanceof Breakdown) return noSolution(method, outcome.message);
+  const solution = boundedSolution(method, outcome, 0, tolerance);
+  return solution.converged ? solution : fallenShort(solution, 'rounding allows no less');
 }

@@ -1,10 +1,10 @@
 // The Fokker-Planck equation by a Galerkin method in Jacobi polynomials and spherical harmonics.
 import { unexpected } from '../../case/validate.js';
-import { Breakdown, checkMemory } from '../../native/kernel.js';
+import { checkMemory } from '../../native/kernel.js';
 import { at, roughly } from '../../numeric.js';
-import { fixedSolution, noSolution } from '../attempt.js';
+import { fixedSolution } from '../attempt.js';
 import { defineMethod, type Solution } from '../method.js';
-import { boundedSolution, fallenShort } from '../refinement.js';
+import { directSolution } from '../refinement.js';
 import { createEngine, fieldLadder } from './engine.js';
 import { DegreeLadder } from './ladder.js';
 import { SpectralRunner } from './runner.js';
@@ -54,10 +54,7 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
 
 async function solveExactly(runner: SpectralRunner, spec: Spec): Promise<Solution<Spec>> {
   runner.problem.meter.beginPass('spectral, exact density', 1);
-  const outcome = await runner.runExact();
-  if (outcome instanceof Breakdown) return noSolution(spec, outcome.message);
-  const solution = boundedSolution(spec, { ...outcome, unknowns: 0 }, 0, runner.problem.tolerance);
-  return solution.converged ? solution : fallenShort(solution, 'rounding allows no less');
+  return { ...directSolution(spec, await runner.runExact(), runner.problem.tolerance), unknowns: 0 };
 }
 
 export const spectral = defineMethod({
