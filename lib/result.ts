@@ -3,6 +3,24 @@ import type { Case } from './case/schema.js';
 /** The version of the layout of a result, in memory and as JSON. */
 export const RESULT_FORMAT = 1;
 
+/** The fields of a plane flow at one time. */
+export interface Snapshot {
+  /** Null for a steady state. */
+  time: number | null;
+  /** The value of each quantity at every node of the mesh. */
+  fields: Record<string, Float64Array>;
+}
+
+/** The mesh of a plane flow: second-order triangles. */
+export interface ResultMesh {
+  /** x and y of each node. */
+  nodes: Float64Array;
+  /** Six nodes for each cell: the corners anticlockwise, then the middles of sides 01, 12 and 20. */
+  cells: Uint32Array;
+  /** The part that is worth a picture. */
+  view: [xMin: number, xMax: number, yMin: number, yMax: number];
+}
+
 /** What `simulate` resolves to. Keys are flat, such as `stress.xy`, and double as CSV columns. */
 export interface Result {
   format: typeof RESULT_FORMAT;
@@ -21,6 +39,11 @@ export interface Result {
   probes?: Record<string, Float64Array>;
   /** For a channel: `y`, and the final values of each quantity there. `error` bounds these too. */
   profile?: Record<string, Float64Array>;
+  /** For a plane flow: along each of the case's `lines`, `x`, `y` and the final values of each quantity. */
+  lines?: Record<string, Record<string, Float64Array>>;
+  /** For a plane flow whose case asks for `snapshots`. */
+  mesh?: ResultMesh;
+  snapshots?: Snapshot[];
   /** What is known of the model itself. */
   properties: Record<string, number>;
   /** Whether the tolerance was met; null if the case fixed the resolution. */
@@ -39,5 +62,14 @@ export interface Result {
 /** The part of a result that was measured. */
 export type Readout = Pick<
   Result,
-  'time' | 'series' | 'final' | 'error' | 'standardError' | 'probes' | 'profile'
+  | 'time'
+  | 'series'
+  | 'final'
+  | 'error'
+  | 'standardError'
+  | 'probes'
+  | 'profile'
+  | 'lines'
+  | 'mesh'
+  | 'snapshots'
 >;
