@@ -1,13 +1,22 @@
 // One-line descriptions of a case, for tables and plots.
 import type { Result } from '../result.js';
+import { printable } from './printable.js';
 
+/** What is measured on the boundaries of a plane flow, or on one of them as in `drag@name`. */
+export const PLANE_GAUGES = ['drag', 'lift', 'torque', 'vortexLength', 'flowRate'];
+
+export function isGroup(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Nested groups are left out, since they would not fit on a line. */
 function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
     key === 'steps' && Array.isArray(value) ? String(value.length) : `${key} ${JSON.stringify(value)}`;
   const shown = Object.entries(parameters)
-    .filter(([, value]) => value !== undefined)
+    .filter(([, value]) => value !== undefined && !isGroup(value))
     .map(show);
-  return shown.length > 0 ? `${type} (${shown.join(', ')})` : type;
+  return shown.length > 0 ? printable(`${type} (${shown.join(', ')})`) : type;
 }
 
 export function describeCase({ case: { model, flow, time } }: Result): string {
@@ -15,13 +24,48 @@ export function describeCase({ case: { model, flow, time } }: Result): string {
   return `${describeSpec(model)} in ${describeSpec(flow)}, ${when}`;
 }
 
-export function describeMethod(result: Result): string {
-  return describeSpec(result.case.method ?? { type: result.info.method });
+function describeSetting(value: unknown): string {
+  if (!isGroup(value)) return typeof value === 'string' ? value : JSON.stringify(value);
+  const show = ([key, inner]: [string, unknown]): string =>
+    isGroup(inner) ? `${key} (${describeSetting(inner)})` : `${key} ${describeSetting(inner)}`;
+  return Object.entries(value)
+    .filter(([, inner]) => inner !== undefined)
+    .map(show)
+    .join(', ');
+}
+
+/** For each nested group of the flow, such as `boundaries`, a heading and a row for each member. */
+export function describeFlowGroups({ case: { flow } }: Result): string[][][] {
+  return Object.entries<unknown>(flow).flatMap(([heading, group]) => {
+    const members = isGroup(group) ? Object.entries(group).filter(([, value]) => value !== undefined) : [];
+    const rows = members.map(([name, value]) => [`  ${name}`, describeSetting(value)]);
+    return rows.length > 0 ? [[[heading, ''], ...rows]] : [];
+  });
+}
+
+/** A Newtonian fluid needs none. */
+function hasMethod({ info }: Result): boolean {
+  return info.method !== 'none';
+}
+
+export function describeMethod(result: Result): string | undefined {
+  return hasMethod(result) ? describeSpec(result.case.method ?? { type: result.info.method }) : undefined;
 }
 
 export function describeOutcome({ converged, case: { tolerance } }: Result): string {
   if (converged === null) return 'resolution fixed by the case';
   return `${converged ? 'met' : 'DID NOT MEET'} tolerance ${String(tolerance?.toExponential())}`;
+}
+
+export function describeSolution(result: Result): string {
+  const outcome = describeOutcome(result);
+  return hasMethod(result) ? `${result.info.method}, ${outcome}` : outcome;
+}
+
+/** The nonzero series of one quantity: `drag`, and each `drag@name`. */
+export function historyKeys(result: Result, quantity: string): string[] {
+  const isOfQuantity = (key: string): boolean => key === quantity || key.startsWith(`${quantity}@`);
+  return nonzeroKeys(result).filter((key) => isOfQuantity(key) && key in result.series);
 }
 
 /** The keys that are not zero throughout, as components often are by symmetry. */

@@ -1,13 +1,25 @@
 // A result as a short table for a terminal.
+import { isPlaneFlow } from '../flows/registry.js';
 import { at, clamp, linspace } from '../numeric.js';
 import type { Result } from '../result.js';
-import { describeCase, describeMethod, describeOutcome, nonzeroKeys } from './describe.js';
+import {
+  PLANE_GAUGES,
+  describeCase,
+  describeFlowGroups,
+  describeMethod,
+  describeOutcome,
+  historyKeys,
+  nonzeroKeys,
+} from './describe.js';
+import { printable } from './printable.js';
 
 const MOST_TIME_ROWS = 6;
 const TIME_COLUMNS = ['flowRate', 'stress.xx', 'stress.xy', 'N1', 'viscosity'];
+const MOST_PLANE_COLUMNS = 6;
 
-/** Aligns rows of cells in columns. */
-export function alignColumns(rows: readonly (readonly string[])[]): string {
+/** Aligns rows of cells in columns. A cell may hold a user's text. */
+export function alignColumns(cells: readonly (readonly string[])[]): string {
+  const rows = cells.map((row) => row.map(printable));
   const widths = at(rows, 0).map((_, column) => Math.max(...rows.map((row) => at(row, column).length)));
   const line = (row: readonly string[]): string =>
     row.map((cell, i) => cell.padEnd(at(widths, i))).join('   ');
@@ -29,11 +41,22 @@ function showError(error: number | undefined): string {
   return error === 0 ? '0' : (Math.ceil(error / unit) * unit).toExponential(1);
 }
 
+/** The totals come before single boundaries. A closed flow may have only its stream function to show. */
+function planeTimeKeys(result: Result): string[] {
+  const gauges = PLANE_GAUGES.flatMap((quantity) => historyKeys(result, quantity));
+  const totals = gauges.filter((key) => PLANE_GAUGES.includes(key));
+  const others = gauges.length > 0 ? ['N1'] : ['streamFunction.min', 'streamFunction.max', 'N1'];
+  const keys = new Set([...totals, ...gauges, ...others.flatMap((key) => historyKeys(result, key))]);
+  return [...keys].slice(0, MOST_PLANE_COLUMNS);
+}
+
 function timeTable(result: Result): string[] {
   const { time, series, error } = result;
   if (time.length < 2) return [];
-  const shown = nonzeroKeys(result);
-  const columns = Object.entries(series).filter(([key]) => TIME_COLUMNS.includes(key) && shown.includes(key));
+  const shown = isPlaneFlow(result.case.flow.type)
+    ? planeTimeKeys(result)
+    : nonzeroKeys(result).filter((key) => TIME_COLUMNS.includes(key));
+  const columns = Object.entries(series).filter(([key]) => shown.includes(key));
   const rows = Array.from(
     linspace(0, time.length - 1, Math.min(MOST_TIME_ROWS, time.length)),
     Math.round,
@@ -64,6 +87,8 @@ function finalTable(result: Result): string[] {
 export function toTable(result: Result): string {
   const { seconds, unknowns } = result.info;
   const size = unknowns > 0 ? `${unknowns} unknowns, ` : '';
-  const footer = `${describeMethod(result)}\n${describeOutcome(result)}; ${size}${seconds.toFixed(2)} s`;
-  return `${[describeCase(result), ...timeTable(result), ...finalTable(result), footer].join('\n\n')}\n`;
+  const outcome = `${describeOutcome(result)}; ${size}${seconds.toFixed(2)} s`;
+  const footer = [describeMethod(result), outcome].filter(Boolean).join('\n');
+  const groups = describeFlowGroups(result).map(alignColumns);
+  return `${[describeCase(result), ...groups, ...timeTable(result), ...finalTable(result), footer].join('\n\n')}\n`;
 }

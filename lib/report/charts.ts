@@ -1,0 +1,80 @@
+// What every picture is made with: line charts, and the page that holds the panels.
+import type { TopLevelSpec } from 'vega-lite';
+
+import { at } from '../numeric.js';
+
+export const SIZE = { width: 340, height: 240 };
+/** More points than this cannot be told apart in a panel. */
+const MOST_POINTS = 2000;
+export const NUMBERS = { format: '.6~g' };
+
+export type Panel = Extract<TopLevelSpec, { hconcat: unknown }>['hconcat'][number];
+
+export function byComponent(domain: string[]) {
+  return { field: 'component', type: 'nominal', scale: { domain }, title: null } as const;
+}
+
+export interface Axis {
+  title: string;
+  values: Float64Array;
+}
+
+export function lines(
+  x: Axis,
+  yTitle: string,
+  columns: Record<string, Float64Array>,
+  legend: string[],
+  size = SIZE,
+): Panel {
+  const stride = Math.ceil(x.values.length / MOST_POINTS);
+  const rows = [...x.values.keys()].filter((row) => row % stride === 0 || row === x.values.length - 1);
+  const values = Object.entries(columns).flatMap(([component, column]) =>
+    rows.map((row) => ({ component, x: at(x.values, row), value: at(column, row) })),
+  );
+  const style = byComponent(legend);
+  return {
+    ...size,
+    data: { values },
+    mark: { type: 'line', point: x.values.length <= 20 },
+    encoding: {
+      x: { field: 'x', type: 'quantitative', title: x.title, scale: { nice: false }, axis: NUMBERS },
+      y: { field: 'value', type: 'quantitative', title: yTitle, axis: NUMBERS },
+      ...(legend.length > 0 && { color: style, strokeDash: style }),
+    },
+  };
+}
+
+/** The columns whose keys start with `prefix`, under the rest of their keys. */
+export function columnsUnder(
+  prefix: string,
+  columns: Record<string, Float64Array>,
+): Record<string, Float64Array> {
+  const found = Object.entries(columns).filter(([key]) => key.startsWith(prefix));
+  const nonzero = found.filter(([, values]) => values.some((value) => value !== 0));
+  return Object.fromEntries(
+    (nonzero.length > 0 ? nonzero : found).map(([key, values]) => [key.slice(prefix.length), values]),
+  );
+}
+
+export const PAGE = {
+  padding: 12,
+  config: {
+    axis: { gridColor: '#eee', labelFontSize: 11, titleFontSize: 12 },
+    legend: { labelFontSize: 12 },
+  },
+};
+
+export function pageTitle(text: string, subtitle: string | string[], width: number) {
+  return { text, subtitle, anchor: 'start', offset: 12, limit: width } as const;
+}
+
+export async function render(spec: TopLevelSpec): Promise<string> {
+  // Together these take longer to load than most cases take to run.
+  const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
+  const view = new vega.View(vega.parse(compile(spec).spec), { renderer: 'none' });
+  try {
+    return `${await view.toSVG()}\n`;
+  } finally {
+    view.finalize();
+  }
+}

@@ -1,0 +1,55 @@
+// The small charts under the maps of a plane flow.
+import { at } from '../numeric.js';
+import type { Result } from '../result.js';
+import { columnsUnder, lines, type Axis, type Panel } from './charts.js';
+import { PLANE_GAUGES, historyKeys } from './describe.js';
+import { printable } from './printable.js';
+
+const SMALL = { width: 210, height: 140 };
+const ALONG_LINES = ['velocity.', 'pressure', 'stress.'];
+
+type Columns = Record<string, Float64Array>;
+
+function chart(x: Axis, quantity: string, columns: Columns): Panel {
+  const labels = Object.keys(columns).filter(Boolean);
+  const needsLegend = labels.some((label) => label !== quantity);
+  return lines(x, quantity, columns, needsLegend ? labels : [], SMALL);
+}
+
+/** Names that differ only in unprintable characters keep a curve each. */
+function labelled(entries: [string, Float64Array][]): Columns {
+  const columns: Columns = {};
+  for (const [key, values] of entries) {
+    let label = printable(key);
+    while (label in columns) label += '′';
+    columns[label] = values;
+  }
+  return columns;
+}
+
+export function historyCharts(result: Result): Panel[] {
+  if (result.time.length === 0) return [];
+  const time = { title: 'time / (L/U)', values: result.time };
+  return PLANE_GAUGES.flatMap((quantity) => {
+    const keys = historyKeys(result, quantity);
+    const entries = Object.entries(result.series).filter(([key]) => keys.includes(key));
+    return entries.length > 0 ? [chart(time, quantity, labelled(entries))] : [];
+  });
+}
+
+/** The coordinate that varies along a line, or the distance if both do. */
+function axisAlong(x: Float64Array, y: Float64Array): Axis {
+  if (y.every((value) => value === y[0])) return { title: 'x / L', values: x };
+  if (x.every((value) => value === x[0])) return { title: 'y / L', values: y };
+  const values = x.map((value, i) => Math.hypot(value - at(x, 0), at(y, i) - at(y, 0)));
+  return { title: 'distance / L', values };
+}
+
+/** The velocity, pressure and stress along one of the case's lines. */
+export function lineCharts({ x, y, ...values }: Columns): Panel[] {
+  if (!x || !y) return [];
+  return ALONG_LINES.flatMap((prefix) => {
+    const columns = columnsUnder(prefix, values);
+    return Object.keys(columns).length > 0 ? [chart(axisAlong(x, y), prefix.replace('.', ''), columns)] : [];
+  });
+}
