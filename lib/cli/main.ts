@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 
 import { AbortError, ConvergenceError, InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package-info.js';
+import { printableLines } from '../report/printable.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
 import { runCommand, type RunFlags } from './run-command.js';
 
@@ -21,7 +22,9 @@ function program(signal: AbortSignal): Command {
     .description('run a case')
     .argument('<case>', 'a YAML or JSON file, or - for standard input')
     .option('--json', 'print the whole result as JSON instead of a table')
-    .option('--out <file>', 'also write a .csv, .json or .svg file; may be repeated', collect)
+    .option('--out <file>', 'also write a .csv, .json, .svg, .vtu or .pvd file; may be repeated', collect)
+    .option('--field <name>', 'a field to map in the .svg of a plane flow; may be repeated', collect)
+    .option('--view <xMin,xMax,yMin,yMax>', 'the part of a plane flow to show in the .svg')
     .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
     .option('--threads <count>', 'the most threads to use (default: every core)')
     .action((casePath: string, flags: RunFlags) => runCommand(casePath, flags, signal));
@@ -72,8 +75,7 @@ export async function main(argv: readonly string[]): Promise<number> {
     return EXIT.success;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.input;
-    // Text from a user's file must not act as a terminal's control sequence.
-    console.error(`rheokin: ${messageOf(error).replace(/[^\P{Cc}\n]/gu, '?')}`);
+    console.error(`rheokin: ${printableLines(messageOf(error))}`);
     return exitCodeOf(error);
   }
 }

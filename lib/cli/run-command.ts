@@ -1,44 +1,23 @@
-import { realpath } from 'node:fs/promises';
-import { extname } from 'node:path';
-
 import type { Case } from '../case/schema.js';
 import { unexpected } from '../case/validate.js';
 import { ConvergenceError, InputError, messageOf } from '../errors.js';
-import { toCsv, toJson } from '../io/formats.js';
+import { toJson } from '../io/formats.js';
 import { readCase } from '../io/read-case.js';
-import { checkWritable, writeAtomically } from '../io/write-file.js';
-import { toSvg } from '../report/plot.js';
+import { printableLines } from '../report/printable.js';
 import { toTable } from '../report/table.js';
 import type { Result } from '../result.js';
 import { simulate } from '../run/simulate.js';
+import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
 import { applyOverride } from './overrides.js';
+import { readPictureFlags, type PictureFlags } from './picture-flags.js';
+import { locateMeshFile, meshFileOf, withSnapshotsFor, withoutSnapshots } from './plane-case.js';
 import { progressBar } from './progress-bar.js';
 
-export interface RunFlags {
+export interface RunFlags extends PictureFlags {
   json?: boolean;
   out?: string[];
   set?: string[];
   threads?: string;
-}
-
-type Format = (result: Result) => string | Promise<string>;
-
-const FORMATS = new Map<string, Format>([
-  ['.csv', toCsv],
-  ['.json', toJson],
-  ['.svg', toSvg],
-]);
-
-async function planOutput(path: string, casePath: string): Promise<{ path: string; format: Format }> {
-  const format = FORMATS.get(extname(path).toLowerCase());
-  if (!format) throw unexpected('--out', `a file ending in ${[...FORMATS.keys()].join(', ')}`, path);
-  await checkWritable(path);
-  const [target, source] = await Promise.all(
-    [path, casePath].map((name) => realpath(name).catch(() => undefined)),
-  );
-  if (target !== undefined && target === source)
-    throw new InputError('--out', `${path} is the case file itself`);
-  return { path, format };
 }
 
 function threadsOf({ threads }: RunFlags): number | undefined {
@@ -60,31 +39,56 @@ async function runWithProgress(
   }
 }
 
-export async function runCommand(casePath: string, flags: RunFlags, signal: AbortSignal): Promise<void> {
-  const threads = threadsOf(flags);
-  const input = (flags.set ?? []).reduce(applyOverride, await readCase(casePath, signal));
-  const outputs = await Promise.all((flags.out ?? []).map((path) => planOutput(path, casePath)));
+function tell(message: string): void {
+  console.error(printableLines(message));
+}
 
+/** One file that cannot be written does not cost the others. */
+async function writeOutputs(
+  outputs: readonly Output[],
+  product: Omit<Product, 'onMistake'>,
+): Promise<Error | undefined> {
   let failure: Error | undefined;
-  const result = await runWithProgress(input, threads, signal).catch((error: unknown) => {
-    if (!(error instanceof ConvergenceError && error.result)) throw error;
-    failure = error;
-    return error.result;
-  });
-
-  process.stdout.write(flags.json ? toJson(result) : toTable(result));
-  for (const warning of result.warnings.filter((text) => text !== failure?.message)) {
-    console.error(`warning: ${warning}`);
-  }
-  // One file that cannot be written does not cost the others.
-  for (const { path, format } of outputs) {
+  const onMistake = (mistake: InputError): void => {
+    tell(mistake.message);
+    failure ??= new InputError(mistake.field, 'the picture is not quite as asked; see above');
+  };
+  for (const { path, write } of outputs) {
     try {
-      await writeAtomically(path, await format(result));
-      console.error(`wrote ${path}`);
+      await write(path, { ...product, onMistake });
+      tell(`wrote ${path}`);
     } catch (error) {
-      console.error(`could not write ${path}: ${messageOf(error)}`);
+      tell(`could not write ${path}: ${messageOf(error)}`);
       failure ??= new Error('an output file could not be written');
     }
   }
+  return failure;
+}
+
+export async function runCommand(casePath: string, flags: RunFlags, signal: AbortSignal): Promise<void> {
+  const threads = threadsOf(flags);
+  // Before the overrides, whose paths are relative to the working folder.
+  const written = await locateMeshFile(await readCase(casePath, signal), casePath);
+  const asked = (flags.set ?? []).reduce(applyOverride, written);
+  const outputs = await Promise.all((flags.out ?? []).map((path) => planOutput(path, asked)));
+  const extensions = outputs.map(({ extension }) => extension);
+  const request = readPictureFlags(flags, asked, extensions);
+  const input = withSnapshotsFor(asked, extensions);
+  await checkOverwrites(outputs, input, { 'case file': casePath, 'mesh file': meshFileOf(input) });
+
+  let runFailure: Error | undefined;
+  const result = await runWithProgress(input, threads, signal).catch((error: unknown) => {
+    if (!(error instanceof ConvergenceError && error.result)) throw error;
+    runFailure = error;
+    return error.result;
+  });
+
+  const reported = input === asked ? result : withoutSnapshots(result);
+  process.stdout.write(flags.json ? toJson(reported) : toTable(reported));
+  for (const warning of result.warnings.filter((text) => text !== runFailure?.message)) {
+    tell(`warning: ${warning}`);
+  }
+  const writeFailure = await writeOutputs(outputs, { result, reported, request });
+  const failure = runFailure ?? writeFailure;
   if (failure) throw failure;
 }

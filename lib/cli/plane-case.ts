@@ -1,0 +1,68 @@
+// What the command line reads from, and adds to, the case of a plane flow. The case is not yet validated.
+import { stat } from 'node:fs/promises';
+import { dirname, isAbsolute, sep } from 'node:path';
+
+import { isPlaneFlow } from '../flows/registry.js';
+import { isGroup } from '../report/describe.js';
+import type { Result } from '../result.js';
+
+const NEED_SNAPSHOTS = ['.svg', '.vtu', '.pvd'];
+/** Enough for a short animation: the start, and each tenth of the run. */
+const COLLECTION_SNAPSHOTS = 11;
+
+function keysOf(value: unknown): Record<string, unknown> {
+  return isGroup(value) ? value : {};
+}
+
+export function typeOf(input: unknown, part: 'flow' | 'model'): unknown {
+  return keysOf(keysOf(input)[part])['type'];
+}
+
+export function isPlaneCase(input: unknown): boolean {
+  return isPlaneFlow(typeOf(input, 'flow'));
+}
+
+export function meshFileOf(input: unknown): string | undefined {
+  const { file } = keysOf(keysOf(input)['flow']);
+  return typeof file === 'string' && file !== '' ? file : undefined;
+}
+
+/** Standard input and other pipes have no folder of their own. */
+async function folderOf(casePath: string): Promise<string> {
+  if (casePath === '-' || casePath === '/dev/stdin') return '.';
+  return (await stat(casePath)).isFile() ? dirname(casePath) : '.';
+}
+
+/** Turns a `flow.file` that is relative to the case file into a path from the working folder. */
+export async function locateMeshFile(input: unknown, casePath: string): Promise<unknown> {
+  const file = meshFileOf(input);
+  if (file === undefined || isAbsolute(file)) return input;
+  const folder = await folderOf(casePath);
+  if (folder === '.') return input;
+  // Not normalised: `..` after a symbolic link does not lead back.
+  return { ...keysOf(input), flow: { ...keysOf(keysOf(input)['flow']), file: `${folder}${sep}${file}` } };
+}
+
+/** The case with the snapshots that files of these kinds need, or the very same case if it lacks none. */
+export function withSnapshotsFor(input: unknown, extensions: readonly string[]): unknown {
+  const { snapshots, time } = keysOf(input);
+  const areNeeded = isPlaneCase(input) && extensions.some((extension) => NEED_SNAPSHOTS.includes(extension));
+  if (!areNeeded || snapshots !== undefined) return input;
+  const isAnimated = extensions.includes('.pvd') && typeof time === 'number';
+  return { ...keysOf(input), snapshots: isAnimated ? COLLECTION_SNAPSHOTS : 1 };
+}
+
+export function snapshotCountOf(input: unknown): number {
+  const { snapshots } = keysOf(input);
+  if (Array.isArray(snapshots)) return snapshots.length;
+  return typeof snapshots === 'number' ? snapshots : 0;
+}
+
+/** The result as it would be had the case asked for no snapshots. */
+export function withoutSnapshots(result: Result): Result {
+  const reported = { ...result, case: { ...result.case } };
+  delete reported.mesh;
+  delete reported.snapshots;
+  Reflect.deleteProperty(reported.case, 'snapshots');
+  return reported;
+}
