@@ -4,6 +4,7 @@
 #include "brownian/dumbbells.hpp"
 #include "closure/peterlin_field.hpp"
 #include "flow/channel_modes.hpp"
+#include "flow/gauges.hpp"
 #include "spectral/potential_flow.hpp"
 #include "spectral/spectral_field.hpp"
 
@@ -32,6 +33,7 @@ std::vector<double> evaluateFormula(const Settings& settings) {
   }
   if (formula == "channel-modes")
     return channelModes(settings.count("points", 2, 512), settings.numbers("stations"));
+  if (formula == "first-station-outside") return {firstStationOutside(settings)};
   if (formula == "fene-potential-flow") {
     const auto dim = static_cast<int>(settings.count("dim", 1, 3));
     Report report = steadyPotentialFlow(settings.number("b", 1e-3, 1e12), dim, settings.numbers("kappa"));

@@ -69,6 +69,8 @@ export const rate = numberIn(-LIMITS.rate, LIMITS.rate).refine(
     error: '0, or a magnitude of at least 1e-100',
   },
 );
+const coordinate = numberIn(-LIMITS.coordinate, LIMITS.coordinate);
+export const pair = z.tuple([coordinate, coordinate], { error: 'a pair [x, y]' });
 export const duration = numberIn(1e-12, LIMITS.time);
 export const tolerance = numberIn(1e-14, 0.5).describe(
   'The error allowed, relative to the largest component of each tensor',

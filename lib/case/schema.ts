@@ -5,7 +5,7 @@ import { FLOWS } from '../flows/registry.js';
 import { LIMITS } from '../limits.js';
 import { METHODS } from '../methods/registry.js';
 import { MODELS } from '../models/registry.js';
-import { duration, familyOf, integerIn, numberIn, oneOf, record, tolerance } from './fields.js';
+import { duration, familyOf, integerIn, numberIn, oneOf, pair, record, tolerance } from './fields.js';
 
 const model = familyOf(MODELS);
 const method = familyOf(METHODS).describe('Defaults to the fastest method that can meet the tolerance');
@@ -22,12 +22,32 @@ const samples = z
   .union([integerIn(2, LIMITS.samples), sampleTimes], samplesError)
   .describe('How many evenly spaced output times, or a list of them');
 
-const probesError = { error: `a list of 1 to ${LIMITS.probes} values of y` };
+const probesError = { error: `a list of 1 to ${LIMITS.probes} values of y, or of pairs [x, y]` };
 const probes = z
-  .array(numberIn(0, 1), probesError)
+  .array(z.union([numberIn(0, 1), pair], { error: 'a number from 0 to 1, or a pair [x, y]' }), probesError)
   .min(1, probesError)
   .max(LIMITS.probes, probesError)
-  .describe('Where across a channel to report values');
+  .describe('Where to report values: y across a channel, or [x, y] in a plane flow');
+
+const linesError = { error: `up to ${LIMITS.lines} named lines, each {from, to, points}` };
+const line = record({ from: pair, to: pair, points: integerIn(2, LIMITS.linePoints).default(101) });
+const lines = z
+  .record(z.string(), line, linesError)
+  .refine((named) => Object.keys(named).length <= LIMITS.lines, linesError)
+  .describe('Straight lines in a plane flow, by name, along which to report the final values');
+
+const snapshotsError = {
+  error: `a count from 1 to ${LIMITS.snapshots}, or a list of at most that many times`,
+};
+const snapshotTimes = z
+  .array(numberIn(0, LIMITS.time))
+  .min(1, snapshotsError)
+  .max(LIMITS.snapshots, snapshotsError);
+const snapshots = z
+  .union([integerIn(1, LIMITS.snapshots), snapshotTimes], snapshotsError)
+  .describe(
+    'When to keep the whole fields of a plane flow: 1 for the end, a count of evenly spaced times, or a list',
+  );
 
 export const caseSchema = record({
   $schema: z.string({ error: 'the address of a JSON Schema' }).optional().describe('For editors only'),
@@ -36,6 +56,8 @@ export const caseSchema = record({
   time: time.optional(),
   samples: samples.optional(),
   probes: probes.optional(),
+  lines: lines.optional(),
+  snapshots: snapshots.optional(),
   tolerance: tolerance.optional(),
   method: method.optional(),
 });

@@ -31,7 +31,7 @@ function valueAt(input: unknown, path: readonly PropertyKey[]): unknown {
   );
 }
 
-function nameOf(path: readonly PropertyKey[]): string {
+export function nameOf(path: readonly PropertyKey[]): string {
   const part = (key: PropertyKey): string => {
     if (typeof key === 'number') return `[${key}]`;
     return /^[\w$-]{1,60}$/.test(String(key)) ? `.${String(key)}` : `[${describeValue(key)}]`;

@@ -19,6 +19,13 @@ function entryOf({ schema, summary }: (typeof MODELS | typeof METHODS | typeof F
   return { type: schema.shape.type.value, fields: Object.keys(schema.shape).slice(1), summary };
 }
 
+function rowsOf({ type, summary, fields }: ReturnType<typeof entryOf>): string[][] {
+  return [
+    [type, summary],
+    ['', `  ${fields.join(', ')}`],
+  ];
+}
+
 export function modelsText(asJson: boolean): string {
   const models = MODELS.map((model) => ({ ...entryOf(model), methods: methodTypesOf(model) }));
   const methods = METHODS.map(entryOf);
@@ -34,14 +41,8 @@ export function modelsText(asJson: boolean): string {
         model.summary,
       ]),
     ],
-    [
-      ['method', ''],
-      ...methods.flatMap(({ type, summary, fields }) => [
-        [type, summary],
-        ['', `  ${fields.join(', ')}`],
-      ]),
-    ],
-    [['flow', 'fields', ''], ...flows.map(({ type, fields, summary }) => [type, fields.join(', '), summary])],
+    [['method', ''], ...methods.flatMap(rowsOf)],
+    [['flow', ''], ...flows.flatMap(rowsOf)],
   ];
   return `${tables.map(alignColumns).join('\n\n')}\n\nEach pairing of a model and a method runs in every flow.`;
 }

@@ -20,7 +20,7 @@ export interface FlowDefinition<Schema extends z.ZodType = z.ZodType, Kind = Flo
   schema: Schema;
   summary: string;
   /** @param field The flow's place in the case, for messages. */
-  create(spec: z.output<Schema>, model: Model, field: string): Kind;
+  create(spec: z.output<Schema>, model: Model, field: string, signal?: AbortSignal): Kind;
 }
 
 export function defineFlow<Schema extends z.ZodType, Kind>(

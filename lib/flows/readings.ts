@@ -14,6 +14,7 @@ function difference(key: string, first: number, second: number): Reading {
 export const FIRST_NORMAL_DIFFERENCE = difference('N1', STRESS.xx, STRESS.yy);
 
 export function readingsOf(model: Model, ofFlow: readonly Reading[]): Reading[] {
+  if (!model.microstructure) return [];
   const componentsOf = (name: string, tensor: number): Reading[] =>
     COMPONENTS.flatMap((component, i) =>
       component.column < model.dim

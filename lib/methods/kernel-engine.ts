@@ -25,6 +25,7 @@ export function deterministicLadder<Spec>(
 
 /** The engine of a field that is one kernel at one resolution. */
 export class KernelEngine<Spec> implements Engine<Spec> {
+  readonly settings: Settings;
   readonly #kernel: Kernel;
 
   constructor(
@@ -33,7 +34,8 @@ export class KernelEngine<Spec> implements Engine<Spec> {
     settings: Settings,
     request: { points: number; options: KernelOptions },
   ) {
-    this.#kernel = new Kernel({ ...settings, points: request.points, rheometer: false }, request.options);
+    this.settings = { ...settings, points: request.points, rheometer: false };
+    this.#kernel = new Kernel(this.settings, request.options);
   }
 
   get rows(): number {

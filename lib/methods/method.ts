@@ -1,6 +1,7 @@
 // What a method offers: a rheometer run to a tolerance, and the engine of a material field.
 import type { z } from 'zod';
 
+import type { Settings } from '../native/addon.js';
 import type { KernelOptions } from '../native/kernel.js';
 import type { MethodType, Stage, Support } from '../models/model.js';
 import type { Measurement } from './measurement.js';
@@ -84,6 +85,8 @@ export interface Engine<Spec> {
   readonly rows: number;
   /** What to change if it breaks down. */
   readonly remedy: string;
+  /** Those of its kernel, if it is one kernel for good. Only then can it be transported. */
+  readonly settings?: Settings;
   /** Fills `outputs` with the stress and the microstructure. */
   advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void>;
   dispose(): void;

@@ -43,8 +43,8 @@ export type MethodType = keyof Support;
 
 export interface Model {
   dim: number;
-  /** The name of the tensor that is reported beside the stress, and its diagonal entries at rest. */
-  microstructure: { name: 'conformation'; atRest: number };
+  /** The tensor that is reported beside the stress, and its diagonal entries at rest. A solvent has none. */
+  microstructure?: { name: 'conformation'; atRest: number };
   properties: Record<string, number> & { zeroShearViscosity: number };
   /** Roughly how long the slowest transient lasts under a constant gradient. */
   slowestTime(kappa: Gradient): number;

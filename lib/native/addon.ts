@@ -25,18 +25,28 @@ export interface Report {
   rejectedMoves: number;
 }
 
-export interface NativeField {
-  readonly rows: number;
-  advance(kappa: Float64Array, drive: Drive): Promise<Report>;
-  steady(kappa: Float64Array): Promise<Report>;
-  readState(): Promise<Report>;
-  writeState(state: Float64Array): Promise<Report>;
+/** An object that runs one job at a time. */
+export interface NativeObject {
   collect(...targets: Float64Array[]): void;
   progress(): number;
   dispose(): void;
 }
 
+export interface NativeFlow extends NativeObject {
+  advance(call: { steps: number; force: Float64Array; damping: number }): Promise<Report>;
+  read(call: { withNodes: boolean }): Promise<Report>;
+}
+
+export interface NativeField extends NativeObject {
+  readonly rows: number;
+  advance(kappa: Float64Array, drive: Drive): Promise<Report>;
+  steady(kappa: Float64Array): Promise<Report>;
+  readState(): Promise<Report>;
+  writeState(state: Float64Array): Promise<Report>;
+}
+
 interface Addon {
+  PlaneFlow: new (settings: Settings, field: Settings | undefined) => NativeFlow;
   Field: new (settings: Settings) => NativeField;
   evaluate(settings: Settings): Float64Array;
   simd: string;

@@ -1,8 +1,15 @@
-// A native field, with cancellation, progress and this library's errors.
+// Native fields and flows, with cancellation, progress and this library's errors.
 import { AbortError, InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { roughly } from '../numeric.js';
-import { addon, type Drive, type NativeField, type Report, type Settings } from './addon.js';
+import {
+  addon,
+  type Drive,
+  type NativeField,
+  type NativeObject,
+  type Report,
+  type Settings,
+} from './addon.js';
 
 export interface KernelOptions {
   threads: number;
@@ -38,11 +45,11 @@ function listen(signal: AbortSignal, callback: () => void): () => void {
   return () => callbacks.delete(callback);
 }
 
-function translate(error: unknown): unknown {
+function translate(error: unknown, subject: string): unknown {
   if (!(error instanceof Error) || !('code' in error)) return error;
   switch (error.code) {
     case 'input':
-      return new InputError('method', error.message);
+      return new InputError(subject, error.message);
     case 'diverged':
       return new Breakdown('diverged', error.message);
     case 'tooCostly':
@@ -68,51 +75,31 @@ export function checkMemory(field: string, bytes: number): void {
   );
 }
 
-export class Kernel {
-  readonly #field: NativeField;
+export class NativeHandle<Native extends NativeObject> {
+  protected readonly native: Native;
   readonly #options: KernelOptions;
+  readonly #subject: string;
   #rejectCall: ((error: Error) => void) | undefined;
 
-  constructor(settings: Settings, options: KernelOptions) {
+  /** @param subject The part of the case that is at fault if the addon refuses its input. */
+  constructor(create: () => Native, options: KernelOptions, subject: string) {
     this.#options = options;
+    this.#subject = subject;
     try {
-      this.#field = new (addon().Field)({ ...settings, threads: options.threads });
+      this.native = create();
     } catch (error) {
-      throw translate(error);
+      throw translate(error, subject);
     }
-  }
-
-  /** Unknowns of one point. */
-  get rows(): number {
-    return this.#field.rows;
-  }
-
-  /** Fills `outputs`, in turn, with times × replicas × tensors × points × components. */
-  advance(kappa: Float64Array, drive: Drive, outputs: Float64Array[]): Promise<Report> {
-    return this.#call(() => this.#field.advance(kappa, drive), outputs);
-  }
-
-  steady(kappa: Float64Array, output: Float64Array): Promise<Report> {
-    return this.#call(() => this.#field.steady(kappa), [output]);
-  }
-
-  /** Fills `state` with rows × points. */
-  async readState(state: Float64Array): Promise<void> {
-    await this.#call(() => this.#field.readState(), [state]);
-  }
-
-  async writeState(state: Float64Array): Promise<void> {
-    await this.#call(() => this.#field.writeState(state), []);
   }
 
   /** Frees the memory, and cancels a call in progress. */
   dispose(): void {
-    this.#field.dispose();
+    this.native.dispose();
     this.#rejectCall?.(new AbortError());
   }
 
   // An abort rejects at once. The native job owns its memory, and ends by itself at its next checkpoint.
-  async #call(start: () => Promise<Report>, outputs: Float64Array[]): Promise<Report> {
+  protected async call(start: (native: Native) => Promise<Report>, outputs: Float64Array[]): Promise<Report> {
     const { signal, onFraction } = this.#options;
     throwIfAborted(signal);
     let stopListening: (() => void) | undefined;
@@ -120,7 +107,7 @@ export class Kernel {
     try {
       const report = await new Promise<Report>((resolve, reject) => {
         this.#rejectCall = reject;
-        start().then(resolve, reject);
+        start(this.native).then(resolve, reject);
         if (signal) {
           stopListening = listen(signal, () => {
             reject(new AbortError(signal.reason));
@@ -129,18 +116,47 @@ export class Kernel {
         if (!onFraction) return;
         // What the listener throws must end this call, not the process.
         timer = setInterval(() => {
-          Promise.resolve(this.#field.progress()).then(onFraction).catch(reject);
+          Promise.resolve(this.native.progress()).then(onFraction).catch(reject);
         }, PROGRESS_INTERVAL_MS);
       });
-      this.#field.collect(...outputs);
+      this.native.collect(...outputs);
       return report;
     } catch (error) {
-      this.#field.dispose();
-      throw translate(error);
+      this.native.dispose();
+      throw translate(error, this.#subject);
     } finally {
       this.#rejectCall = undefined;
       clearInterval(timer);
       stopListening?.();
     }
+  }
+}
+
+export class Kernel extends NativeHandle<NativeField> {
+  constructor(settings: Settings, options: KernelOptions) {
+    super(() => new (addon().Field)({ ...settings, threads: options.threads }), options, 'method');
+  }
+
+  /** Unknowns of one point. */
+  get rows(): number {
+    return this.native.rows;
+  }
+
+  /** Fills `outputs`, in turn, with times × replicas × tensors × points × components. */
+  advance(kappa: Float64Array, drive: Drive, outputs: Float64Array[]): Promise<Report> {
+    return this.call((field) => field.advance(kappa, drive), outputs);
+  }
+
+  steady(kappa: Float64Array, output: Float64Array): Promise<Report> {
+    return this.call((field) => field.steady(kappa), [output]);
+  }
+
+  /** Fills `state` with rows × points. */
+  async readState(state: Float64Array): Promise<void> {
+    await this.call((field) => field.readState(), [state]);
+  }
+
+  async writeState(state: Float64Array): Promise<void> {
+    await this.call((field) => field.writeState(state), []);
   }
 }

@@ -1,8 +1,8 @@
 // Tries a model's methods in turn, and words the failure if none meets the tolerance.
 import { InputError } from '../errors.js';
 import { better } from '../methods/refinement.js';
-import { at, roughly } from '../numeric.js';
-import type { Pairing } from './pairing.js';
+import { roughly } from '../numeric.js';
+import type { MethodSpec, Pairing } from './pairing.js';
 import type { Outcome, Study, Task } from './study.js';
 
 function takesModel(pairing: Pairing): boolean {
@@ -15,8 +15,8 @@ function takesModel(pairing: Pairing): boolean {
   }
 }
 
-function shortfallOf({ method, shortfall = '' }: Outcome, tolerance: number): string {
-  return `Method ${method.type} did not meet tolerance ${roughly(tolerance)}: ${shortfall}.`;
+function shortfallOf({ method, shortfall = '' }: Outcome<MethodSpec | undefined>, tolerance: number): string {
+  return `${method ? `Method ${method.type}` : 'The flow'} did not meet tolerance ${roughly(tolerance)}: ${shortfall}.`;
 }
 
 /**
@@ -28,8 +28,15 @@ export async function solveWithBestMethod(
   candidates: readonly Pairing[],
   all: readonly Pairing[],
   task: Task,
-): Promise<{ solution: Outcome; failure?: string }> {
-  const first = at(candidates, 0);
+): Promise<{ solution: Outcome<MethodSpec | undefined>; failure?: string }> {
+  const [first] = candidates;
+  if (!first) {
+    const solution = await study.solveAlone(task);
+    return {
+      solution,
+      ...(solution.converged === false && { failure: shortfallOf(solution, task.tolerance) }),
+    };
+  }
   let best = await study.solve(first, task);
   if (best.converged !== false) return { solution: best };
   const sentences = [shortfallOf(best, task.tolerance)];
@@ -38,7 +45,7 @@ export async function solveWithBestMethod(
     const { type, finestTolerance, defaultTolerance } = other.definition;
     const tolerance = task.tolerance >= finestTolerance ? task.tolerance : defaultTolerance;
     if (tolerance >= best.relativeError) continue;
-    if (!candidates.some(({ spec }) => spec.type === type)) {
+    if (!study.triesOtherMethods || !candidates.some(({ spec }) => spec.type === type)) {
       sentences.push(`Try method ${type} with tolerance ${roughly(tolerance)}.`);
       continue;
     }

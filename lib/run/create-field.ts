@@ -6,7 +6,6 @@ import { LIMITS } from '../limits.js';
 import type { Engine } from '../methods/method.js';
 import type { Model } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
-import { at } from '../numeric.js';
 import { checkGradients } from './check-gradients.js';
 import { readFieldOptions, type FieldOptions } from './options.js';
 import { pairUp, type MethodSpec } from './pairing.js';
@@ -48,7 +47,7 @@ class Field implements MaterialField {
     this.stress = new Float64Array(points * COMPONENTS.length);
     this.conformation = new Float64Array(points * COMPONENTS.length);
     for (let i = 0; i < this.conformation.length; i++) {
-      if (i % COMPONENTS.length < model.dim) this.conformation[i] = model.microstructure.atRest;
+      if (i % COMPONENTS.length < model.dim) this.conformation[i] = model.microstructure?.atRest ?? 0;
     }
   }
 
@@ -107,7 +106,8 @@ class Field implements MaterialField {
 export function createField(spec: FieldSpec, options: FieldOptions = {}): MaterialField {
   const { model: modelSpec, method, points, tolerance } = validate(fieldSchema, spec, 'field');
   const { model, pairings } = pairUp(modelSpec, method);
-  const pairing = at(pairings, 0);
+  const [pairing] = pairings;
+  if (!pairing) throw unexpected('model.type', 'a model with a microstructure', modelSpec.type);
   const request = {
     support: pairing.support(),
     points,

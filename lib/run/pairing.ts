@@ -34,8 +34,10 @@ export function pairUp(
   const types = methodTypesOf(modelDefinition);
   const pairings = (asked ? [asked.type] : types).map((type): Pairing => {
     const supportFor = modelDefinition.methods[type];
-    if (!supportFor)
-      throw unexpected('method.type', `one of ${types.join(', ')} for model ${modelSpec.type}`, type);
+    if (!supportFor) {
+      const known = types.length > 0 ? `one of ${types.join(', ')}` : 'no method';
+      throw unexpected('method.type', `${known} for model ${modelSpec.type}`, type);
+    }
     const definition: Pairing['definition'] = definitionFor(METHODS, { type });
     return {
       definition,

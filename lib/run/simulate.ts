@@ -10,7 +10,6 @@ import type { ResolvedFlow } from '../flows/resolved/resolved-flow.js';
 import { ProgressMeter } from '../methods/progress.js';
 import { addon } from '../native/addon.js';
 import { throwIfAborted } from '../native/kernel.js';
-import { at } from '../numeric.js';
 import { VERSION } from '../package-info.js';
 import { RESULT_FORMAT, type Result } from '../result.js';
 import { solveWithBestMethod } from './choose-method.js';
@@ -38,12 +37,13 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const { threads, signal, onProgress } = readSimulateOptions(options);
   const parsed = validate(caseSchema, input, 'case');
   const { model, pairings } = pairUp(parsed.model, parsed.method);
-  const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow> = definitionFor(FLOWS, parsed.flow);
-  const study = studyOf(model, flowDefinition.create(parsed.flow, model, 'flow'), parsed);
+  const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
+    definitionFor(FLOWS, parsed.flow);
+  const study = studyOf(model, await flowDefinition.create(parsed.flow, model, 'flow', signal), parsed);
   throwIfAborted(signal);
 
   const defaultTolerance = Math.max(
-    at(pairings, 0).definition.defaultTolerance,
+    pairings[0]?.definition.defaultTolerance ?? 0,
     study.finestDefaultTolerance,
   );
   const tolerance = parsed.tolerance ?? defaultTolerance;
@@ -57,17 +57,24 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const { solution, failure } = await solveWithBestMethod(study, pairings, everyPairing, task);
   throwIfAborted(signal);
 
-  const { method, resolution, readout, unknowns, converged, warnings } = solution;
-  const flow = Object.assign(parsed.flow, resolution);
+  const { method, flowKeys, readout, unknowns, converged, warnings } = solution;
+  const flow = Object.assign(parsed.flow, study.flowDefaults, flowKeys);
   const seconds = (performance.now() - startedAt) / 1000;
   const result: Result = {
     format: RESULT_FORMAT,
-    case: { model: parsed.model, flow, ...study.timing, tolerance, method },
+    case: { model: parsed.model, flow, ...study.timing, tolerance, ...(method && { method }) },
     ...(readout ?? { time: new Float64Array(0), series: {}, final: {}, error: {} }),
     properties: model.properties,
     converged,
     warnings,
-    info: { method: method.type, unknowns, seconds, threads, simd: addon().simd, version: VERSION },
+    info: {
+      method: method?.type ?? 'none',
+      unknowns,
+      seconds,
+      threads,
+      simd: addon().simd,
+      version: VERSION,
+    },
   };
   if (failure)
     throw new ConvergenceError(failure, { ...result, converged: false, warnings: [...warnings, failure] });

@@ -3,9 +3,10 @@ import { unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import { planExperiment } from '../flows/experiment.js';
 import type { Flow } from '../flows/flow.js';
+import { NO_MATERIAL } from '../flows/resolved/no-material.js';
 import { refineResolvedFlow, type ResolvedSolution } from '../flows/resolved/refine.js';
 import type { ResolvedFlow } from '../flows/resolved/resolved-flow.js';
-import type { Timing } from '../flows/timing.js';
+import { refuseFieldOutputs, type Timing } from '../flows/timing.js';
 import { isPlanar } from '../gradient.js';
 import { mapFinal, type Measurement } from '../methods/measurement.js';
 import type { ProgressMeter } from '../methods/progress.js';
@@ -14,7 +15,7 @@ import type { KernelOptions } from '../native/kernel.js';
 import type { Readout } from '../result.js';
 import type { MethodSpec, Pairing } from './pairing.js';
 
-export type Outcome = ResolvedSolution<MethodSpec>;
+export type Outcome<Spec = MethodSpec> = ResolvedSolution<Spec>;
 
 export interface Task {
   tolerance: number;
@@ -25,9 +26,15 @@ export interface Task {
 export interface Study {
   /** With its defaults filled in. */
   timing: Timing;
+  /** Those of the flow's keys that depend on the rest of the case. */
+  flowDefaults: Record<string, unknown>;
   /** No method's default tolerance is finer than this. */
   finestDefaultTolerance: number;
+  /** Whether a run is cheap enough to try the model's next method unasked. */
+  triesOtherMethods: boolean;
   solve(pairing: Pairing, task: Task): Promise<Outcome>;
+  /** For a model with no microstructure, and so no method. */
+  solveAlone(task: Task): Promise<Outcome<undefined>>;
 }
 
 function readoutOf(measurement: Measurement, error: Readout['error'], isPeriodic: boolean): Readout {
@@ -39,11 +46,22 @@ function readoutOf(measurement: Measurement, error: Readout['error'], isPeriodic
 }
 
 function rheometerStudy(model: Model, flow: Flow, given: Timing): Study {
+  const refuseSolvent = (): never => {
+    throw new InputError(
+      'flow.type',
+      'expected a resolved flow for model newtonian, which has no polymer to stress',
+    );
+  };
+  if (!model.microstructure) refuseSolvent();
+  refuseFieldOutputs(given);
   if (given.probes) throw unexpected('probes', 'none, since this flow is the same everywhere', given.probes);
   const { experiment, timing } = planExperiment(model, flow, given);
   return {
     timing,
+    flowDefaults: {},
     finestDefaultTolerance: 0,
+    triesOtherMethods: true,
+    solveAlone: refuseSolvent,
     async solve(pairing, task) {
       const { definition, spec } = pairing;
       if (spec.planar && !experiment.stages.every(({ kappa }) => isPlanar(kappa))) {
@@ -63,27 +81,35 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing): Study {
 }
 
 function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing): Study {
+  const { finestDefaultTolerance, defaults: flowDefaults = {} } = flow;
+  const couple = ({ tolerance, meter, options }: Task, isSampled: boolean) => ({
+    experiment: flow.plan(given, { tolerance, isSampled }),
+    tolerance,
+    meter,
+    // The flow reports its own progress; a step of the field is too short to.
+    options: { ...options, onFraction: undefined },
+  });
+  const { timing, isCostly } = flow.plan(given, { tolerance: finestDefaultTolerance, isSampled: false });
   return {
-    timing: flow.plan(given, false).timing,
-    finestDefaultTolerance: 1e-3,
-    solve(pairing, { tolerance, meter, options }) {
+    timing,
+    triesOtherMethods: !isCostly,
+    flowDefaults,
+    finestDefaultTolerance,
+    solveAlone: (task) => refineResolvedFlow({ ...couple(task, false), ...NO_MATERIAL }),
+    solve(pairing, task) {
       const { definition, spec } = pairing;
       const support = pairing.support();
-      const experiment = flow.plan(given, definition.isSampled);
-      // The flow reports its own progress; a step of the field is too short to.
-      const request = {
-        support,
-        dim: model.dim,
-        tolerance: undefined,
-        options: { ...options, onFraction: undefined },
-      };
+      const coupling = couple(task, definition.isSampled);
+      const request = { support, dim: model.dim, tolerance: undefined, options: coupling.options };
       return refineResolvedFlow({
-        experiment,
-        ladder: definition.fieldLadder(spec, { support, stages: experiment.stages, tolerance }),
+        ...coupling,
+        ladder: definition.fieldLadder(spec, {
+          support,
+          stages: coupling.experiment.stages,
+          tolerance: task.tolerance,
+        }),
         createEngine: (method, points) =>
           definition.createEngine({ ...method, planar: true }, { ...request, points }),
-        tolerance,
-        meter,
       });
     },
   };

@@ -43,6 +43,32 @@ class Dumbbells : public Ensemble {
 
   [[nodiscard]] std::size_t rows() const override { return paths() * Dim; }
 
+  // The twin is the same everywhere, so it is not carried.
+  [[nodiscard]] Shipping shipping() const override { return {ceilDivide(paths(), Vector::size), Dim}; }
+
+  void pack(std::size_t shipment, Vector* cargo) const override {
+    const std::size_t part = shipment % Wide::kParts;
+    for (std::size_t point = 0; point < points(); ++point) {
+      const Connector<Dim>& q = at(point, shipment / Wide::kParts);
+      Vector length2(0.0);
+      for (const Wide& component : q) length2 += component.part[part] * component.part[part];
+      const Vector scale = spring_.toUnbounded(length2);
+      for (std::size_t i = 0; i < Dim; ++i) cargo[i * points() + point] = scale * q[i].part[part];
+    }
+  }
+
+  void unpack(std::size_t shipment, const Vector* cargo) override {
+    for (std::size_t point = 0; point < points(); ++point) {
+      Vector length2(0.0);
+      for (std::size_t i = 0; i < Dim; ++i)
+        length2 += cargo[i * points() + point] * cargo[i * points() + point];
+      const Vector scale = spring_.fromUnbounded(length2);
+      Connector<Dim>& q = at(point, shipment / Wide::kParts);
+      for (std::size_t i = 0; i < Dim; ++i)
+        q[i].part[shipment % Wide::kParts] = scale * cargo[i * points() + point];
+    }
+  }
+
  protected:
   void prepare(Job& job) override {
     state_ = LargeBuffer<Connector<Dim>>(members() * bundles());

@@ -54,7 +54,7 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
   const auto snapshotAt = [&](std::uint64_t target) {
     if (!latest.values.empty() && latest.node >= target) return;
     marchTo(target);
-    previous = std::exchange(latest, {target, observe(job)});
+    previous = std::exchange(latest, {target, averages(job)});
   };
 
   auto output = report.values.begin();
@@ -107,7 +107,7 @@ double Ensemble::march(const Leg& leg, double gridSteps, Job& job) {
 }
 
 // Sums are taken over slabs of a fixed size and then added in order, whatever the number of threads.
-std::vector<double> Ensemble::observe(const Job& job) const {
+std::vector<double> Ensemble::averages(const Job& job) const {
   const std::size_t stripes = ceilDivide(groups_, Wide::kLanes);
   const std::size_t slabBundles = std::max<std::size_t>(16384 / Wide::kLanes, bundles() / 256);
   const std::size_t slabs = ceilDivide(bundles(), slabBundles);

@@ -59,10 +59,11 @@ class Ensemble : public Field {
   [[nodiscard]] virtual Observation<double> observationAtRest() const = 0;
 
   void integrate(const Drive& drive, Report& report, Job& job) override;
+  void observeState(Report& report, const Job& job) override { report.values = averages(job); }
 
  private:
   double march(const Leg& leg, double gridSteps, Job& job);
-  [[nodiscard]] std::vector<double> observe(const Job& job) const;
+  [[nodiscard]] std::vector<double> averages(const Job& job) const;
 
   std::size_t paths_;
   std::uint64_t seed_;

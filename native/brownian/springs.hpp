@@ -17,6 +17,10 @@ struct HookeanSpring {
     return 1 / (1 + h);
   }
 
+  // The factors that take Q to P = Q sqrt(f), whose square is Q F, and back. Any P is a valid spring.
+  [[nodiscard]] static Vector toUnbounded(const Vector& /*length2*/) { return Vector(1.0); }
+  [[nodiscard]] static Vector fromUnbounded(const Vector& /*length2*/) { return Vector(1.0); }
+
   // <Q_x²> at rest.
   [[nodiscard]] static double restVariance(std::size_t /*dim*/) { return 1; }
 
@@ -58,6 +62,13 @@ struct FeneSpring {
     const Wide halfCurvature = r2 * (3.0 * k - 1.0);
     return k +
            second.value * second.descent / (second.descent * second.descent - second.value * halfCurvature);
+  }
+
+  [[nodiscard]] Vector toUnbounded(const Vector& length2) const {
+    return 1.0 / xsimd::sqrt(1.0 - inverseB * length2);
+  }
+  [[nodiscard]] Vector fromUnbounded(const Vector& length2) const {
+    return 1.0 / xsimd::sqrt(1.0 + inverseB * length2);
   }
 
   [[nodiscard]] double restVariance(std::size_t dim) const { return b / (b + static_cast<double>(dim) + 2); }

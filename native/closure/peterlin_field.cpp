@@ -85,6 +85,38 @@ class SteadyPeterlin {
 class PeterlinField : public ExtrapolatedField<PeterlinSystem> {
  public:
   using ExtrapolatedField::ExtrapolatedField;
+  using Planar = PeterlinSystem::Planar;
+  static constexpr std::size_t kRows = std::tuple_size_v<Planar>;
+
+  [[nodiscard]] Shipping shipping() const override { return {1, ceilDivide(kRows, Vector::size)}; }
+
+  void pack(std::size_t /*shipment*/, Vector* cargo) const override {
+    for (std::size_t first = 0; first < points(); first += Vector::size) {
+      const Planar root =
+          system().toRoot({rowAt(0, first), rowAt(1, first), rowAt(2, first), rowAt(3, first)});
+      for (std::size_t row = 0; row < kRows; row += Vector::size) {
+        Tile tile;
+        for (std::size_t i = 0; i < Vector::size; ++i)
+          tile[i] = row + i < kRows ? root[row + i] : Vector(0.0);
+        packTile(tile, first, cargo + row / Vector::size * points());
+      }
+    }
+  }
+
+  void unpack(std::size_t /*shipment*/, const Vector* cargo) override {
+    for (std::size_t first = 0; first < points(); first += Vector::size) {
+      Planar root;
+      for (std::size_t row = 0; row < kRows; row += Vector::size) {
+        const Tile tile = unpackTile(first, cargo + row / Vector::size * points());
+        std::copy_n(tile.begin(), std::min(kRows, Vector::size), root.begin() + row);
+      }
+      // The spare lanes of the last vector go back to rest.
+      const auto isPoint =
+          gatherLanes<Vector>([&](std::size_t lane) { return first + lane < points() ? 1.0 : 0.0; });
+      const Planar state = system().fromRoot(root);
+      for (std::size_t row = 0; row < kRows; ++row) rowAt(row, first) = isPoint * state[row];
+    }
+  }
 
  protected:
   // Rounding is the only error. It is measured by solving in two precisions.

@@ -78,6 +78,32 @@ class PeterlinSystem {
     return largestLane(trace) < std::min(1e140, 1 / inverseB_);
   }
 
+  // The components xx, yy, zz and xy, which are all that a planar flow excites.
+  using Planar = std::array<Vector, 4>;
+
+  // The symmetric square root of stress + I (Balci, Thomases, Renardy and Doering, 2011). The square of any
+  // symmetric tensor is positive, and gives a conformation whose trace is below b.
+  [[nodiscard]] Planar toRoot(const Planar& u) const {
+    const std::array<Vector, kComponents> state = {u[0], u[1], u[2], u[3], Vector(0.0), Vector(0.0)};
+    const Observation<Vector> stress = observe(state.data());
+    const Vector xx = stress[0] + 1.0;
+    const Vector yy = stress[1] + 1.0;
+    const Vector determinant = xsimd::sqrt(larger(xx * yy - stress[3] * stress[3], Vector(0.0)));
+    const Vector scale = 1.0 / xsimd::sqrt(xx + yy + 2.0 * determinant);
+    return {scale * (xx + determinant), scale * (yy + determinant),
+            xsimd::sqrt(larger(stress[2] + 1.0, Vector(0.0))), scale * stress[3]};
+  }
+
+  [[nodiscard]] Planar fromRoot(const Planar& root) const {
+    const Vector shear = root[3] * root[3];
+    Planar square = {root[0] * root[0] + shear, root[1] * root[1] + shear, root[2] * root[2],
+                     root[3] * (root[0] + root[1])};
+    if (dim_ < 3) square[2] = Vector(0.0);
+    const Vector slack = 1.0 / (1.0 + inverseB_ * (square[0] + square[1] + square[2]));
+    return {slack * square[0] - rest_, slack * square[1] - rest_, slack * square[2] - (dim_ < 3 ? 0 : rest_),
+            slack * square[3]};
+  }
+
  private:
   std::size_t dim_;
   double inverseB_;

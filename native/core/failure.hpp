@@ -1,6 +1,7 @@
 // The ways in which native work ends early.
 #pragma once
 
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -15,12 +16,16 @@ class Failure : public std::runtime_error {
     cancelled,
   };
 
-  Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
+  Failure(Kind kind, const std::string& message, std::optional<std::size_t> point = {})
+      : std::runtime_error(message), kind_(kind), point_(point) {}
 
   [[nodiscard]] Kind kind() const { return kind_; }
+  // The material point at or near which it happened, if that is known.
+  [[nodiscard]] std::optional<std::size_t> point() const { return point_; }
 
  private:
   Kind kind_;
+  std::optional<std::size_t> point_;
 };
 
 // An argument check that stays on in release builds.

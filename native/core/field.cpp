@@ -70,6 +70,12 @@ Report Field::steady(std::span<const double> kappa, Job& job) {
   return report;
 }
 
+void Field::observe(Report& report, Job& job) {
+  ensurePrepared(job);
+  report.values.resize(replicas() * points_ * kObservables);
+  observeState(report, job);
+}
+
 void Field::solveSteady(std::span<const double> /*kappa*/, Report& /*report*/, Job& /*job*/) {
   throw Failure(Failure::Kind::input, "this method has no direct steady solve");
 }

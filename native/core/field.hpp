@@ -8,6 +8,7 @@
 
 #include "core/job.hpp"
 #include "core/settings.hpp"
+#include "core/simd.hpp"
 
 namespace rheokin {
 
@@ -68,9 +69,23 @@ class Field {
   void advance(const Drive& drive, Report& report, Job& job);
   // The steady observation of a field of one point, by a direct solve. The state is left as it is.
   Report steady(std::span<const double> kappa, Job& job);
+  // The present observation, laid out as for one time.
+  void observe(Report& report, Job& job);
   // The state as rows × points.
   std::vector<double> readState(Job& job);
   void writeState(std::span<const double> state, Job& job);
+
+  // For transport in a planar flow, the state is split into shipments that threads can move independently.
+  // Each has `vectors` × points SIMD vectors, whose lanes are rows. A field packs them in variables for which
+  // any values are a valid state, so that no error of interpolation can make it unphysical.
+  struct Shipping {
+    std::size_t shipments;
+    std::size_t vectors;
+  };
+  [[nodiscard]] virtual Shipping shipping() const = 0;
+  // These two need a field that has advanced or been observed.
+  virtual void pack(std::size_t shipment, Vector* cargo) const = 0;
+  virtual void unpack(std::size_t shipment, const Vector* cargo) = 0;
 
  protected:
   // Where a point's observable goes in Report::values.
@@ -83,6 +98,7 @@ class Field {
   // Builds the operators, and sets every point at rest.
   virtual void prepare(Job& job) = 0;
   virtual void integrate(const Drive& drive, Report& report, Job& job) = 0;
+  virtual void observeState(Report& report, const Job& job) = 0;
   virtual void solveSteady(std::span<const double> kappa, Report& report, Job& job);
   virtual double& unknown(std::size_t row, std::size_t point) = 0;
 

@@ -87,6 +87,28 @@ RHEOKIN_INLINE Lane gatherLanes(const Function& valueOf) {
   return std::bit_cast<Lane>(lanes);
 }
 
+// Exchanges the lanes with the vectors: lane j of vector i becomes lane i of vector j.
+// Each round interleaves the first half of the vectors with the second.
+RHEOKIN_INLINE void transposeLanes(std::array<Vector, Vector::size>& vectors) {
+  constexpr std::size_t kHalf = Vector::size / 2;
+  const auto interleave = [](const Vector& a, const Vector& b, std::size_t first) {
+    const std::array<Vector::register_type, 2> pair = {a, b};
+    Vector::register_type result = a;
+#pragma GCC unroll 8
+    for (std::size_t lane = 0; lane < Vector::size; ++lane) result[lane] = pair[lane % 2][first + lane / 2];
+    return Vector(result);
+  };
+#pragma GCC unroll 3
+  for (std::size_t width = 1; width < Vector::size; width *= 2) {
+    const std::array<Vector, Vector::size> before = vectors;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < kHalf; ++i) {
+      vectors[2 * i] = interleave(before[i], before[kHalf + i], 0);
+      vectors[2 * i + 1] = interleave(before[i], before[kHalf + i], kHalf);
+    }
+  }
+}
+
 // The largest lane, or infinity if any lane is NaN.
 template <class Lane>
 double largestLane(const Lane& value) {

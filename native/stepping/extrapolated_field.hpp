@@ -24,9 +24,68 @@ class ExtrapolatedField : public Field {
     require(!isRheometer_ || points() == 1, "a rheometer has one point");
   }
 
-  [[nodiscard]] std::size_t rows() const override { return system_.rows(); }
+  [[nodiscard]] std::size_t rows() const override { return rowCount_; }
+
+  // The state is linear, as the coefficients of a density are, unless a field overrides these.
+  [[nodiscard]] Shipping shipping() const override { return {ceilDivide(rows(), Vector::size), 1}; }
+
+  void pack(std::size_t shipment, Vector* cargo) const override {
+    const std::size_t firstRow = shipment * Vector::size;
+    const std::size_t count = std::min(Vector::size, rows() - firstRow);
+    for (std::size_t first = 0; first < points(); first += Vector::size) {
+      Tile tile;
+      for (std::size_t i = 0; i < Vector::size; ++i)
+        tile[i] = i < count ? rowAt(firstRow + i, first) : Vector(0.0);
+      packTile(tile, first, cargo);
+    }
+  }
+
+  void unpack(std::size_t shipment, const Vector* cargo) override {
+    const std::size_t firstRow = shipment * Vector::size;
+    const std::size_t count = std::min(Vector::size, rows() - firstRow);
+    for (std::size_t first = 0; first < points(); first += Vector::size) {
+      const Tile tile = unpackTile(first, cargo);
+      for (std::size_t i = 0; i < count; ++i) rowAt(firstRow + i, first) = tile[i];
+    }
+  }
 
  protected:
+  // As many rows as a vector has lanes, at as many points.
+  using Tile = std::array<Vector, Vector::size>;
+
+  // One row at the points from `first` on.
+  [[nodiscard]] Vector& rowAt(std::size_t row, std::size_t first) const {
+    require(kLanes > 1, "a rheometer cannot be transported");
+    return reinterpret_cast<Vector*>(
+        &state_[first / kLanes * rowCount_ + row])[first % kLanes / Vector::size];
+  }
+
+  RHEOKIN_INLINE void packTile(Tile tile, std::size_t first, Vector* cargo) const {
+    transposeLanes(tile);
+    for (std::size_t i = 0; i < Vector::size; ++i) {
+      if (first + i < points()) cargo[first + i] = tile[i];
+    }
+  }
+
+  RHEOKIN_INLINE Tile unpackTile(std::size_t first, const Vector* cargo) const {
+    Tile tile;
+    for (std::size_t i = 0; i < Vector::size; ++i)
+      tile[i] = first + i < points() ? cargo[first + i] : Vector(0.0);
+    transposeLanes(tile);
+    return tile;
+  }
+
+  void observeState(Report& report, const Job& job) override {
+    constexpr std::size_t kBlocksPerTask = 64;
+    const std::size_t blocks = memories_.size();
+    job.parallelFor(ceilDivide(blocks, kBlocksPerTask), 300.0 * points(), [&](std::size_t task) {
+      for (std::size_t block = task * kBlocksPerTask; block < std::min(blocks, (task + 1) * kBlocksPerTask);
+           ++block) {
+        record(0, block, system_.observe(&state_[block * rows()]), report);
+      }
+    });
+  }
+
   // Every System stores its deviation from rest, which keeps weak flows accurate.
   void prepare(Job& job) override {
     system_.prepare(job);
@@ -69,6 +128,17 @@ class ExtrapolatedField : public Field {
  private:
   [[nodiscard]] double unknowns() const { return static_cast<double>(rows() * points()); }
 
+  void record(std::size_t time, std::size_t block, const Observation<Lane>& observation,
+              Report& report) const {
+    const std::size_t first = block * kLanes;
+    const std::size_t count = std::min(kLanes, points() - first);
+    for (std::size_t i = 0; i < kObservables; ++i) {
+      const auto lanes = splitLanes(observation[i]);
+      double* values = &report.values[slot(time, 0, first, i)];
+      for (std::size_t lane = 0; lane < count; ++lane) values[lane * kComponents] = lanes[lane];
+    }
+  }
+
   double advanceBlock(Extrapolator<System>& extrapolator, std::size_t block, const Drive& drive,
                       Report& report) {
     const std::size_t first = block * kLanes;
@@ -90,18 +160,19 @@ class ExtrapolatedField : public Field {
       memory.ledger = ErrorLedger<Lane>(expectedStress);
       memory.peakUnknown = larger(expectedStress, Lane(1e-200));
     }
-    const auto record = [&](std::size_t time, const Observation<Lane>& observation) {
-      for (std::size_t i = 0; i < kObservables; ++i) {
-        const auto lanes = splitLanes(observation[i]);
-        double* values = &report.values[slot(time, 0, first, i)];
-        for (std::size_t lane = 0; lane < count; ++lane) values[lane * kComponents] = lanes[lane];
-      }
+    const auto recordBlock = [&](std::size_t time, const Observation<Lane>& observation) {
+      record(time, block, observation, report);
     };
     if (block + 1 < memories_.size()) extrapolator.expect(&state_[(block + 1) * rows()]);
-    return extrapolator.run(&state_[block * rows()], kappa, memory, memories_.size() == 1, record);
+    try {
+      return extrapolator.run(&state_[block * rows()], kappa, memory, memories_.size() == 1, recordBlock);
+    } catch (const Failure& failure) {
+      throw Failure(failure.kind(), failure.what(), first + count / 2);
+    }
   }
 
   System system_;
+  std::size_t rowCount_ = system_.rows();
   double stepTolerance_;
   bool isRheometer_;
   LargeBuffer<Lane> state_;  // blocks × rows

@@ -70,7 +70,7 @@ export class Gauges {
 
   /** @param earlier What `read` gave at each output time. */
   survey(earlier: readonly Float64Array[], atEnd: Float64Array): Survey {
-    const tensorNames = ['stress', this.model.microstructure.name];
+    const tensorNames = ['stress', this.model.microstructure?.name ?? ''];
     const quantities = [
       { key: VELOCITY, group: 'velocity' },
       ...this.#readings.map(({ key, terms }) => ({ key, group: at(tensorNames, tensorOf(at(terms, 0)[0])) })),
@@ -96,7 +96,7 @@ export class Gauges {
     const columns = [
       { key: 'flowRate', source: VELOCITY, place: 0 },
       ...Object.keys(survey).map((key) => ({ key, source: key, place: 0 })),
-      ...FOLLOWED.flatMap((source) =>
+      ...FOLLOWED.filter((source) => source in survey).flatMap((source) =>
         this.probes.map((y, i) => ({ key: `${source}@${y}`, source, place: 1 + i })),
       ),
     ];

@@ -7,9 +7,15 @@ import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
 import { defineFlow } from '../flow.js';
 import { fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
-import type { ResolvedExperiment, ResolvedFlow } from '../resolved/resolved-flow.js';
+import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
-import { DEFAULT_SAMPLES, outputTimes, refuseSteadySamples, type Timing } from '../timing.js';
+import {
+  DEFAULT_SAMPLES,
+  outputTimes,
+  refuseFieldOutputs,
+  refuseSteadySamples,
+  type Timing,
+} from '../timing.js';
 import { Channel, type Driving } from './channel.js';
 import { Gauges } from './gauges.js';
 import { LONGEST_TO_MEAN_STEP, gradedTime, relaxToSteady, startUp } from './marches.js';
@@ -26,6 +32,10 @@ type ChannelSpec = z.output<z.ZodObject<typeof channelShape>>;
 
 /** A step of relaxation, in the material's own time. */
 const RELAXATION_STEP = 0.5;
+/** The polymer's stress is explicit, and the steps that this needs grow as the solvent's share falls. */
+const LEAST_SOLVENT_FRACTION = 1e-3;
+/** Nominal seconds: the most that one run may cost, and the flow's own share of a step. */
+const COST = { trial: 60, step: 1e-4 };
 
 /**
  * The polymer's stress is explicit in the momentum equation. That is stable if the longest step is shorter
@@ -53,6 +63,13 @@ function checkRange(spec: ChannelSpec, fluid: Fluid, time: number | 'steady', wa
   }
 }
 
+function heightsOf({ probes = [] }: Timing): number[] {
+  return probes.map((probe, i) => {
+    if (typeof probe === 'number' && probe >= 0 && probe <= 1) return probe;
+    throw unexpected(`probes[${i}]`, 'a number from 0 to 1', probe);
+  });
+}
+
 function planChannel(
   spec: ChannelSpec,
   driving: Driving,
@@ -60,7 +77,9 @@ function planChannel(
   timing: Timing,
   isSampled: boolean,
 ): ResolvedExperiment {
-  const { time, samples = DEFAULT_SAMPLES, probes = [] } = timing;
+  const { time, samples = DEFAULT_SAMPLES } = timing;
+  refuseFieldOutputs(timing);
+  const probes = heightsOf(timing);
   if (time === undefined || time === 'periodic')
     throw unexpected('time', 'an end time or "steady" for this flow', time);
   if (time === 'steady') refuseSteadySamples(timing);
@@ -73,7 +92,7 @@ function planChannel(
     );
   }
 
-  const fluid = fluidOf(spec, model);
+  const fluid = fluidOf(spec, model, LEAST_SOLVENT_FRACTION);
   const gauges = new Gauges(model, probes);
   const viscosity = fluid.solventViscosity + fluid.polymerViscosity;
   const wallRate = Math.abs(driving.walls[1] - driving.walls[0]) + Math.abs(driving.force) / (2 * viscosity);
@@ -86,6 +105,8 @@ function planChannel(
       time === 'steady'
         ? 'Raise flow.solventFraction'
         : 'Shorten the time, ask for "steady", or raise flow.solventFraction or flow.Wi',
+    steadier: 'Refine flow.steps or the method, or raise flow.solventFraction',
+    mostSeconds: COST.trial,
     timing: { time, ...(time !== 'steady' && { samples }), ...(timing.probes && { probes }) },
     stages: [
       {
@@ -95,16 +116,23 @@ function planChannel(
       },
     ],
     knobs: {
-      points: {
-        fixed: spec.points,
-        at: (level) => Math.round(8 * Math.SQRT2 ** level),
-        most: LIMITS.channelPoints,
-      },
-      steps: { fixed: spec.steps, at: (level) => firstSteps * 2 ** level, most: LIMITS.flowSteps },
+      space: { fixed: spec.points, at: (level) => Math.round(8 * Math.SQRT2 ** level) },
+      time: { fixed: spec.steps, at: (level) => firstSteps * 2 ** level },
     },
-    longestStep: ({ steps }) =>
+    firstSpaceLevel: 1,
+    isCostly: false,
+    flowKeys: ({ space: points, time: steps }) => ({ points, steps }),
+    workloadOf: ({ space: points, time: steps }) => ({
+      label: `${points} points and ${steps} steps`,
+      points,
+      steps,
+      flowSeconds: steps * COST.step,
+      flowUnknowns: 0,
+      isPastLimit: points > LIMITS.channelPoints || steps > LIMITS.flowSteps,
+    }),
+    longestStep: ({ time: steps }) =>
       time === 'steady' ? undefined : (time - gradedTime(1 - 1 / steps, time)) / fluid.Wi,
-    run({ points, steps }, material, onStep) {
+    run({ space: points, time: steps }, material, onStep) {
       const channel = new Channel(fluid, driving, channelModes(points, gauges.stations), material);
       if (time !== 'steady')
         return startUp(channel, gauges, { end: time, steps, outputTimes: times }, onStep);
@@ -122,7 +150,10 @@ function channelFlow(
   field: string,
 ): ResolvedFlow {
   requireDim(field, spec.type, model.dim, [2, 3], 'It is a shear flow');
-  return { plan: (timing, isSampled) => planChannel(spec, driving, model, timing, isSampled) };
+  return {
+    finestDefaultTolerance: RESOLVED_TOLERANCE,
+    plan: (timing, { isSampled }) => planChannel(spec, driving, model, timing, isSampled),
+  };
 }
 
 const walls = z

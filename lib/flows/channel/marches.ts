@@ -40,7 +40,7 @@ function interpolate(snapshots: readonly Snapshot[], time: number): Float64Array
 function readAtStart(channel: Channel, gauges: Gauges): Float64Array {
   const { microstructure, dim } = gauges.model;
   const tensor = at(channel.material.tensors, 1);
-  tensor.forEach((_, i) => (tensor[i] = i % COMPONENTS.length < dim ? microstructure.atRest : 0));
+  tensor.forEach((_, i) => (tensor[i] = i % COMPONENTS.length < dim ? (microstructure?.atRest ?? 0) : 0));
   const values = gauges.read(channel, gauges.places);
   const [lower, upper] = channel.driving.walls;
   if (channel.fluid.Re > 0)

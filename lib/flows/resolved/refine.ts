@@ -4,65 +4,96 @@ import { noSolution } from '../../methods/attempt.js';
 import type { Verdict } from '../../methods/method.js';
 import { ROUNDING, better, fallenShort } from '../../methods/refinement.js';
 import { Breakdown } from '../../native/kernel.js';
-import { at, clamp, largestMagnitude, sum } from '../../numeric.js';
+import { at, clamp, largestMagnitude, roughly, sum } from '../../numeric.js';
 import type { Readout } from '../../result.js';
 import { scaleFloor } from '../readings.js';
-import type { Resolution, Survey } from './resolved-flow.js';
-import { combineSurveys, scalesOf, trackOf, worstOf, type Scales } from './survey.js';
+import type { Survey } from './resolved-flow.js';
+import {
+  combineSurveys,
+  comparable,
+  driftOf,
+  scalesOf,
+  shareOf,
+  trackOf,
+  worstOf,
+  type Scales,
+} from './survey.js';
 import { Trials, type Coupling, type Levels, type Trial } from './trials.js';
 
 export interface ResolvedSolution<Spec> extends Verdict<Spec> {
-  resolution?: Resolution;
+  /** The keys of the flow that fix the resolution of the result. */
+  flowKeys?: Record<string, number>;
   readout?: Readout;
 }
 
-type Part = 'points' | 'steps' | 'material';
+type Part = 'space' | 'time' | 'material';
 
 /**
  * The error as a multiple of the change from the coarser run. Halving a second-order step leaves a third of
  * the change. The others converge faster but less regularly.
  */
-const ERROR_PER_CHANGE: Record<Part, number> = { points: 2, steps: 1, material: 2 };
+const ERROR_PER_CHANGE: Record<Part, number> = { space: 2, time: 1, material: 2 };
+/** At fourth order, with cells that double, this gives the same error as the latest change. */
+const ERROR_PER_EARLIER_CHANGE = 0.5;
 /** Sampling noise inflates the change between steps, which takes the place of the margin. */
 const SAMPLED_STEP_ERROR = 0.5;
 /** Student's t for the 16 batches of a sampling method, at the coverage of three normal deviations. */
 const STANDARD_ERRORS = 3.6;
 const MOST_BREAKDOWNS = 5;
+const UNSETTLED =
+  'the flow did not settle, so it may have no steady state. Give an end time to see what it does';
+
+/** For each kind of checked track, which is the first word of its key, the worst that misses the tolerance. */
+function uncoveredWarnings(errors: Survey, scales: Scales, tolerance: number): string[] {
+  const misses = Object.entries(errors)
+    .map(([key, track]) => ({ key, share: track.role ? shareOf(track, scales) : 0 }))
+    .filter(({ share }) => share > tolerance)
+    .sort((a, b) => a.share - b.share);
+  const worst = new Map(
+    misses.map(({ key, share }) => [key.replace(/ .*/s, ''), { share, name: key.replace(/^\S* /, '') }]),
+  );
+  return [...worst].map(
+    ([kind, { share, name }]) =>
+      `The tolerance binds \`final\` and \`probes\`. In \`${kind}\` the error of ${name} may reach ${roughly(share)} of its scale.`,
+  );
+}
 
 class Refinement<Spec> {
   readonly #trials: Trials<Spec>;
   readonly #freeParts: Part[];
-  readonly #levels: Levels = { points: 1, steps: 1, material: 1, paths: 0 };
+  readonly #isPartlyFixed: boolean;
+  readonly #levels: Levels = { space: 1, time: 1, material: 1, paths: 0 };
 
   constructor(readonly coupling: Coupling<Spec>) {
     const { experiment, ladder } = coupling;
+    const { space, time } = experiment.knobs;
     const isFree = {
-      points: experiment.knobs.points.fixed === undefined,
-      steps: experiment.knobs.steps.fixed === undefined,
+      space: space.fixed === undefined,
+      time: time !== undefined && time.fixed === undefined,
       material: ladder.hasLevels,
     };
-    this.#freeParts = (['points', 'steps', 'material'] as const).filter((part) => isFree[part]);
+    this.#freeParts = (['space', 'time', 'material'] as const).filter((part) => isFree[part]);
+    this.#isPartlyFixed =
+      !isFree.space || time?.fixed !== undefined || !(ladder.hasLevels || ladder.followsSteps);
+    this.#levels.space = experiment.firstSpaceLevel;
     this.#trials = new Trials(coupling);
   }
 
-  get #isPartlyFixed(): boolean {
-    return this.#freeParts.length < (this.coupling.ladder.followsSteps ? 2 : 3);
-  }
-
   async run(): Promise<ResolvedSolution<Spec>> {
-    const { ladder, tolerance } = this.coupling;
+    const { experiment, ladder, tolerance } = this.coupling;
     let best: ResolvedSolution<Spec> | undefined;
     const giveUp = (obstacle: string): ResolvedSolution<Spec> =>
       best ? fallenShort(best, obstacle) : noSolution(ladder.given, obstacle);
 
+    let hasTriedToSettle = false;
     for (let breakdowns = 0; ;) {
       const trial = await this.#trials.at({ ...this.#levels });
       if (trial instanceof Breakdown) {
         // The steps may be unstable, or the material under-resolved.
-        const suspects = this.#freeParts.filter((part) => part !== 'points');
+        const suspects = this.#freeParts.filter((part) => part !== 'space');
         if (trial.reason === 'tooCostly') return giveUp(trial.message);
         if (suspects.length === 0 || ++breakdowns > MOST_BREAKDOWNS) {
-          return giveUp(`${trial.message}. Refine flow.steps or the method, or raise flow.solventFraction`);
+          return giveUp(`${trial.message}. ${experiment.steadier}`);
         }
         for (const part of suspects) this.#levels[part]++;
         continue;
@@ -71,6 +102,14 @@ class Refinement<Spec> {
       const scales = scalesOf(trial.survey, scaleFloor(trial.standardError !== undefined));
       const errors = await this.#errorsOf(trial);
       const solution = this.#solutionOf(trial, errors, scales);
+      // Noise is a drift too, which more paths reduce.
+      if (!trial.standardError && worstOf(driftOf(trial.survey), scales) > Math.max(tolerance, 1e-9)) {
+        best = better(best, solution);
+        if (!this.#freeParts.includes('time') || hasTriedToSettle) return giveUp(UNSETTLED);
+        hasTriedToSettle = true;
+        this.#levels.time++;
+        continue;
+      }
       if (this.#freeParts.length === 0 && !ladder.hasPaths) return { ...solution, converged: null };
       if (solution.relativeError <= tolerance)
         return { ...solution, converged: this.#isPartlyFixed ? null : true };
@@ -85,32 +124,47 @@ class Refinement<Spec> {
   /** The error due to each free part, which is infinite if the coarser run broke down. */
   async #errorsOf(trial: Trial<Spec>): Promise<Map<Part, Survey>> {
     const errors = new Map<Part, Survey>();
+    const isLowered = this.coupling.experiment.isCostly && this.#freeParts.includes('space');
+    const lowered = { ...this.#levels, space: this.#levels.space - (isLowered ? 1 : 0) };
     for (const part of this.#freeParts) {
-      const coarser = await this.#trials.at({ ...this.#levels, [part]: this.#levels[part] - 1 });
-      const factor = part === 'steps' && trial.standardError ? SAMPLED_STEP_ERROR : ERROR_PER_CHANGE[part];
+      const levels = part === 'space' ? { ...this.#levels } : lowered;
+      const runs = [
+        await this.#trials.at(levels),
+        await this.#trials.at({ ...levels, [part]: levels[part] - 1 }),
+      ];
+      const surveys = runs.flatMap((run) => (run instanceof Breakdown ? [] : [comparable(run.survey)]));
+      const factor = part === 'time' && trial.standardError ? SAMPLED_STEP_ERROR : ERROR_PER_CHANGE[part];
       const change = (values: number[]): number =>
         values.length === 2 ? factor * Math.abs(at(values, 0) - at(values, 1)) : Infinity;
-      errors.set(
-        part,
-        combineSurveys(
-          coarser instanceof Breakdown ? [trial.survey] : [trial.survey, coarser.survey],
-          change,
-        ),
-      );
+      errors.set(part, combineSurveys(surveys.length === 2 ? surveys : [comparable(trial.survey)], change));
     }
+    const ofSpace = errors.get('space');
+    if (isLowered && ofSpace && lowered.space > 0)
+      errors.set('space', await this.#guardAgainstChance(ofSpace, lowered));
     return errors;
   }
 
+  /** Two meshes can agree by chance, so the error is also no less than a share of the change before. */
+  async #guardAgainstChance(error: Survey, lowered: Levels): Promise<Survey> {
+    const finer = await this.#trials.at(lowered);
+    const coarser = await this.#trials.at({ ...lowered, space: lowered.space - 1 });
+    if (finer instanceof Breakdown || coarser instanceof Breakdown) return error;
+    return combineSurveys([error, finer.survey, coarser.survey], (values) =>
+      Math.max(at(values, 0), ERROR_PER_EARLIER_CHANGE * Math.abs(at(values, 1) - at(values, 2))),
+    );
+  }
+
   #solutionOf(trial: Trial<Spec>, errors: Map<Part, Survey>, scales: Scales): ResolvedSolution<Spec> {
-    const { experiment } = this.coupling;
+    const { experiment, tolerance } = this.coupling;
     const { resolution, method, unknowns, survey, standardError } = trial;
     const sampling =
-      standardError && combineSurveys([standardError], (values) => STANDARD_ERRORS * at(values, 0));
+      standardError &&
+      combineSurveys([comparable(standardError)], (values) => STANDARD_ERRORS * at(values, 0));
     const parts = [...errors.values(), ...(sampling ? [sampling] : [])];
-    const total = parts.length > 0 ? combineSurveys(parts, sum) : undefined;
+    const total = parts.length > 0 ? combineSurveys([...parts, driftOf(survey)], sum) : undefined;
     const relativeError = total ? worstOf(total, scales) + ROUNDING : Infinity;
 
-    const presented = experiment.present(survey);
+    const presented = experiment.present(survey, resolution);
     const forEachKey = (valueOf: (source: string) => number): Record<string, number> =>
       Object.fromEntries(Object.keys(presented.final).map((key) => [key, valueOf(experiment.sourceOf(key))]));
     // One bound serves a quantity at every place, so that no chance zero of the change can hide an error.
@@ -123,14 +177,25 @@ class Refinement<Spec> {
     const readout: Readout = {
       ...presented,
       error: total && Number.isFinite(relativeError) ? forEachKey(boundOf(total)) : {},
-      ...(standardError && { standardError: experiment.present(standardError).final }),
+      ...(standardError && { standardError: experiment.present(standardError, resolution).final }),
     };
 
-    const warnings =
-      parts.length > 0 && this.#isPartlyFixed
+    const warnings = [
+      ...(total && this.#isPartlyFixed
         ? ['`error` leaves out the parts of the resolution that the case fixes.']
-        : [];
-    return { resolution, method, unknowns, readout, relativeError, converged: false, warnings };
+        : []),
+      ...(total && relativeError <= tolerance ? uncoveredWarnings(total, scales, tolerance) : []),
+      ...(experiment.warningsOf?.(presented) ?? []),
+    ];
+    return {
+      flowKeys: experiment.flowKeys(resolution),
+      method,
+      unknowns,
+      readout,
+      relativeError,
+      converged: false,
+      warnings,
+    };
   }
 
   /** Raises the levels of the parts at fault, or says why that cannot help. */
@@ -144,7 +209,7 @@ class Refinement<Spec> {
       .map(([part, error]) => ({ part, excess: worstOf(error, scales) / allowance }))
       .filter(({ excess }) => excess > 1);
     for (const { part, excess } of atFault) {
-      const isPredictable = part === 'steps' && Number.isFinite(excess);
+      const isPredictable = part === 'time' && Number.isFinite(excess);
       this.#levels[part] += isPredictable ? clamp(Math.ceil(Math.log2(excess) / 2), 1, 3) : 1;
     }
     if (atFault.length > 0) return undefined;

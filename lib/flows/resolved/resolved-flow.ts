@@ -1,12 +1,20 @@
 // A flow that is solved together with its material, of which it sees only a field.
 import type { Stage } from '../../models/model.js';
+import type { Settings } from '../../native/addon.js';
+import type { KernelOptions } from '../../native/kernel.js';
 import type { Readout } from '../../result.js';
 import type { Timing } from '../timing.js';
+
+/** The default tolerance of a resolved flow. */
+export const RESOLVED_TOLERANCE = 1e-3;
 
 /** A field with its outputs: the stress and the microstructure, each points × 6. */
 export interface Material {
   readonly tensors: readonly Float64Array[];
   advance(kappa: Float64Array, dt: number): Promise<void>;
+  /** For a flow that keeps the field inside the addon, where it can be transported. None with no polymer. */
+  readonly field: Settings | undefined;
+  readonly options: KernelOptions;
 }
 
 /** One number that sets part of the resolution. */
@@ -14,21 +22,43 @@ export interface Knob {
   /** What the case gave, if anything. */
   fixed: number | undefined;
   /** Its value at each level of refinement from 0 on. */
-  at(level: number): number;
-  most: number;
+  at: (level: number) => number;
 }
 
+/** The values of a flow's two knobs, whose meaning is its own. */
 export interface Resolution {
+  space: number;
+  time: number;
+}
+
+/** Roughly what a run takes. */
+export interface Workload {
+  /** For messages. */
+  label: string;
+  /** Of the material, exactly. */
   points: number;
   steps: number;
+  /** The flow's own share. The seconds are nominal, so that no result depends on the machine. */
+  flowSeconds: number;
+  flowUnknowns: number;
+  isPastLimit: boolean;
 }
 
-/** One quantity of a run. The meaning of each place is the flow's own; it is the same at every resolution. */
+/** One quantity of a run. The meaning of each place is the flow's own. */
 export interface Track {
   /** Quantities of one group, such as the components of a tensor, share the scale of the tolerance. */
   group: string;
   earlier: Float64Array;
   atEnd: Float64Array;
+  /** The least scale of its group. */
+  scale?: number;
+  /** How far `atEnd` may yet be from a steady state. */
+  drift?: Float64Array;
+  /**
+   * The tolerance binds a track unless it has a role. A checked one earns a warning if it misses the tolerance.
+   * A carried one is not compared between runs, so its places may depend on the resolution.
+   */
+  role?: 'checked' | 'carried';
 }
 
 export type Survey = Record<string, Track>;
@@ -37,19 +67,41 @@ export interface ResolvedExperiment {
   timing: Timing;
   /** What the most strained material goes through, roughly. */
   stages: Stage[];
-  /** What to change if the run costs too much. */
+  /** The most nominal seconds that one run may cost, and what to change if it costs more. */
+  mostSeconds: number;
   cheaper: string;
-  knobs: Record<keyof Resolution, Knob>;
-  /** In the material's own time; none on the way to a steady state. */
+  /** What to change if it diverges. */
+  steadier: string;
+  /** A flow that takes no steps has no knob for time. */
+  knobs: { space: Knob; time: Knob | undefined };
+  /** The first level that is tried as a result. Those below it only measure its error. */
+  firstSpaceLevel: number;
+  /** If so, the errors of the steps and of the material are measured a mesh lower, and only one method is tried. */
+  isCostly: boolean;
+  /** The keys of the flow that fix this resolution. */
+  flowKeys(resolution: Resolution): Record<string, number>;
+  workloadOf(resolution: Resolution): Workload;
+  /** In the material's own time; none if the material's steps do not follow the flow's. */
   longestStep(resolution: Resolution): number | undefined;
   /** @param onStep Receives the finished share. */
   run(resolution: Resolution, material: Material, onStep: (share: number) => void): Promise<Survey>;
   /** The values of a survey under the keys of a result. */
-  present(survey: Survey): Omit<Readout, 'error'>;
+  present(survey: Survey, resolution: Resolution): Omit<Readout, 'error'>;
   /** For each key of `final`, the quantity of a survey that it comes from. */
   sourceOf(key: string): string;
+  warningsOf?(readout: Pick<Readout, 'final'>): string[];
+}
+
+/** What a run is for. */
+export interface Aim {
+  tolerance: number;
+  isSampled: boolean;
 }
 
 export interface ResolvedFlow {
-  plan(timing: Timing, isSampled: boolean): ResolvedExperiment;
+  /** The values of the flow's keys whose defaults depend on the rest of the case. */
+  defaults?: Record<string, unknown>;
+  /** No method's default tolerance is finer than this. */
+  finestDefaultTolerance: number;
+  plan(timing: Timing, aim: Aim): ResolvedExperiment;
 }

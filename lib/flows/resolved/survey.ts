@@ -11,16 +11,34 @@ export function trackOf(survey: Survey, key: string): Track {
 
 /** Applies `combine` to the values that the surveys have in each place. */
 export function combineSurveys(surveys: readonly Survey[], combine: (values: number[]) => number): Survey {
-  const combined = (key: string, part: 'earlier' | 'atEnd'): Float64Array => {
-    const columns = surveys.map((survey) => trackOf(survey, key)[part]);
+  const combined = (key: string, part: 'earlier' | 'atEnd' | 'drift'): Float64Array => {
+    const columns = surveys.flatMap((survey) => trackOf(survey, key)[part] ?? []);
     return at(columns, 0).map((_, place) => combine(columns.map((column) => at(column, place))));
   };
-  return Object.fromEntries(
-    Object.entries(at(surveys, 0)).map(([key, { group }]) => [
-      key,
-      { group, earlier: combined(key, 'earlier'), atEnd: combined(key, 'atEnd') },
-    ]),
-  );
+  return mapTracks(at(surveys, 0), (track, key) => ({
+    ...track,
+    earlier: combined(key, 'earlier'),
+    atEnd: combined(key, 'atEnd'),
+    ...(track.drift && { drift: combined(key, 'drift') }),
+  }));
+}
+
+function mapTracks(survey: Survey, change: (track: Track, key: string) => Track): Survey {
+  return Object.fromEntries(Object.entries(survey).map(([key, track]) => [key, change(track, key)]));
+}
+
+/** The tracks that mean the same at every resolution. */
+export function comparable(survey: Survey): Survey {
+  return Object.fromEntries(Object.entries(survey).filter(([, { role }]) => role !== 'carried'));
+}
+
+/** The drifts of a survey, as a survey of errors. */
+export function driftOf(survey: Survey): Survey {
+  return mapTracks(comparable(survey), (track) => ({
+    ...track,
+    earlier: track.earlier.map(() => 0),
+    atEnd: track.atEnd.map((_, place) => Math.abs(track.drift?.[place] ?? 0)),
+  }));
 }
 
 export function mean(values: readonly number[]): number {
@@ -38,23 +56,22 @@ export type Scales = Map<string, { atEnd: number; peak: number }>;
 /** @param floor The least share of its peak that the scale at the end may be. */
 export function scalesOf(survey: Survey, floor: number): Scales {
   const scales: Scales = new Map();
-  for (const { group, earlier, atEnd } of Object.values(survey)) {
+  for (const { group, earlier, atEnd, scale = 0, role } of Object.values(survey)) {
     const known = scales.get(group) ?? { atEnd: 0, peak: 0 };
-    const largest = Math.max(known.atEnd, largestMagnitude(atEnd));
+    const largest = Math.max(known.atEnd, scale, role ? 0 : largestMagnitude(atEnd));
     scales.set(group, { atEnd: largest, peak: Math.max(known.peak, largest, largestMagnitude(earlier)) });
   }
   for (const scale of scales.values()) scale.atEnd = Math.max(scale.atEnd, floor * scale.peak);
   return scales;
 }
 
-/** The largest of a survey of errors, on the scale of the tolerance. */
+/** A track of errors, on the scale of the tolerance. */
+export function shareOf({ group, earlier, atEnd }: Track, scales: Scales): number {
+  const scale = scales.get(group) ?? { atEnd: 0, peak: 0 };
+  return Math.max(ratio(largestMagnitude(atEnd), scale.atEnd), ratio(largestMagnitude(earlier), scale.peak));
+}
+
+/** The largest of the errors that the tolerance binds. */
 export function worstOf(errors: Survey, scales: Scales): number {
-  const shares = Object.values(errors).map(({ group, earlier, atEnd }) => {
-    const scale = scales.get(group) ?? { atEnd: 0, peak: 0 };
-    return Math.max(
-      ratio(largestMagnitude(atEnd), scale.atEnd),
-      ratio(largestMagnitude(earlier), scale.peak),
-    );
-  });
-  return Math.max(...shares);
+  return Math.max(...Object.values(errors).map((track) => (track.role ? 0 : shareOf(track, scales))));
 }

@@ -2,7 +2,7 @@
 import { COMPONENTS } from '../../gradient.js';
 import type { Engine, FieldLadder } from '../../methods/method.js';
 import type { ProgressMeter } from '../../methods/progress.js';
-import { Breakdown } from '../../native/kernel.js';
+import { Breakdown, type KernelOptions } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
 import type { Knob, Resolution, ResolvedExperiment, Survey } from './resolved-flow.js';
 import { combineSurveys, mean, standardErrorOfMean } from './survey.js';
@@ -24,13 +24,14 @@ export interface Coupling<Spec> {
   createEngine(spec: Spec, points: number): Engine<Spec>;
   tolerance: number;
   meter: ProgressMeter;
+  options: KernelOptions;
 }
 
-/** Nominal seconds: the most that one trial may cost, and the cost of a step and of each unknown in it. */
-const COST = { trial: 60, step: 1e-4, unknown: 4e-9 };
+/** Nominal seconds of each of the material's unknowns in a step. */
+const UNKNOWN_COST = 4e-9;
 
-function valueOf(knob: Knob, level: number): number {
-  return knob.fixed ?? knob.at(level);
+function valueOf(knob: Knob | undefined, level: number): number {
+  return knob ? (knob.fixed ?? knob.at(level)) : 1;
 }
 
 export class Trials<Spec> {
@@ -51,28 +52,30 @@ export class Trials<Spec> {
 
   async #run(levels: Levels): Promise<Trial<Spec>> {
     const { experiment, ladder, meter } = this.coupling;
-    const { points, steps } = experiment.knobs;
-    const resolution = { points: valueOf(points, levels.points), steps: valueOf(steps, levels.steps) };
-    const size = `${resolution.points} points and ${resolution.steps} steps`;
-    if (resolution.points > points.most || resolution.steps > steps.most) {
-      throw new Breakdown('tooCostly', `${size} would be past the limit. ${experiment.cheaper}`);
-    }
+    const { space, time } = experiment.knobs;
+    const resolution = { space: valueOf(space, levels.space), time: valueOf(time, levels.time) };
+    const { label, points, steps, flowSeconds, flowUnknowns, isPastLimit } =
+      experiment.workloadOf(resolution);
+    if (isPastLimit)
+      throw new Breakdown('tooCostly', `${label} would be past the limit. ${experiment.cheaper}`);
     const method = ladder.at(levels.material, levels.paths, experiment.longestStep(resolution));
     const batches = ladder.batchesOf(method);
-    meter.beginPass(size, 0.12);
+    meter.beginPass(label, 0.12);
 
     const surveys = [];
     let unknowns = 0;
     for (const [index, batch] of batches.entries()) {
       meter.beginCall(index / batches.length, (index + 1) / batches.length);
-      const engine = this.coupling.createEngine(batch, resolution.points);
+      const engine = this.coupling.createEngine(batch, points);
       try {
-        unknowns = batches.length * resolution.points * engine.rows;
-        const seconds = resolution.steps * (batches.length * COST.step + unknowns * COST.unknown);
-        if (steps.fixed === undefined && seconds > COST.trial) {
-          throw new Breakdown('tooCostly', `${size} would cost too much. ${experiment.cheaper}`);
+        const ofMaterial = batches.length * points * engine.rows;
+        unknowns = ofMaterial + batches.length * flowUnknowns;
+        const seconds = batches.length * flowSeconds + steps * ofMaterial * UNKNOWN_COST;
+        // A case that fixes its steps has chosen its own cost.
+        if ((time ?? space).fixed === undefined && seconds > experiment.mostSeconds) {
+          throw new Breakdown('tooCostly', `${label} would cost too much. ${experiment.cheaper}`);
         }
-        surveys.push(await this.#survey(resolution, engine));
+        surveys.push(await this.#survey(resolution, points, engine));
       } finally {
         engine.dispose();
       }
@@ -82,11 +85,11 @@ export class Trials<Spec> {
     return { resolution, method, unknowns, survey: combineSurveys(surveys, mean), standardError };
   }
 
-  #survey(resolution: Resolution, engine: Engine<Spec>): Promise<Survey> {
-    const { experiment, meter } = this.coupling;
-    const tensors = [0, 1].map(() => new Float64Array(resolution.points * COMPONENTS.length));
+  #survey(resolution: Resolution, points: number, engine: Engine<Spec>): Promise<Survey> {
+    const { experiment, meter, options } = this.coupling;
+    const tensors = [0, 1].map(() => new Float64Array(points * COMPONENTS.length));
     const advance = (kappa: Float64Array, dt: number): Promise<void> => engine.advance(kappa, dt, tensors);
-    return experiment.run(resolution, { tensors, advance }, (share) => {
+    return experiment.run(resolution, { tensors, advance, field: engine.settings, options }, (share) => {
       meter.update(share);
     });
   }

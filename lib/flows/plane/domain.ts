@@ -1,0 +1,67 @@
+// Where a plane flow takes place, and what is worth measuring there.
+import type { Mesh, Point } from '../../mesh/mesh.js';
+import type { ResultMesh } from '../../result.js';
+import type { Knob } from '../resolved/resolved-flow.js';
+
+export type Condition =
+  | { kind: 'wall'; velocityAt?: (place: Point) => Point; centre?: Point }
+  | { kind: 'inflow'; speed: number }
+  | { kind: 'outflow' | 'symmetry' }
+  /** Its sides are those of `partner`, moved without turning. */
+  | { kind: 'periodic'; partner: string };
+
+/** What is read off a boundary, in the order of native/flow/boundary_loads.hpp. */
+export const LOADS = ['drag', 'lift', 'torque', 'flowRate'] as const;
+
+export interface LoadGauge {
+  key: string;
+  boundary: string;
+  load: (typeof LOADS)[number];
+  factor: number;
+}
+
+/** A number that follows from one quantity at some places. */
+export interface StationGauge {
+  key: string;
+  quantity: 'vorticity' | 'streamFunction';
+  stations: readonly Point[];
+  /** The group whose scale it shares, or else the least scale of its own. */
+  scale: string | number;
+  valueOf(values: Float64Array): number;
+  /** What is wrong with a final value, if anything. */
+  warn?(value: number): string | undefined;
+}
+
+export interface Domain {
+  /** Each unit of `refine` halves the cells' size. */
+  meshAt(refine: number): Mesh;
+  /** Without building the mesh. */
+  cellsAt(refine: number): number;
+  /** The `refine` of each level. */
+  refineAt: Knob['at'];
+  /** The coarsest level that may be a result. */
+  firstLevel: number;
+  conditions: ReadonlyMap<string, Condition>;
+  /** The body force at any place and time. */
+  forceAt?: (place: Point, time: number) => Point;
+  isForceSteady?: boolean;
+  loads: readonly LoadGauge[];
+  gauges: readonly StationGauge[];
+  /** The mesh covers only y >= 0, and the rest is its mirror image. */
+  isHalf: boolean;
+  view: ResultMesh['view'];
+  /** Roughly the highest shear rate, singular corners aside, and the longest step that follows the flow. */
+  shearRate: number;
+  longestStep: number;
+  /** The finest tolerance that is a default, where a polymer meets a singular corner. */
+  polymerTolerance?: number;
+  warnings: readonly string[];
+}
+
+export function rotationAbout(centre: Point, omega: number): Condition {
+  return {
+    kind: 'wall',
+    centre,
+    velocityAt: ([x, y]) => [-omega * (y - centre[1]), omega * (x - centre[0])],
+  };
+}

@@ -1,0 +1,76 @@
+// What turns a domain into a flow of the registry.
+import { unexpected } from '../../case/validate.js';
+import { cellsOf, meshOf, reflected, type Block } from '../../mesh/blocks.js';
+import type { Model } from '../../models/model.js';
+import { clamp } from '../../numeric.js';
+import { fluidOf } from '../resolved/parameters.js';
+import { RESOLVED_TOLERANCE, type ResolvedFlow } from '../resolved/resolved-flow.js';
+import { requireDim } from '../simple-flows.js';
+import type { Domain } from './domain.js';
+import { PlaneExperiment } from './experiment.js';
+import type { PlaneSpec } from './parameters.js';
+
+/** @param usualSolventFraction That of the geometry's benchmark, if it has one. */
+export function planeFlow(
+  spec: PlaneSpec,
+  model: Model,
+  domain: Domain,
+  usualSolventFraction?: number,
+): ResolvedFlow {
+  requireDim('flow', spec.type, model.dim, [2, 3], 'It is a plane flow');
+  const hasPolymer = model.microstructure !== undefined;
+  if (!hasPolymer && spec.transport !== undefined) {
+    throw unexpected(
+      'flow.transport',
+      'none, since a Newtonian fluid has no polymer to carry',
+      spec.transport,
+    );
+  }
+  const defaults = hasPolymer && {
+    solventFraction: spec.solventFraction ?? usualSolventFraction,
+    transport: spec.transport ?? 'dg',
+  };
+  const fluid = fluidOf({ ...spec, ...defaults }, model);
+  if (fluid.solventViscosity + fluid.polymerViscosity === 0) {
+    throw unexpected('flow.modulus', 'more than 0 where there is no solvent', 0);
+  }
+  return {
+    defaults: { ...defaults },
+    finestDefaultTolerance: (hasPolymer ? domain.polymerTolerance : undefined) ?? RESOLVED_TOLERANCE,
+    plan: (timing, aim) => new PlaneExperiment(spec, domain, fluid, model, timing, aim),
+  };
+}
+
+/**
+ * The meshes of a built-in geometry. Each level has twice the cells of the one before.
+ * @param blocksAt Takes the size of the cells, relative to that at `refine` 0.
+ */
+export function blockMeshes(
+  blocksAt: (size: number) => Block[],
+  firstRefine = 0,
+): Pick<Domain, 'meshAt' | 'cellsAt' | 'refineAt' | 'firstLevel'> {
+  return {
+    meshAt: (refine) => meshOf(blocksAt(2 ** -refine)),
+    cellsAt: (refine) => cellsOf(blocksAt(2 ** -refine)),
+    refineAt: (level) => firstRefine + (level - 1) / 2,
+    firstLevel: 2,
+  };
+}
+
+/**
+ * How thick the cells on a wall may be, as a share of their length. A sheared polymer turns every disturbance
+ * into thin streaks, and a mesh that resolves their length but not their thickness makes them grow (Keiller, 1992).
+ * @param shearRate That of a Newtonian fluid at the wall.
+ */
+export function wallAspect({ Wi = 0 }: PlaneSpec, shearRate: number): number {
+  return clamp(1.8 / (Wi * shearRate), 0.02, 1);
+}
+
+/** The blocks above the x axis together with their images, and no boundary between them. */
+export function bothHalves(upper: readonly Block[]): Block[] {
+  const open = upper.map((block) => ({
+    ...block,
+    sides: Object.fromEntries(Object.entries(block.sides).filter(([, name]) => name !== 'axis')),
+  }));
+  return [...open, ...open.map((block) => reflected(block, 'x'))];
+}

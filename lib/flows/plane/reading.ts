@@ -1,0 +1,96 @@
+// The layout of what native/flow/gauges.hpp reads off a flow.
+import { at } from '../../numeric.js';
+import { LOADS, type LoadGauge } from './domain.js';
+
+const OF_FLOW = ['velocity.x', 'velocity.y', 'pressure', 'vorticity', 'streamFunction'];
+const COMPONENTS = ['xx', 'yy', 'zz', 'xy'];
+/** The range of the stream function, and the change of the velocity and of the stress. */
+const OVERALL = 4;
+/** The mean and the size of a quantity. */
+const SUMMARY = 2;
+
+export class Layout {
+  readonly quantities: readonly string[];
+
+  /** @param tensors The names of the material's tensors, if there is one. */
+  constructor(
+    readonly boundaries: readonly string[],
+    tensors: readonly string[],
+    readonly stations: number,
+  ) {
+    this.quantities = [...OF_FLOW, ...tensors.flatMap((name) => COMPONENTS.map((part) => `${name}.${part}`))];
+  }
+
+  get header(): number {
+    return LOADS.length * this.boundaries.length + OVERALL;
+  }
+
+  /** @param nodes How many nodal values each quantity has, if any. */
+  length(nodes: number): number {
+    return this.header + this.quantities.length * (SUMMARY + this.stations + nodes);
+  }
+}
+
+export class Reading {
+  constructor(
+    readonly layout: Layout,
+    readonly values: Float64Array,
+  ) {}
+
+  load({ boundary, load, factor }: LoadGauge): number {
+    return (
+      factor * at(this.values, LOADS.length * this.layout.boundaries.indexOf(boundary) + LOADS.indexOf(load))
+    );
+  }
+
+  get streamRange(): [least: number, most: number] {
+    const first = this.layout.header - OVERALL;
+    return [at(this.values, first), at(this.values, first + 1)];
+  }
+
+  /** The relative change of the fields since the reading before. */
+  get change(): number {
+    return Math.max(...this.values.subarray(this.layout.header - 2, this.layout.header));
+  }
+
+  mean(quantity: string): number {
+    return at(this.#of(quantity), 0);
+  }
+
+  /** Its largest magnitude, singular corners aside. */
+  size(quantity: string): number {
+    return at(this.#of(quantity), 1);
+  }
+
+  atStations(quantity: string): Float64Array {
+    return this.#of(quantity).subarray(SUMMARY, SUMMARY + this.layout.stations);
+  }
+
+  atNodes(quantity: string): Float64Array {
+    return this.#of(quantity).subarray(SUMMARY + this.layout.stations);
+  }
+
+  #of(quantity: string): Float64Array {
+    if (quantity === 'N1') return this.#difference('stress.xx', 'stress.yy');
+    if (quantity === 'N2') return this.#difference('stress.yy', 'stress.zz');
+    const { header, quantities } = this.layout;
+    const length = (this.values.length - header) / quantities.length;
+    const first = header + quantities.indexOf(quantity) * length;
+    return this.values.subarray(first, first + length);
+  }
+
+  #difference(first: string, second: string): Float64Array {
+    const subtracted = this.#of(second);
+    return this.#of(first).map((value, i) => value - at(subtracted, i));
+  }
+}
+
+/** The sum of readings of one layout, with weights. */
+export function blend(terms: readonly (readonly [Reading, number])[]): Reading {
+  const [first] = at(terms, 0);
+  const values = new Float64Array(first.values.length);
+  for (const [reading, weight] of terms) {
+    for (let i = 0; i < values.length; i++) values[i] = at(values, i) + weight * at(reading.values, i);
+  }
+  return new Reading(first.layout, values);
+}

@@ -1,0 +1,41 @@
+// Solves the momentum balance by correcting a guess with one factored matrix.
+//
+// The matrix is factored once. Only if the stress outgrows its split viscosity, or inertia is strong and the
+// velocity has moved far from the one in the matrix, is it factored again.
+#pragma once
+
+#include "flow/weak_form.hpp"
+#include "linear/sparse_solver.hpp"
+
+namespace rheokin {
+
+class Momentum {
+ public:
+  Momentum(const Mesh& mesh, const CellBatches& batches, const Fluid& fluid);
+
+  // The guess must meet the boundary conditions. Its convection is corrected only to first order, so a
+  // steady flow with inertia needs repeated calls.
+  void correct(Motion& guess, const Balance& balance, const Job& job);
+  // At each node, the force of the boundary on the fluid.
+  NodeVectors reactions(const Motion& motion, const Balance& balance, const Job& job);
+
+  [[nodiscard]] std::size_t unknowns() const { return freeDirections_.cols(); }
+  [[nodiscard]] int factorisations() const { return factorisations_; }
+
+ private:
+  [[nodiscard]] AlignedVector<Vector> splitViscosities(const Balance& balance, double margin) const;
+  [[nodiscard]] bool isSplitTooWeak(const Balance& balance) const;
+  [[nodiscard]] bool isCarrierTooOld(const NodeVectors& velocity, double rate) const;
+
+  const CellBatches& batches_;
+  const Fluid& fluid_;
+  WeakForm form_;
+  Sparse freeDirections_;
+  Column pressureWeights_;  // of its mean, where no outflow sets its level; otherwise zero
+  Column isCorner_;
+  Linearisation factored_;
+  SparseSolver solver_;
+  int factorisations_ = 0;
+};
+
+}  // namespace rheokin

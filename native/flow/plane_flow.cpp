@@ -1,0 +1,120 @@
+#include "flow/plane_flow.hpp"
+
+namespace rheokin {
+namespace {
+
+// No flow in its own units is this fast.
+constexpr double kMostSpeed = 1e12;
+
+NodeVectors nodeVectorsFrom(std::span<const double> numbers, const Mesh& mesh) {
+  require(numbers.size() == 2 * mesh.nodeCount(), "a vector field needs two numbers for each node");
+  return Eigen::Map<const NodeVectors>(numbers.data(), 2, mesh.nodeCount());
+}
+
+}  // namespace
+
+PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
+    : mesh_(settings),
+      batches_(mesh_),
+      fluid_(settings),
+      dt_(settings.number("dt", 1e-300, 1e300)),
+      isSteady_(settings.flag("steady")),
+      momentum_(mesh_, batches_, fluid_),
+      motion_{nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_), Column::Zero(mesh_.nodeCount())} {
+  for (const Boundary& boundary : mesh_.boundaries()) {
+    if (boundary.kind == Boundary::Kind::inflow) inlets_.emplace_back(mesh_, boundary, fluid_);
+  }
+  if (field != nullptr) polymer_.emplace(settings, *field, mesh_, batches_, fluid_, dt_, job);
+  balance_.rate = isSteady_ ? 0 : 1.5 / dt_;
+  balance_.memory = NodeVectors::Zero(2, mesh_.nodeCount());
+  balance_.oldVelocity = balance_.memory;
+  balance_.force = balance_.memory;
+}
+
+void PlaneFlow::advance(const Settings& call, Job& job) {
+  const std::size_t steps = call.count("steps", 0, 1e15);
+  if (polymer_) polymer_->setDamping(call.number("damping", 0, 1e6));
+  balance_.force = nodeVectorsFrom(call.numbers("force"), mesh_);
+  try {
+    if (!std::exchange(hasStarted_, true)) start(job);
+    for (std::size_t i = 0; i < steps; ++i) {
+      job.checkpoint();
+      ++stepsTaken_;
+      step(job);
+    }
+  } catch (const Failure& failure) {
+    explain(failure);
+  }
+}
+
+// The start is impulsive, so the velocity just after it is not known. Backward Euler steps of 2 dt / 3 use
+// the matrix of all later steps, and the line through two of them gives a past that keeps the second order.
+void PlaneFlow::start(Job& job) {
+  solveBalance(motion_.velocity, job);
+  const NodeVectors first = motion_.velocity;
+  balance_.oldVelocity = first;
+  balance_.memory = -balance_.rate * first;
+  solveBalance(first, job);
+  earlierVelocity_ = motion_.velocity;
+  if (isSteady_ || fluid_.reynolds == 0) return;
+  const NodeVectors change = motion_.velocity - first;
+  motion_.velocity = first - change;
+  earlierVelocity_ = motion_.velocity - 1.5 * change;
+}
+
+void PlaneFlow::step(Job& job) {
+  const NodeVectors velocity = motion_.velocity;
+  const NodeVectors change = velocity - earlierVelocity_;
+  if (polymer_) polymer_->advance(velocity + change / 2, velocity + change, inlets_, job);
+  balance_.oldVelocity = velocity;
+  // du/dt = (3 u_new - 4 u + u_earlier) / (2 dt).
+  balance_.memory = -balance_.rate * (velocity + change / 3);
+  solveBalance(isSteady_ ? velocity : velocity + change, job);
+  earlierVelocity_ = velocity;
+}
+
+void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
+  if (polymer_) {
+    balance_.stress = polymer_->stress();
+    balance_.stepViscosity = polymer_->stepViscosity();
+  }
+  solving_.time([&] {
+    motion_.velocity = std::move(guess);
+    for (Inlet& inlet : inlets_) inlet.solve(motion_.velocity, balance_);
+    momentum_.correct(motion_, balance_, job);
+  });
+  if (!(motion_.velocity.norm() + motion_.pressure.norm() * 1e-30 < kMostSpeed)) {
+    throw Failure(Failure::Kind::diverged, "the velocity blew up");
+  }
+}
+
+// A failure with no point of its own is put where the flow was changing fastest.
+void PlaneFlow::explain(const Failure& failure) const {
+  if (failure.kind() == Failure::Kind::input || failure.kind() == Failure::Kind::cancelled) throw failure;
+  Index node = 0;
+  if (earlierVelocity_.size() > 0)
+    (balance_.oldVelocity - earlierVelocity_).colwise().squaredNorm().maxCoeff(&node);
+  const auto point = failure.point();
+  const Place place = point ? mesh_.placeOfPoint(*point) : Place(mesh_.nodes().col(node));
+  std::ostringstream message;
+  message.precision(3);
+  if (isSteady_ && !polymer_) {
+    message << "in iteration " << stepsTaken_;
+  } else {
+    message << "at time " << stepsTaken_ * dt_;
+  }
+  message << " near (" << place.x() << ", " << place.y() << "), " << failure.what();
+  throw Failure(Failure::Kind::diverged, message.str());
+}
+
+std::span<const double> PlaneFlow::tensors() const {
+  return polymer_ ? polymer_->tensors() : std::span<const double>();
+}
+
+std::vector<double> PlaneFlow::effort() const {
+  return {static_cast<double>(momentum_.unknowns()), static_cast<double>(momentum_.factorisations()),
+          polymer_ ? polymer_->straining.seconds() : 0, polymer_ ? polymer_->carrying.seconds() : 0,
+          solving_.seconds()};
+}
+
+}  // namespace rheokin

@@ -1,0 +1,64 @@
+// An incompressible flow in the plane, coupled to any material field.
+//
+// A step predicts the velocity by extrapolation, advances the material under it, and then solves the
+// momentum balance by the second-order backward difference. On the way to a steady state the balance has no
+// time derivative, and the material takes the same steps.
+#pragma once
+
+#include <optional>
+
+#include "flow/momentum.hpp"
+#include "flow/polymer.hpp"
+
+namespace rheokin {
+
+// Settings: those of Mesh, Fluid and Polymer, and
+//   dt, steady
+//   wallVelocity   u and v at each node, which are zero except on moving walls
+class PlaneFlow {
+ public:
+  // The fluid is at rest. `field` is null if there is no polymer.
+  PlaneFlow(const Settings& settings, Field* field, Job& job);
+  PlaneFlow(const PlaneFlow&) = delete;
+  PlaneFlow& operator=(const PlaneFlow&) = delete;
+
+  // The first call also sets the walls and the inflows going.
+  // The call has: steps; force, the body force at each node; and damping, as Polymer takes it.
+  void advance(const Settings& call, Job& job);
+
+  [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const CellBatches& batches() const { return batches_; }
+  [[nodiscard]] const Fluid& fluid() const { return fluid_; }
+  [[nodiscard]] const Motion& motion() const { return motion_; }
+  // Tensors × points × components, or nothing with no polymer.
+  [[nodiscard]] std::span<const double> tensors() const;
+  NodeVectors reactions(const Job& job) { return momentum_.reactions(motion_, balance_, job); }
+
+  // The unknowns of the flow, its factorisations, and the seconds of the material, the transport and the
+  // flow.
+  [[nodiscard]] std::vector<double> effort() const;
+
+ private:
+  void start(Job& job);
+  void step(Job& job);
+  void solveBalance(NodeVectors guess, Job& job);
+  [[noreturn]] void explain(const Failure& failure) const;
+
+  Mesh mesh_;
+  CellBatches batches_;
+  Fluid fluid_;
+  double dt_;
+  bool isSteady_;
+  Momentum momentum_;
+  std::vector<Inlet> inlets_;
+  std::optional<Polymer> polymer_;
+
+  Motion motion_;
+  NodeVectors earlierVelocity_;  // a step ago
+  Balance balance_;
+  bool hasStarted_ = false;
+  double stepsTaken_ = 0;
+  Stopwatch solving_;
+};
+
+}  // namespace rheokin

@@ -1,0 +1,124 @@
+#include "flow/polymer.hpp"
+
+namespace rheokin {
+namespace {
+
+// Past these a run has blown up, and going on would only take long.
+constexpr double kMostStrainPerStep = 300;
+constexpr double kMostStress = 1e10;
+constexpr double kMostSubsteps = 1e5;
+// The stress of a Hookean dumbbell sheared at a rate of 7.
+constexpr double kWellStretched = 100;
+
+std::unique_ptr<Transport> makeTransport(const Settings& settings, const Mesh& mesh,
+                                         const CellBatches& batches) {
+  const std::string& name = settings.text("transport");
+  if (name == "semi-lagrangian") return makeSemiLagrangianTransport(mesh);
+  require(name == "dg", "transport must be dg or semi-lagrangian");
+  return makeUpwindTransport(mesh, batches, settings.number("transportTolerance", 1e-14, 1));
+}
+
+}  // namespace
+
+Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
+                 const Fluid& fluid, double dt, Job& job)
+    : field_(field),
+      batches_(batches),
+      fluid_(fluid),
+      dt_(dt),
+      transport_(makeTransport(settings, mesh, batches)),
+      stepViscosity_(field.points()) {
+  require(field.points() == mesh.pointCount() && field.replicas() == 1, "the field must match the mesh");
+  drive_.kappa.resize(field.points() * kGradientSize);
+  drive_.duration = dt / fluid.weissenberg;
+  drive_.times = {drive_.duration};
+  drive_.stepLimit = kMostSubsteps;
+  field.observe(carried_, job);
+  estimateStepViscosity();
+}
+
+void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, std::span<const Inlet> inlets,
+                      Job& job) {
+  straining.time([&] {
+    writeGradients(middle, job);
+    for (const Inlet& inlet : inlets) inlet.writeGradients(middle, fluid_.weissenberg, drive_.kappa);
+    checkStrain();
+    field_.advance(drive_, strained_, job);
+  });
+  carrying.time([&] {
+    transport_->setUp(end, dt_, job);
+    transport_->carry(field_, job);
+  });
+  straining.time([&] {
+    field_.observe(carried_, job);
+    averageOverTransport();
+    estimateStepViscosity();
+  });
+}
+
+// The elements keep the volume only on average, so the trace is taken out. The gradient is not smoothed: the
+// material's points can hold it exactly, and then the work done on the polymer is what the flow loses.
+void Polymer::writeGradients(const NodeVectors& velocity, const Job& job) {
+  batches_.forEach(job, 1000, [&](std::size_t index) {
+    const CellBatch& batch = batches_[index];
+    const SixVectors nodal = batch.atNodes(velocity);
+    SixVectors ofU = batch.gradient(nodal.x);
+    SixVectors ofV = batch.gradient(nodal.y);
+    for (std::size_t i = 0; i < kCellPoints; ++i) {
+      ofU.x[i] = fluid_.weissenberg / 2 * (ofU.x[i] - ofV.y[i]);
+      ofU.y[i] *= fluid_.weissenberg;
+      ofV.x[i] *= fluid_.weissenberg;
+      ofV.y[i] = -ofU.x[i];
+    }
+    batch.writeToPoints(ofU.x, &drive_.kappa[0], kGradientSize);
+    batch.writeToPoints(ofU.y, &drive_.kappa[1], kGradientSize);
+    batch.writeToPoints(ofV.x, &drive_.kappa[3], kGradientSize);
+    batch.writeToPoints(ofV.y, &drive_.kappa[4], kGradientSize);
+  });
+}
+
+void Polymer::checkStrain() const {
+  const Eigen::Map<const Column> kappa(drive_.kappa.data(), std::ssize(drive_.kappa));
+  if (kappa.cwiseAbs().maxCoeff() * drive_.duration <= kMostStrainPerStep) return;
+  Index worst = 0;
+  kappa.cwiseAbs().maxCoeff(&worst);
+  throw Failure(Failure::Kind::diverged, "the velocity gradient blew up", worst / kGradientSize);
+}
+
+void Polymer::averageOverTransport() {
+  const std::span<const double> shares = transport_->middleShares();
+  for (std::size_t tensor = 0; tensor < kTensors; ++tensor) {
+    const double* before = &strained_.values[tensor * field_.points() * kComponents];
+    double* after = &carried_.values[tensor * field_.points() * kComponents];
+    for (std::size_t point = 0; point < shares.size(); ++point) {
+      for (std::size_t i = point * kComponents; i < (point + 1) * kComponents; ++i) {
+        after[i] = before[i] + shares[point] * (after[i] - before[i]);
+      }
+    }
+  }
+}
+
+// A strain e changes the stress by e (stress + I) if the molecules follow it. Springs whose stiffness f has
+// risen answer f times as strongly, but yield after a time Wi / f². The ratio of the two tensors' traces
+// gives f.
+void Polymer::estimateStepViscosity() {
+  const std::size_t points = field_.points();
+  const auto dim = static_cast<double>(field_.dim());
+  for (std::size_t point = 0; point < points; ++point) {
+    const double* stress = &carried_.values[point * kComponents];
+    const double* moment = stress + points * kComponents;
+    const double half = (stress[0] - stress[1]) / 2;
+    const double largest =
+        1 + std::max(0.0, stress[1] + half + std::sqrt(half * half + stress[3] * stress[3]));
+    if (!(largest < kMostStress)) throw Failure(Failure::Kind::diverged, "the stress blew up", point);
+    const double ratio = (stress[0] + stress[1] + stress[2] + dim) / (moment[0] + moment[1] + moment[2]);
+    const double stiffness = ratio > 1 ? ratio : 1;
+    const double time = std::min(stiffness * dt_, fluid_.weissenberg / stiffness);
+    stepViscosity_[point] = fluid_.modulus * largest * time;
+    // Such a viscosity, lagging by one step, retards the flow by a time of the order of Wi.
+    const double stretch = std::min(largest / kWellStretched, 1.0);
+    stepViscosity_[point] += damping_ * stretch * fluid_.modulus * fluid_.weissenberg / drive_.duration;
+  }
+}
+
+}  // namespace rheokin

@@ -1,0 +1,55 @@
+// The material of a plane flow: a field at the points of the mesh, which is strained and carried in turn.
+//
+// Strang's splitting carries for half a step, strains for a step, and carries for another half. Here the
+// halves of consecutive steps are joined, so the field's state is half a step of transport ahead, and its
+// tensors at the end of a step are a mean of those before and after the transport.
+#pragma once
+
+#include "core/stopwatch.hpp"
+#include "flow/inlet.hpp"
+#include "flow/transport.hpp"
+
+namespace rheokin {
+
+// Settings: transport, which is dg or semi-lagrangian; and transportTolerance.
+class Polymer {
+ public:
+  Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
+          const Fluid& fluid, double dt, Job& job);
+
+  // Takes the velocities in the middle and at the end of the step.
+  void advance(const NodeVectors& middle, const NodeVectors& end, std::span<const Inlet> inlets, Job& job);
+
+  // Overstates the step's viscosity where the polymer is stretched, which damps the flow's oscillations
+  // there. Steady states stay as they are, but the way to them is no longer true to time.
+  void setDamping(double damping) { damping_ = damping; }
+
+  // Tensors × points × components.
+  [[nodiscard]] std::span<const double> tensors() const { return carried_.values; }
+  [[nodiscard]] std::span<const double> stress() const {
+    return tensors().first(field_.points() * kComponents);
+  }
+  [[nodiscard]] std::span<const double> stepViscosity() const { return stepViscosity_; }
+
+  Stopwatch straining;
+  Stopwatch carrying;
+
+ private:
+  void writeGradients(const NodeVectors& velocity, const Job& job);
+  void checkStrain() const;
+  void averageOverTransport();
+  void estimateStepViscosity();
+
+  Field& field_;
+  const CellBatches& batches_;
+  const Fluid& fluid_;
+  double dt_;
+  double damping_ = 0;
+  std::unique_ptr<Transport> transport_;
+  Drive drive_;
+  Report strained_;
+  Report carried_;
+  std::vector<double> stepViscosity_;
+};
+
+}  // namespace rheokin
