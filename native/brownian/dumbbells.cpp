@@ -50,6 +50,7 @@ class Dumbbells : public Ensemble {
     const std::size_t part = shipment % Wide::kParts;
     for (std::size_t point = 0; point < points(); ++point) {
       const Connector<Dim>& q = at(point, shipment / Wide::kParts);
+      fetchAhead(point, shipment);
       Vector length2(0.0);
       for (const Wide& component : q) length2 += component.part[part] * component.part[part];
       const Vector scale = spring_.toUnbounded(length2);
@@ -64,6 +65,7 @@ class Dumbbells : public Ensemble {
         length2 += cargo[i * points() + point] * cargo[i * points() + point];
       const Vector scale = spring_.fromUnbounded(length2);
       Connector<Dim>& q = at(point, shipment / Wide::kParts);
+      fetchAhead(point, shipment);
       for (std::size_t i = 0; i < Dim; ++i)
         q[i].part[shipment % Wide::kParts] = scale * cargo[i * points() + point];
     }
@@ -107,27 +109,37 @@ class Dumbbells : public Ensemble {
   }
 
   // Kramers: stress = <Q F> - I.
+  // It takes one vector at a time, since the values of a whole bundle would not fit in the registers.
   void accumulate(std::size_t point, std::size_t bundle, Observation<Wide>& sums) const override {
-    const Connector<Dim>& q = at(point, bundle);
-    const Connector<Dim>& twin = at(members() - 1, bundle);
-    const Wide weight = withoutPadding(1.0, bundle);
-    const Wide stiffness = spring_.stiffness(squaredLength(q));
-    const Wide twinStiffness = hasTwin() ? spring_.stiffness(squaredLength(twin)) : 0.0;
-#pragma GCC unroll 6
-    for (std::size_t component = 0; component < kComponents; ++component) {
-      const std::size_t i = kRowOf[component];
-      const std::size_t j = kColumnOf[component];
-      if (j >= Dim) continue;
-      Wide moment = q[i] * q[j];
-      Wide stress = stiffness * moment - (i == j ? 1.0 : 0.0);
-      if (hasTwin()) {
-        // Written in differences, so that a point that is at rest too gives exactly zero.
-        const Wide twinMoment = twin[i] * twin[j];
-        moment = (q[i] - twin[i]) * q[j] + twin[i] * (q[j] - twin[j]);
-        stress = stiffness * moment + (stiffness - twinStiffness) * twinMoment;
+    const Connector<Dim>& paths = at(point, bundle);
+    const Connector<Dim>& twins = at(members() - 1, bundle);
+    const Wide weights = withoutPadding(1.0, bundle);
+    const Wide stiffnesses = spring_.stiffness(squaredLength(paths));
+    const Wide twinStiffnesses = hasTwin() ? spring_.stiffness(squaredLength(twins)) : 0.0;
+    for (std::size_t part = 0; part < Wide::kParts; ++part) {
+      std::array<Vector, Dim> q;
+      std::array<Vector, Dim> twin;
+      for (std::size_t i = 0; i < Dim; ++i) {
+        q[i] = paths[i].part[part];
+        twin[i] = twins[i].part[part];
       }
-      sums[component] = sums[component] + weight * stress;
-      sums[kComponents + component] = sums[kComponents + component] + weight * moment;
+      const Vector weight = weights.part[part];
+      const Vector stiffness = stiffnesses.part[part];
+#pragma GCC unroll 6
+      for (std::size_t component = 0; component < kComponents; ++component) {
+        const std::size_t i = kRowOf[component];
+        const std::size_t j = kColumnOf[component];
+        if (j >= Dim) continue;
+        Vector moment = q[i] * q[j];
+        Vector stress = stiffness * moment - (i == j ? 1.0 : 0.0);
+        if (hasTwin()) {
+          // Written in differences, so that a point that is at rest too gives exactly zero.
+          moment = (q[i] - twin[i]) * q[j] + twin[i] * (q[j] - twin[j]);
+          stress = stiffness * moment + (stiffness - twinStiffnesses.part[part]) * (twin[i] * twin[j]);
+        }
+        sums[component].part[part] += weight * stress;
+        sums[kComponents + component].part[part] += weight * moment;
+      }
     }
   }
 
@@ -145,6 +157,13 @@ class Dumbbells : public Ensemble {
  private:
   [[nodiscard]] Connector<Dim>& at(std::size_t member, std::size_t bundle) const {
     return state_[member * bundles() + bundle];
+  }
+
+  // A shipment's paths lie too far apart from point to point for the processor to foresee them.
+  RHEOKIN_INLINE void fetchAhead(std::size_t point, std::size_t shipment) const {
+    const std::size_t ahead = std::min(point + 16, points() - 1);
+    for (const Wide& component : at(ahead, shipment / Wide::kParts))
+      __builtin_prefetch(&component.part[shipment % Wide::kParts]);
   }
 
   [[nodiscard]] Wide withoutPadding(const Wide& value, std::size_t bundle) const {

@@ -1,9 +1,30 @@
 #include "brownian/ensemble.hpp"
 
 #include <atomic>
+#include <numeric>
 #include <utility>
 
 namespace rheokin {
+namespace {
+
+// The lanes of the stripes, in turn, belong to the groups in turn.
+void addLanesToGroups(std::span<const Observation<Wide>> stripes, std::span<Observation<double>> groups) {
+  for (std::size_t stripe = 0; stripe < stripes.size(); ++stripe) {
+    for (std::size_t i = 0; i < kObservables; ++i) {
+      if (groups.size() == 1) {
+        const auto& parts = stripes[stripe][i].part;
+        groups[0][i] += xsimd::hadd(std::accumulate(parts.begin(), parts.end(), Vector(0.0)));
+        continue;
+      }
+      const auto lanes = splitLanes(stripes[stripe][i]);
+      for (std::size_t lane = 0; lane < Wide::kLanes; ++lane) {
+        groups[(stripe * Wide::kLanes + lane) & (groups.size() - 1)][i] += lanes[lane];
+      }
+    }
+  }
+}
+
+}  // namespace
 
 Ensemble::Ensemble(const Settings& settings)
     : Field(settings),
@@ -112,21 +133,18 @@ std::vector<double> Ensemble::averages(const Job& job) const {
   const std::size_t slabBundles = std::max<std::size_t>(16384 / Wide::kLanes, bundles() / 256);
   const std::size_t slabs = ceilDivide(bundles(), slabBundles);
   std::vector<Observation<double>> partialSums(points() * slabs * groups_);
-  job.parallelFor(points() * slabs, operationsPerStep() / 2, [&](std::size_t task) {
-    Observation<Wide> zero;
-    zero.fill(0.0);
-    AlignedVector<Observation<Wide>> sums(stripes, zero);
-    const std::size_t first = task % slabs * slabBundles;
-    for (std::size_t bundle = first; bundle < std::min(first + slabBundles, bundles()); ++bundle) {
-      accumulate(task / slabs, bundle, sums[bundle & (stripes - 1)]);
-    }
-    for (std::size_t stripe = 0; stripe < stripes; ++stripe) {
-      for (std::size_t i = 0; i < kObservables; ++i) {
-        const auto lanes = splitLanes(sums[stripe][i]);
-        for (std::size_t lane = 0; lane < Wide::kLanes; ++lane) {
-          partialSums[task * groups_ + ((stripe * Wide::kLanes + lane) & (groups_ - 1))][i] += lanes[lane];
-        }
+  const std::size_t pieces = points() * slabs;
+  const std::size_t piecesPerTask = ceilDivide(slabBundles, bundles());
+  job.parallelFor(ceilDivide(pieces, piecesPerTask), operationsPerStep() / 2, [&](std::size_t task) {
+    AlignedVector<Observation<Wide>> sums(stripes);
+    for (std::size_t piece = task * piecesPerTask; piece < std::min(pieces, (task + 1) * piecesPerTask);
+         ++piece) {
+      for (Observation<Wide>& stripe : sums) stripe.fill(0.0);
+      const std::size_t first = piece % slabs * slabBundles;
+      for (std::size_t bundle = first; bundle < std::min(first + slabBundles, bundles()); ++bundle) {
+        accumulate(piece / slabs, bundle, sums[bundle & (stripes - 1)]);
       }
+      addLanesToGroups(sums, std::span(partialSums).subspan(piece * groups_, groups_));
     }
   });
 

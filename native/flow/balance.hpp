@@ -1,12 +1,16 @@
 // The terms of the momentum balance at a new time:
 //
-//   Re (du/dt + u · grad u) = -grad p + div(2 beta D(u) + 2 alpha D(u - u_old) + G stress) + force,   div u =
-//   0.
+//   Re (du/dt + u · grad u) = -grad p + div(2 beta D + G stress + 2 eta (D - E) + 2 alpha (D - D_old)) +
+//   force, div u = 0.
+//
+// D is the rate of strain, and E its projection on continuous linear fields. The term in eta is the discrete
+// elastic-viscous split of Guénette and Fortin (1995). It gives a viscosity to the motions that the mesh
+// cannot resolve, so that the solvent need not.
 //
 // The stress comes from the material, under a velocity that was only predicted. The viscosity alpha, added at
-// the new time and taken away at the old, keeps that stable even with no solvent. It is the elastic-viscous
-// split of Guénette and Fortin (1995), made local as by Sun, Phan-Thien and Tanner (1996). Here alpha is
-// of the order of the step, so the split costs no order in time and leaves steady states as they are.
+// the new time and taken away at the old, keeps that stable. It follows the stress from cell to cell, as that
+// of Sun, Phan-Thien and Tanner (1996) does. Being of the order of the step, it costs no order in time, and
+// it leaves steady states as they are.
 #pragma once
 
 #include <span>
@@ -16,23 +20,32 @@
 
 namespace rheokin {
 
-// Settings: Re, Wi, solventViscosity and modulus.
+// Settings: Re, Wi, solventViscosity, polymerViscosity and modulus.
 struct Fluid {
   explicit Fluid(const Settings& settings)
       : reynolds(settings.number("Re", 0, 1e9)),
         weissenberg(settings.number("Wi", 1e-12, 1e9)),
         solventViscosity(settings.number("solventViscosity", 0, 1e9)),
-        modulus(settings.number("modulus", 0, 1e30)) {}
+        modulus(settings.number("modulus", 0, 1e30)),
+        splitViscosity(2 * std::max(0.0, settings.number("polymerViscosity", 0, 1e30) - solventViscosity)) {}
 
   double reynolds;
   double weissenberg;
   double solventViscosity;
   double modulus;
+  // eta. A solvent that outweighs the polymer does as well without it, and the matrix is then smaller.
+  double splitViscosity;
+
+  // How many unknowns a corner has beside its velocity.
+  [[nodiscard]] std::size_t cornerUnknowns() const { return splitViscosity > 0 ? 3 : 1; }
 };
 
 struct Motion {
   NodeVectors velocity;
-  Eigen::VectorXd pressure;  // zero at the middles of sides
+  // Nodes × the pressure and, if there is a split, E_xx and E_xy. They are zero at the middles of sides.
+  Eigen::MatrixXd atCorners;
+
+  [[nodiscard]] auto pressure() const { return atCorners.col(0); }
 };
 
 // What a balance holds besides the motion that it is solved for.
@@ -50,7 +63,7 @@ struct Balance {
 
 // A step is stable if beta + 2 alpha exceeds the step's viscosity. This is the alpha that makes it
 // `margin` times as large.
-inline double splitViscosity(const Fluid& fluid, double stepViscosity, double margin) {
+inline double lagViscosity(const Fluid& fluid, double stepViscosity, double margin) {
   return std::max(0.0, (margin * stepViscosity - fluid.solventViscosity) / 2);
 }
 

@@ -18,7 +18,7 @@ Place tractionAtNode(const PlaneFlow& flow, std::size_t side, std::size_t nodeOf
     const Place local = placeOnSide(side % kSides, share);
     const Eigen::Matrix2d kappa =
         mesh.slopes(motion.velocity, cell, local) * mesh.slopes(mesh.nodes(), cell, local).inverse();
-    const double pressure = std::lerp(motion.pressure(ends[0]), motion.pressure(ends[1]), share);
+    const double pressure = std::lerp(motion.pressure()(ends[0]), motion.pressure()(ends[1]), share);
     const Eigen::Matrix2d stress = flow.fluid().solventViscosity * (kappa + kappa.transpose()) +
                                    flow.fluid().modulus * inPlane(flow.tensors(), cell, pointShapes(local)) -
                                    pressure * Eigen::Matrix2d::Identity();

@@ -41,7 +41,7 @@ std::vector<Restriction> restrictionsOf(const Mesh& mesh) {
 
 }  // namespace
 
-Sparse freeDirections(const Mesh& mesh) {
+Sparse freeDirections(const Mesh& mesh, std::size_t cornerUnknowns) {
   const std::size_t nodes = mesh.nodeCount();
   const std::vector<Restriction> restrictions = restrictionsOf(mesh);
   std::vector<bool> isCorner(nodes);
@@ -63,10 +63,12 @@ Sparse freeDirections(const Mesh& mesh) {
       entries.emplace_back(2 * node, column, -blocked.normalized().y());
       entries.emplace_back(2 * node + 1, column++, blocked.normalized().x());
     }
-    if (isCorner[node]) entries.emplace_back(2 * nodes + node, column++, 1);
+    for (std::size_t i = 0; i < cornerUnknowns && isCorner[node]; ++i) {
+      entries.emplace_back((2 + i) * nodes + node, column++, 1);
+    }
     columns = std::max(columns, column);
   }
-  return sparseFrom(entries, kUnknownsPerNode * nodes, columns);
+  return sparseFrom(entries, (2 + cornerUnknowns) * nodes, columns);
 }
 
 std::vector<bool> wallNodes(const Mesh& mesh) {

@@ -78,10 +78,10 @@ Dense Gauges::nodalValues() const {
   const Index components = tensors.empty() ? 0 : kTensors * kPlanarComponents;
   Dense values(mesh.nodeCount(), kFirstTensor + components);
   values.leftCols<2>() = motion.velocity.transpose();
-  values.col(kPressure) = motion.pressure;
+  values.col(kPressure) = motion.pressure();
   for (std::size_t side = 0; side < kSides * mesh.cellCount(); ++side) {
     const auto [start, end, middle] = mesh.sideNodes(side);
-    values(middle, kPressure) = (motion.pressure(start) + motion.pressure(end)) / 2;
+    values(middle, kPressure) = (motion.pressure()(start) + motion.pressure()(end)) / 2;
   }
   values.col(kVorticity) = averageAtNodes([&](const CellBatch& batch) {
     const SixVectors nodal = batch.atNodes(motion.velocity);

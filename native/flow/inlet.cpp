@@ -40,19 +40,18 @@ void Inlet::solve(NodeVectors& velocity, const Balance& balance) {
     const Eigen::Vector3d w = speeds(velocity, point);
     const double memory = point.shapes.dot(speeds(balance.memory, point));
     const double acceleration = balance.rate * point.shapes.dot(w) + memory;
-    double split = 0;
+    double lag = 0;
     double shearStress = fluid_.solventViscosity * point.slopes.dot(w);
     if (!balance.stress.empty()) {
-      split = splitViscosity(fluid_, balance.stepViscosity[point.index], kMargin);
-      shearStress += split * point.slopes.dot(w - speeds(balance.oldVelocity, point));
+      lag = lagViscosity(fluid_, balance.stepViscosity[point.index], kMargin);
+      shearStress += lag * point.slopes.dot(w - speeds(balance.oldVelocity, point));
       shearStress +=
           fluid_.modulus * inward_.dot(inPlane(&balance.stress[point.index * kComponents]) * along_);
     }
     shortfall -= point.length * point.shapes.dot(w);
 
-    const Eigen::Matrix3d matrix =
-        fluid_.reynolds * balance.rate * point.shapes * point.shapes.transpose() +
-        (fluid_.solventViscosity + split) * point.slopes * point.slopes.transpose();
+    const Eigen::Matrix3d matrix = fluid_.reynolds * balance.rate * point.shapes * point.shapes.transpose() +
+                                   (fluid_.solventViscosity + lag) * point.slopes * point.slopes.transpose();
     for (Index i = 0; i < 3; ++i) {
       const auto row = unknownOfNode_.find(point.nodes[i]);
       if (row == unknownOfNode_.end()) continue;

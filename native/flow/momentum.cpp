@@ -7,7 +7,7 @@
 namespace rheokin {
 namespace {
 
-// The split is renewed when its margin falls to the first, and is then given the second.
+// The lag viscosity is renewed when its margin falls to the first, and is then given the second.
 constexpr double kLeastMargin = 1.25;
 constexpr double kFreshMargin = 5;
 
@@ -17,9 +17,9 @@ Momentum::Momentum(const Mesh& mesh, const CellBatches& batches, const Fluid& fl
     : batches_(batches),
       fluid_(fluid),
       form_(mesh, batches, fluid),
-      freeDirections_(freeDirections(mesh)),
+      freeDirections_(freeDirections(mesh, fluid.cornerUnknowns())),
       pressureWeights_(Column::Zero(mesh.nodeCount())) {
-  factored_.splitViscosity.assign(batches.size(), Vector(0.0));
+  factored_.lagViscosity.assign(batches.size(), Vector(0.0));
   factored_.carrier = NodeVectors::Zero(2, mesh.nodeCount());
   for (const CellBatch& batch : batches)
     batch.addToNodes(batch.linearMoments(sixOf(1)), pressureWeights_.data());
@@ -29,22 +29,22 @@ Momentum::Momentum(const Mesh& mesh, const CellBatches& batches, const Fluid& fl
   pressureWeights_ *= isOpen ? 0 : 1 / pressureWeights_.sum();
 }
 
-AlignedVector<Vector> Momentum::splitViscosities(const Balance& balance, double margin) const {
+AlignedVector<Vector> Momentum::lagViscosities(const Balance& balance, double margin) const {
   AlignedVector<Vector> viscosities(batches_.size(), Vector(0.0));
   if (balance.stepViscosity.empty()) return viscosities;
   for (std::size_t index = 0; index < batches_.size(); ++index) {
     viscosities[index] = gatherLanes<Vector>([&](std::size_t lane) {
       const double* first = &balance.stepViscosity[batches_[index].cell(lane) * kCellPoints];
-      return splitViscosity(fluid_, *std::max_element(first, first + kCellPoints), margin);
+      return lagViscosity(fluid_, *std::max_element(first, first + kCellPoints), margin);
     });
   }
   return viscosities;
 }
 
-bool Momentum::isSplitTooWeak(const Balance& balance) const {
-  const AlignedVector<Vector> needed = splitViscosities(balance, kLeastMargin);
+bool Momentum::isLagTooWeak(const Balance& balance) const {
+  const AlignedVector<Vector> needed = lagViscosities(balance, kLeastMargin);
   for (std::size_t index = 0; index < needed.size(); ++index) {
-    if (xsimd::any(needed[index] > factored_.splitViscosity[index])) return true;
+    if (xsimd::any(needed[index] > factored_.lagViscosity[index])) return true;
   }
   return false;
 }
@@ -62,7 +62,7 @@ bool Momentum::isCarrierTooOld(const NodeVectors& velocity, double rate) const {
   for (std::size_t index = 0; index < batches_.size(); ++index) {
     const CellBatch& batch = batches_[index];
     const SixVectors w = batch.atNodes(lacking);
-    const Vector viscosity = fluid_.solventViscosity + factored_.splitViscosity[index];
+    const Vector viscosity = fluid_.solventViscosity + factored_.lagViscosity[index];
     for (std::size_t i = 0; i < kCellNodes; ++i) {
       const Vector crossings = magnitude(w.x[i] * batch.xi.x[i] + w.y[i] * batch.xi.y[i]) +
                                magnitude(w.x[i] * batch.eta.x[i] + w.y[i] * batch.eta.y[i]);
@@ -75,9 +75,9 @@ bool Momentum::isCarrierTooOld(const NodeVectors& velocity, double rate) const {
 
 void Momentum::correct(Motion& guess, const Balance& balance, const Job& job) {
   const bool needsCarrier = isCarrierTooOld(guess.velocity, balance.rate);
-  if (factorisations_ == 0 || needsCarrier || isSplitTooWeak(balance)) {
+  if (factorisations_ == 0 || needsCarrier || isLagTooWeak(balance)) {
     factored_.rate = balance.rate;
-    factored_.splitViscosity = splitViscosities(balance, kFreshMargin);
+    factored_.lagViscosity = lagViscosities(balance, kFreshMargin);
     // The first guess is zero except on the boundary, and so says nothing of the flow.
     if (needsCarrier && factorisations_ > 0) factored_.carrier = guess.velocity;
     const Sparse matrix = freeDirections_.transpose() * form_.matrix(factored_, job) * freeDirections_;
@@ -85,15 +85,15 @@ void Momentum::correct(Motion& guess, const Balance& balance, const Job& job) {
     solver_.factor(matrix, factored_.carrier.isZero(0));
     ++factorisations_;
   }
-  const Column residual = form_.residual(guess, balance, factored_.splitViscosity, job);
+  const Column residual = form_.residual(guess, balance, factored_.lagViscosity, job);
   const Column excess = freeDirections_ * solver_.solve(freeDirections_.transpose() * residual);
   guess.velocity -= Eigen::Map<const NodeVectors>(excess.data(), 2, guess.velocity.cols());
-  guess.pressure -= excess.tail(guess.pressure.size());
-  guess.pressure -= guess.pressure.dot(pressureWeights_) * isCorner_;
+  guess.atCorners.reshaped() -= excess.tail(guess.atCorners.size());
+  guess.atCorners.col(0) -= guess.pressure().dot(pressureWeights_) * isCorner_;
 }
 
 NodeVectors Momentum::reactions(const Motion& motion, const Balance& balance, const Job& job) {
-  const Column residual = form_.residual(motion, balance, factored_.splitViscosity, job);
+  const Column residual = form_.residual(motion, balance, factored_.lagViscosity, job);
   return Eigen::Map<const NodeVectors>(residual.data(), 2, motion.velocity.cols());
 }
 

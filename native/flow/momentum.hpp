@@ -1,6 +1,6 @@
 // Solves the momentum balance by correcting a guess with one factored matrix.
 //
-// The matrix is factored once. Only if the stress outgrows its split viscosity, or inertia is strong and the
+// The matrix is factored once. Only if the stress outgrows its lag viscosity, or inertia is strong and the
 // velocity has moved far from the one in the matrix, is it factored again.
 #pragma once
 
@@ -23,8 +23,8 @@ class Momentum {
   [[nodiscard]] int factorisations() const { return factorisations_; }
 
  private:
-  [[nodiscard]] AlignedVector<Vector> splitViscosities(const Balance& balance, double margin) const;
-  [[nodiscard]] bool isSplitTooWeak(const Balance& balance) const;
+  [[nodiscard]] AlignedVector<Vector> lagViscosities(const Balance& balance, double margin) const;
+  [[nodiscard]] bool isLagTooWeak(const Balance& balance) const;
   [[nodiscard]] bool isCarrierTooOld(const NodeVectors& velocity, double rate) const;
 
   const CellBatches& batches_;

@@ -5,6 +5,8 @@ namespace {
 
 // No flow in its own units is this fast.
 constexpr double kMostSpeed = 1e12;
+// In the material's time.
+constexpr double kTimeOfMean = 0.1;
 
 NodeVectors nodeVectorsFrom(std::span<const double> numbers, const Mesh& mesh) {
   require(numbers.size() == 2 * mesh.nodeCount(), "a vector field needs two numbers for each node");
@@ -20,7 +22,8 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
       dt_(settings.number("dt", 1e-300, 1e300)),
       isSteady_(settings.flag("steady")),
       momentum_(mesh_, batches_, fluid_),
-      motion_{nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_), Column::Zero(mesh_.nodeCount())} {
+      motion_{nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_),
+              Dense::Zero(mesh_.nodeCount(), fluid_.cornerUnknowns())} {
   for (const Boundary& boundary : mesh_.boundaries()) {
     if (boundary.kind == Boundary::Kind::inflow) inlets_.emplace_back(mesh_, boundary, fluid_);
   }
@@ -33,7 +36,9 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
 
 void PlaneFlow::advance(const Settings& call, Job& job) {
   const std::size_t steps = call.count("steps", 0, 1e15);
-  if (polymer_) polymer_->setDamping(call.number("damping", 0, 1e6));
+  const double damping = call.number("damping", 0, 1e6);
+  isDamped_ = polymer_ && damping > 0;
+  if (polymer_) polymer_->setDamping(damping);
   balance_.force = nodeVectorsFrom(call.numbers("force"), mesh_);
   try {
     if (!std::exchange(hasStarted_, true)) start(job);
@@ -66,7 +71,10 @@ void PlaneFlow::step(Job& job) {
   const NodeVectors velocity = motion_.velocity;
   const NodeVectors change = velocity - earlierVelocity_;
   if (polymer_) polymer_->advance(velocity + change / 2, velocity + change, inlets_, job);
-  balance_.oldVelocity = velocity;
+  // Against a running mean of the velocity, the lag viscosity damps all that oscillates faster than the mean
+  // follows (Åkervik et al., 2006). Steady states stay as they are, but the way to them is not true to time.
+  const double followed = isDamped_ ? std::min(1.0, dt_ / (kTimeOfMean * fluid_.weissenberg)) : 1;
+  balance_.oldVelocity = (1 - followed) * balance_.oldVelocity + followed * velocity;
   // du/dt = (3 u_new - 4 u + u_earlier) / (2 dt).
   balance_.memory = -balance_.rate * (velocity + change / 3);
   solveBalance(isSteady_ ? velocity : velocity + change, job);
@@ -83,7 +91,7 @@ void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
     for (Inlet& inlet : inlets_) inlet.solve(motion_.velocity, balance_);
     momentum_.correct(motion_, balance_, job);
   });
-  if (!(motion_.velocity.norm() + motion_.pressure.norm() * 1e-30 < kMostSpeed)) {
+  if (!(motion_.velocity.norm() + motion_.pressure().norm() * 1e-30 < kMostSpeed)) {
     throw Failure(Failure::Kind::diverged, "the velocity blew up");
   }
 }
@@ -92,8 +100,7 @@ void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
 void PlaneFlow::explain(const Failure& failure) const {
   if (failure.kind() == Failure::Kind::input || failure.kind() == Failure::Kind::cancelled) throw failure;
   Index node = 0;
-  if (earlierVelocity_.size() > 0)
-    (balance_.oldVelocity - earlierVelocity_).colwise().squaredNorm().maxCoeff(&node);
+  (motion_.velocity - balance_.oldVelocity).colwise().squaredNorm().maxCoeff(&node);
   const auto point = failure.point();
   const Place place = point ? mesh_.placeOfPoint(*point) : Place(mesh_.nodes().col(node));
   std::ostringstream message;

@@ -56,6 +56,7 @@ class PlaneFlow {
   Motion motion_;
   NodeVectors earlierVelocity_;  // a step ago
   Balance balance_;
+  bool isDamped_ = false;
   bool hasStarted_ = false;
   double stepsTaken_ = 0;
   Stopwatch solving_;

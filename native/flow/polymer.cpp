@@ -43,7 +43,7 @@ void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, std::sp
     writeGradients(middle, job);
     for (const Inlet& inlet : inlets) inlet.writeGradients(middle, fluid_.weissenberg, drive_.kappa);
     checkStrain();
-    field_.advance(drive_, strained_, job);
+    strain(job);
   });
   carrying.time([&] {
     transport_->setUp(end, dt_, job);
@@ -75,6 +75,17 @@ void Polymer::writeGradients(const NodeVectors& velocity, const Job& job) {
     batch.writeToPoints(ofV.x, &drive_.kappa[3], kGradientSize);
     batch.writeToPoints(ofV.y, &drive_.kappa[4], kGradientSize);
   });
+}
+
+// The field's own messages speak of its own time.
+void Polymer::strain(Job& job) {
+  try {
+    field_.advance(drive_, strained_, job);
+  } catch (const Failure& failure) {
+    if (failure.kind() != Failure::Kind::diverged && failure.kind() != Failure::Kind::tooCostly) throw;
+    throw Failure(Failure::Kind::diverged, "the polymer's state stopped being finite and physical",
+                  failure.point());
+  }
 }
 
 void Polymer::checkStrain() const {
@@ -115,9 +126,11 @@ void Polymer::estimateStepViscosity() {
     const double stiffness = ratio > 1 ? ratio : 1;
     const double time = std::min(stiffness * dt_, fluid_.weissenberg / stiffness);
     stepViscosity_[point] = fluid_.modulus * largest * time;
-    // Such a viscosity, lagging by one step, retards the flow by a time of the order of Wi.
-    const double stretch = std::min(largest / kWellStretched, 1.0);
-    stepViscosity_[point] += damping_ * stretch * fluid_.modulus * fluid_.weissenberg / drive_.duration;
+    if (damping_ == 0) continue;
+    // A reference velocity that lags by more than a step needs twice the viscosity to stay stable.
+    const double stretch = 0.03 + std::min(largest / kWellStretched, 1.0);
+    stepViscosity_[point] =
+        2 * stepViscosity_[point] + damping_ * stretch * fluid_.modulus * fluid_.weissenberg;
   }
 }
 

@@ -20,8 +20,7 @@ class Polymer {
   // Takes the velocities in the middle and at the end of the step.
   void advance(const NodeVectors& middle, const NodeVectors& end, std::span<const Inlet> inlets, Job& job);
 
-  // Overstates the step's viscosity where the polymer is stretched, which damps the flow's oscillations
-  // there. Steady states stay as they are, but the way to them is no longer true to time.
+  // Adds to the step's viscosity up to `damping` times the polymer's own, most where it is stretched.
   void setDamping(double damping) { damping_ = damping; }
 
   // Tensors × points × components.
@@ -37,6 +36,7 @@ class Polymer {
  private:
   void writeGradients(const NodeVectors& velocity, const Job& job);
   void checkStrain() const;
+  void strain(Job& job);
   void averageOverTransport();
   void estimateStepViscosity();
 

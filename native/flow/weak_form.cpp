@@ -1,6 +1,5 @@
 #include "flow/weak_form.hpp"
 
-#include "flow/constraints.hpp"
 #include "linear/sparse_solver.hpp"
 
 namespace rheokin {
@@ -11,6 +10,7 @@ using Local = WeakForm::Local;
 // The terms of the balance that are linear in the motion.
 struct Coefficients {
   Vector viscosity;
+  double splitViscosity;
   double inertia;      // Re × rate
   SixVectors carrier;  // Re × velocity, at the points
 };
@@ -36,11 +36,11 @@ SixVectors scaled(double factor, SixVectors vectors) {
 
 Local evaluate(const CellBatch& batch, const Local& motion, const Coefficients& coefficients, Load load) {
   const ReferenceTriangle& triangle = referenceTriangle();
-  const auto& [viscosity, inertia, carrier] = coefficients;
+  const auto& [viscosity, splitViscosity, inertia, carrier] = coefficients;
   const SixVectors velocity = valuesAtPoints(motion.velocity);
   const SixVectors ofU = batch.gradient(motion.velocity.x);
   const SixVectors ofV = batch.gradient(motion.velocity.y);
-  const Six pressure = applyTable(triangle.linearValues, motion.pressure);
+  const Six pressure = applyTable(triangle.linearValues, motion.atCorners[0]);
   Six contraction;
   for (std::size_t i = 0; i < kCellPoints; ++i) {
     load.source.x[i] += inertia * velocity.x[i] + carrier.x[i] * ofU.x[i] + carrier.y[i] * ofU.y[i];
@@ -50,13 +50,27 @@ Local evaluate(const CellBatch& batch, const Local& motion, const Coefficients& 
     load.xy[i] += viscosity * (ofU.y[i] + ofV.x[i]);
     contraction[i] = -(ofU.x[i] + ofV.y[i]);
   }
-  return {
-      {batch.weakForm(load.source.x, {load.xx, load.xy}), batch.weakForm(load.source.y, {load.xy, load.yy})},
-      batch.linearMoments(contraction)};
+  Local result = {{}, {batch.linearMoments(contraction), sixOf(0), sixOf(0)}};
+  if (splitViscosity > 0) {
+    // E - D, in the equations for E, and the stress 2 eta (D - E), where D is taken without its trace.
+    Six stretching = applyTable(triangle.linearValues, motion.atCorners[1]);
+    Six shearing = applyTable(triangle.linearValues, motion.atCorners[2]);
+    for (std::size_t i = 0; i < kCellPoints; ++i) {
+      stretching[i] = 4 * splitViscosity * (stretching[i] - 0.5 * (ofU.x[i] - ofV.y[i]));
+      shearing[i] = 4 * splitViscosity * (shearing[i] - 0.5 * (ofU.y[i] + ofV.x[i]));
+      load.xx[i] -= 0.5 * stretching[i];
+      load.yy[i] += 0.5 * stretching[i];
+      load.xy[i] -= 0.5 * shearing[i];
+    }
+    result.atCorners[1] = batch.linearMoments(stretching);
+    result.atCorners[2] = batch.linearMoments(shearing);
+  }
+  result.velocity = {batch.weakForm(load.source.x, {load.xx, load.xy}),
+                     batch.weakForm(load.source.y, {load.xy, load.yy})};
+  return result;
 }
 
-Load loadOf(const CellBatch& batch, const Balance& balance, const Fluid& fluid,
-            const Vector& splitViscosity) {
+Load loadOf(const CellBatch& batch, const Balance& balance, const Fluid& fluid, const Vector& lagViscosity) {
   Load load;
   SixVectors source = scaled(-1, batch.atNodes(balance.force));
   if (fluid.reynolds > 0 && balance.rate > 0) {
@@ -76,20 +90,35 @@ Load loadOf(const CellBatch& batch, const Balance& balance, const Fluid& fluid,
   const Six yy = batch.atPoints(&balance.stress[1], kComponents);
   const Six xy = batch.atPoints(&balance.stress[3], kComponents);
   for (std::size_t i = 0; i < kCellPoints; ++i) {
-    load.xx[i] = fluid.modulus * xx[i] - 2.0 * splitViscosity * ofU.x[i];
-    load.yy[i] = fluid.modulus * yy[i] - 2.0 * splitViscosity * ofV.y[i];
-    load.xy[i] = fluid.modulus * xy[i] - splitViscosity * (ofU.y[i] + ofV.x[i]);
+    load.xx[i] = fluid.modulus * xx[i] - 2.0 * lagViscosity * ofU.x[i];
+    load.yy[i] = fluid.modulus * yy[i] - 2.0 * lagViscosity * ofV.y[i];
+    load.xy[i] = fluid.modulus * xy[i] - lagViscosity * (ofU.y[i] + ofV.x[i]);
   }
   return load;
 }
 
-// A cell's unknowns in one list: u at its nodes, v at its nodes, and the pressure at its corners.
-constexpr std::size_t kFirstPressure = 2 * kCellNodes;
-constexpr std::size_t kCellUnknowns = kFirstPressure + kCorners;
+Local zeroLocal() {
+  return {{sixOf(0), sixOf(0)}, {sixOf(0), sixOf(0), sixOf(0)}};
+}
 
-Vector& entryOf(Local& local, std::size_t unknown) {
-  if (unknown >= kFirstPressure) return local.pressure[unknown - kFirstPressure];
-  return (unknown < kCellNodes ? local.velocity.x : local.velocity.y)[unknown % kCellNodes];
+// One of a cell's unknowns. Its kind is 0 for u, 1 for v, 2 for the pressure, and so on.
+struct Unknown {
+  std::size_t kind;
+  std::size_t node;
+
+  Vector& in(Local& local) const {
+    if (kind >= 2) return local.atCorners[kind - 2][node];
+    return (kind == 0 ? local.velocity.x : local.velocity.y)[node];
+  }
+};
+
+std::vector<Unknown> unknownsOfCell(std::size_t cornerUnknowns) {
+  std::vector<Unknown> unknowns;
+  for (std::size_t kind = 0; kind < 2 + cornerUnknowns; ++kind) {
+    for (std::size_t node = 0; node < (kind < 2 ? kCellNodes : kCorners); ++node)
+      unknowns.push_back({kind, node});
+  }
+  return unknowns;
 }
 
 // A pressure diagonal lets the matrix be factored without pivoting. This one is 1e-8 of the Schur complement,
@@ -106,23 +135,27 @@ Vector pressureDiagonal(const CellBatch& batch, const Coefficients& coefficients
 WeakForm::WeakForm(const Mesh& mesh, const CellBatches& batches, const Fluid& fluid)
     : mesh_(mesh), batches_(batches), fluid_(fluid), localResiduals_(batches.size()) {}
 
-Column WeakForm::residual(const Motion& motion, const Balance& balance,
-                          std::span<const Vector> splitViscosity, const Job& job) {
+Column WeakForm::residual(const Motion& motion, const Balance& balance, std::span<const Vector> lagViscosity,
+                          const Job& job) {
   batches_.forEach(job, 3000, [&](std::size_t index) {
     const CellBatch& batch = batches_[index];
-    const Local local = {batch.atNodes(motion.velocity), batch.atNodes(motion.pressure.data())};
-    const Coefficients coefficients = {fluid_.solventViscosity + splitViscosity[index],
+    Local local = {batch.atNodes(motion.velocity), {}};
+    for (std::size_t i = 0; i < fluid_.cornerUnknowns(); ++i)
+      local.atCorners[i] = batch.atNodes(&motion.atCorners(0, i));
+    const Coefficients coefficients = {fluid_.solventViscosity + lagViscosity[index], fluid_.splitViscosity,
                                        fluid_.reynolds * balance.rate,
                                        scaled(fluid_.reynolds, valuesAtPoints(local.velocity))};
     localResiduals_[index] =
-        evaluate(batch, local, coefficients, loadOf(batch, balance, fluid_, splitViscosity[index]));
+        evaluate(batch, local, coefficients, loadOf(batch, balance, fluid_, lagViscosity[index]));
   });
-  Column residual = Column::Zero(kUnknownsPerNode * mesh_.nodeCount());
+  Column residual = Column::Zero((2 + fluid_.cornerUnknowns()) * mesh_.nodeCount());
   for (std::size_t index = 0; index < batches_.size(); ++index) {
     const Local& local = localResiduals_[index];
     batches_[index].addToNodes(local.velocity.x, &residual(0), 2);
     batches_[index].addToNodes(local.velocity.y, &residual(1), 2);
-    batches_[index].addToNodes(local.pressure, &residual(2 * mesh_.nodeCount()));
+    for (std::size_t i = 0; i < fluid_.cornerUnknowns(); ++i) {
+      batches_[index].addToNodes(local.atCorners[i], &residual((2 + i) * mesh_.nodeCount()));
+    }
   }
   addOutflowTraction(balance.stress, residual);
   return residual;
@@ -154,31 +187,35 @@ void WeakForm::addOutflowTraction(std::span<const double> stress, Column& residu
 // Each column of a cell's matrix is the residual of a unit motion.
 Sparse WeakForm::matrix(const Linearisation& linearisation, const Job& job) const {
   const std::size_t nodes = mesh_.nodeCount();
-  Entries entries(mesh_.cellCount() * kCellUnknowns * kCellUnknowns);
+  const std::vector<Unknown> unknowns = unknownsOfCell(fluid_.cornerUnknowns());
+  const std::size_t entriesPerCell = unknowns.size() * unknowns.size();
+  Entries entries(mesh_.cellCount() * entriesPerCell);
   batches_.forEach(job, 30000, [&](std::size_t index) {
     const CellBatch& batch = batches_[index];
     const Coefficients coefficients = {
-        fluid_.solventViscosity + linearisation.splitViscosity[index], fluid_.reynolds * linearisation.rate,
+        fluid_.solventViscosity + linearisation.lagViscosity[index], fluid_.splitViscosity,
+        fluid_.reynolds * linearisation.rate,
         scaled(fluid_.reynolds, valuesAtPoints(batch.atNodes(linearisation.carrier)))};
-    const auto indexOf = [&](std::size_t unknown, std::size_t lane) {
-      const std::size_t node = batch.nodes[unknown % kCellNodes][lane];
-      return static_cast<int>(unknown >= kFirstPressure ? 2 * nodes + node : 2 * node + unknown / kCellNodes);
+    const auto indexOf = [&](const Unknown& unknown, std::size_t lane) {
+      const std::size_t node = batch.nodes[unknown.node][lane];
+      return static_cast<int>(unknown.kind < 2 ? 2 * node + unknown.kind : unknown.kind * nodes + node);
     };
-    auto entry = entries.begin() + batch.first * kCellUnknowns * kCellUnknowns;
-    for (std::size_t column = 0; column < kCellUnknowns; ++column) {
-      Local unit = {{sixOf(0), sixOf(0)}, sixOf(0)};
-      entryOf(unit, column) = Vector(1.0);
+    auto entry = entries.begin() + batch.first * entriesPerCell;
+    for (const Unknown& column : unknowns) {
+      Local unit = zeroLocal();
+      column.in(unit) = Vector(1.0);
       Local response = evaluate(batch, unit, coefficients, {});
-      if (column >= kFirstPressure) entryOf(response, column) = pressureDiagonal(batch, coefficients);
-      for (std::size_t row = 0; row < kCellUnknowns; ++row) {
-        const auto lanes = splitLanes(entryOf(response, row));
+      if (column.kind == 2) column.in(response) = pressureDiagonal(batch, coefficients);
+      for (const Unknown& row : unknowns) {
+        const auto lanes = splitLanes(row.in(response));
         for (std::size_t lane = 0; lane < batch.count; ++lane) {
           *entry++ = {indexOf(row, lane), indexOf(column, lane), lanes[lane]};
         }
       }
     }
   });
-  return sparseFrom(entries, kUnknownsPerNode * nodes, kUnknownsPerNode * nodes);
+  const auto size = static_cast<Index>((2 + fluid_.cornerUnknowns()) * nodes);
+  return sparseFrom(entries, size, size);
 }
 
 }  // namespace rheokin

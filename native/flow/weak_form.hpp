@@ -10,8 +10,8 @@ namespace rheokin {
 // The coefficients of a matrix.
 struct Linearisation {
   double rate = 0;
-  AlignedVector<Vector> splitViscosity;  // alpha, for each batch of cells
-  NodeVectors carrier;                   // the velocity that carries momentum
+  AlignedVector<Vector> lagViscosity;  // alpha, for each batch of cells
+  NodeVectors carrier;                 // the velocity that carries momentum
 };
 
 class WeakForm {
@@ -20,7 +20,7 @@ class WeakForm {
 
   // One equation for each unknown of constraints.hpp. At a node whose velocity is given, what is left is the
   // force of the boundary on the fluid.
-  Column residual(const Motion& motion, const Balance& balance, std::span<const Vector> splitViscosity,
+  Column residual(const Motion& motion, const Balance& balance, std::span<const Vector> lagViscosity,
                   const Job& job);
   // The residual's derivative, with the carrier held fixed.
   [[nodiscard]] Sparse matrix(const Linearisation& coefficients, const Job& job) const;
@@ -28,7 +28,7 @@ class WeakForm {
   // A value for each unknown, or each equation, of the cells in a batch.
   struct Local {
     SixVectors velocity;
-    Six pressure;
+    std::array<Six, 3> atCorners;
   };
 
  private:

@@ -130,6 +130,7 @@ function planChannel(
       flowUnknowns: 0,
       isPastLimit: points > LIMITS.channelPoints || steps > LIMITS.flowSteps,
     }),
+    pointsAt: ({ space }) => space,
     longestStep: ({ time: steps }) =>
       time === 'steady' ? undefined : (time - gradedTime(1 - 1 / steps, time)) / fluid.Wi,
     run({ space: points, time: steps }, material, onStep) {

@@ -55,6 +55,8 @@ export interface Domain {
   longestStep: number;
   /** The finest tolerance that is a default, where a polymer meets a singular corner. */
   polymerTolerance?: number;
+  /** What to change first if a polymer's flow diverges. */
+  remedy?: string;
   warnings: readonly string[];
 }
 

@@ -30,14 +30,17 @@ import { Stations } from './stations.js';
 /** In the material's own time: between looks at a settling flow, and before and of a sampled one's average. */
 const STEADY = { look: 0.5, usual: 20, delay: 6, average: 8 };
 /** Nominal seconds of the flow's own work, for each cell of a mesh of 1000: in a step, and to set up. */
-const COST = { step: 1.2e-6, setUp: 3e-5, exponent: 1.25, trial: 400 };
+const COST = { step: 1.2e-6, setUp: 3e-5, exponent: 1.25, trial: 600 };
+
+const STEADIER =
+  'Lower flow.dt, flow.Wi or flow.Re, raise flow.refine or flow.solventFraction, or refine the method';
 
 export class PlaneExperiment implements ResolvedExperiment {
   readonly timing: Timing;
   readonly stages: ResolvedExperiment['stages'];
   readonly knobs: ResolvedExperiment['knobs'];
   readonly cheaper = 'Raise the tolerance, or fix flow.refine and flow.dt';
-  readonly steadier = 'Lower flow.dt, flow.Wi or flow.Re, or raise flow.refine or flow.solventFraction';
+  readonly steadier: string;
   readonly mostSeconds = COST.trial;
   readonly isCostly = true;
   readonly firstSpaceLevel: number;
@@ -57,6 +60,7 @@ export class PlaneExperiment implements ResolvedExperiment {
     this.#hasPolymer = model.microstructure !== undefined;
     this.#schedule = planSchedule(given);
     this.firstSpaceLevel = domain.firstLevel;
+    this.steadier = this.#hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
     this.timing = this.#schedule.timing;
     const { end } = this.#schedule;
     const takesSteps = this.#hasPolymer || (end !== undefined && fluid.Re > 0);
@@ -70,9 +74,9 @@ export class PlaneExperiment implements ResolvedExperiment {
     }
 
     // The material starts from rest and is always on the move, so its flow is a start-up even in a steady state.
-    this.stages = [
-      { kappa: shearGradient(fluid.Wi * domain.shearRate), omega: 0, duration: (end ?? Infinity) / fluid.Wi },
-    ].map((stage) => ({ ...stage, duration: Math.min(stage.duration, STEADY.usual) }));
+    // The highest rate holds only in a thin layer, which bears little on the result.
+    const duration = Math.min((end ?? Infinity) / fluid.Wi, STEADY.usual);
+    this.stages = [{ kappa: shearGradient((fluid.Wi * domain.shearRate) / 2), omega: 0, duration }];
     const firstStep = this.#firstStep();
     this.knobs = {
       space: { fixed: spec.refine, at: domain.refineAt },
@@ -103,14 +107,16 @@ export class PlaneExperiment implements ResolvedExperiment {
       (steps * COST.step + (this.fluid.Re > 0 ? 10 : 1) * COST.setUp) * (cells / 1000) ** (COST.exponent - 1);
     return {
       label: `${cells} cells${this.knobs.time ? ` and steps of ${resolution.time}` : ''}`,
-      points: isPastLimit
-        ? POINTS_PER_CELL * cells
-        : materialPoints(this.#meshAt(resolution.space).mesh, this.domain),
+      points: POINTS_PER_CELL * cells,
       steps,
       flowSeconds: cells * perCell,
       flowUnknowns: Math.round(4.5 * cells),
       isPastLimit,
     };
+  }
+
+  pointsAt({ space }: Resolution): number {
+    return materialPoints(this.#meshAt(space).mesh, this.domain);
   }
 
   longestStep({ time }: Resolution): number {
@@ -121,10 +127,9 @@ export class PlaneExperiment implements ResolvedExperiment {
   solverAt(resolution: Resolution, { field, options }: Pick<Material, 'field' | 'options'>): PlaneSolver {
     const { end } = this.#schedule;
     const { mesh, settings: ofMesh } = this.#meshAt(resolution.space);
-    const { Re, Wi, solventViscosity, modulus } = this.fluid;
     const settings = {
       ...ofMesh,
-      ...{ Re, Wi, solventViscosity, modulus },
+      ...this.fluid,
       steady: end === undefined,
       transport: this.spec.transport ?? 'dg',
       transportTolerance: Math.max(1e-4 * this.aim.tolerance, 1e-13),

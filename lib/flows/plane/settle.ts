@@ -21,7 +21,7 @@ export interface Settling {
 const LOOKS = { window: 3, patience: 10, stalled: 40 };
 const SLOWEST_DECAY = 0.98;
 /** Damping slows the approach, so more is used only when the changes have stopped falling. */
-const DAMPING = { first: 0.25, growth: 4, most: 4 };
+const DAMPING = { first: 1.5, growth: 4, most: 24 };
 
 /** A reading that differs from the last, in each place, by `distanceOf` that place's history. */
 function displaced(readings: readonly Reading[], distanceOf: (history: number[]) => number): Reading {

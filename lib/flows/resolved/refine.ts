@@ -39,9 +39,11 @@ const ERROR_PER_EARLIER_CHANGE = 0.5;
 const SAMPLED_STEP_ERROR = 0.5;
 /** Student's t for the 16 batches of a sampling method, at the coverage of three normal deviations. */
 const STANDARD_ERRORS = 3.6;
+/** What half the step gains at second order, and twice the cells at fourth. */
+const BEST_GAIN_PER_LEVEL = 4;
 const MOST_BREAKDOWNS = 5;
 const UNSETTLED =
-  'the flow did not settle, so it may have no steady state. Give an end time to see what it does';
+  'the flow did not settle, so it may have no steady state. An end time would show what it does';
 
 /** For each kind of checked track, which is the first word of its key, the worst that misses the tolerance. */
 function uncoveredWarnings(errors: Survey, scales: Scales, tolerance: number): string[] {
@@ -56,6 +58,12 @@ function uncoveredWarnings(errors: Survey, scales: Scales, tolerance: number): s
     ([kind, { share, name }]) =>
       `The tolerance binds \`final\` and \`probes\`. In \`${kind}\` the error of ${name} may reach ${roughly(share)} of its scale.`,
   );
+}
+
+/** What each part may have of a budget, where those that need less leave the rest to the others. */
+function fairShare(needs: readonly number[], budget: number): number {
+  const modest = needs.filter((need) => need <= budget / needs.length);
+  return (budget - sum(modest)) / Math.max(1, needs.length - modest.length);
 }
 
 class Refinement<Spec> {
@@ -105,7 +113,8 @@ class Refinement<Spec> {
       // Noise is a drift too, which more paths reduce.
       if (!trial.standardError && worstOf(driftOf(trial.survey), scales) > Math.max(tolerance, 1e-9)) {
         best = better(best, solution);
-        if (!this.#freeParts.includes('time') || hasTriedToSettle) return giveUp(UNSETTLED);
+        if (!this.#freeParts.includes('time') || hasTriedToSettle)
+          return giveUp(`${UNSETTLED}. ${experiment.steadier}`);
         hasTriedToSettle = true;
         this.#levels.time++;
         continue;
@@ -200,19 +209,28 @@ class Refinement<Spec> {
 
   /** Raises the levels of the parts at fault, or says why that cannot help. */
   #refine({ standardError }: Trial<Spec>, errors: Map<Part, Survey>, scales: Scales): string | undefined {
-    const { ladder, tolerance } = this.coupling;
+    const { experiment, ladder, tolerance } = this.coupling;
     if (tolerance < 10 * ROUNDING) return 'rounding allows no less';
     const noise = standardError ? STANDARD_ERRORS * worstOf(standardError, scales) : 0;
     // A change no larger than the noise says nothing about the resolution.
-    const allowance = Math.max(tolerance / (errors.size + (standardError ? 2 : 0)), noise);
+    const allowance = standardError
+      ? Math.max(tolerance / (errors.size + 2), noise)
+      : fairShare(
+          [...errors.values()].map((error) => worstOf(error, scales)),
+          0.9 * tolerance,
+        );
     const atFault = [...errors]
       .map(([part, error]) => ({ part, excess: worstOf(error, scales) / allowance }))
       .filter(({ excess }) => excess > 1);
+    const hoped = { ...this.#levels };
     for (const { part, excess } of atFault) {
+      const gain = Number.isFinite(excess) && part !== 'material' ? (excess * allowance) / tolerance : 1;
+      hoped[part] += clamp(Math.ceil(Math.log(gain) / Math.log(BEST_GAIN_PER_LEVEL)), 1, 12);
       const isPredictable = part === 'time' && Number.isFinite(excess);
       this.#levels[part] += isPredictable ? clamp(Math.ceil(Math.log2(excess) / 2), 1, 3) : 1;
     }
-    if (atFault.length > 0) return undefined;
+    // Costly runs are not begun if even the fastest convergence would end out of reach.
+    if (atFault.length > 0) return experiment.isCostly ? this.#trials.obstacleAt(hoped) : undefined;
     if (!ladder.hasPaths)
       return standardError
         ? 'the paths are too few. Raise method.paths, or leave it out'

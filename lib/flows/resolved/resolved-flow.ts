@@ -35,7 +35,6 @@ export interface Resolution {
 export interface Workload {
   /** For messages. */
   label: string;
-  /** Of the material, exactly. */
   points: number;
   steps: number;
   /** The flow's own share. The seconds are nominal, so that no result depends on the machine. */
@@ -81,6 +80,8 @@ export interface ResolvedExperiment {
   /** The keys of the flow that fix this resolution. */
   flowKeys(resolution: Resolution): Record<string, number>;
   workloadOf(resolution: Resolution): Workload;
+  /** Of the material, exactly. */
+  pointsAt(resolution: Resolution): number;
   /** In the material's own time; none if the material's steps do not follow the flow's. */
   longestStep(resolution: Resolution): number | undefined;
   /** @param onStep Receives the finished share. */

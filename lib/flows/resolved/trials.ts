@@ -1,5 +1,6 @@
 // Runs a resolved flow at any levels of refinement, and remembers what it has run.
 import { COMPONENTS } from '../../gradient.js';
+import { LIMITS } from '../../limits.js';
 import type { Engine, FieldLadder } from '../../methods/method.js';
 import type { ProgressMeter } from '../../methods/progress.js';
 import { Breakdown, type KernelOptions } from '../../native/kernel.js';
@@ -50,15 +51,50 @@ export class Trials<Spec> {
     return outcome;
   }
 
-  async #run(levels: Levels): Promise<Trial<Spec>> {
-    const { experiment, ladder, meter } = this.coupling;
+  /** Why a run at these levels is out of reach, if it is. */
+  obstacleAt(levels: Levels): string | undefined {
+    const { experiment, ladder } = this.coupling;
+    const { resolution, method } = this.#choicesAt(levels);
+    const { label, points, steps, flowSeconds, isPastLimit } = experiment.workloadOf(resolution);
+    const batches = ladder.batchesOf(method);
+    const ofBatch = points * Math.max(...batches.slice(0, 1).map((batch) => this.#rowsOf(batch)));
+    if (isPastLimit || ofBatch * Float64Array.BYTES_PER_ELEMENT > LIMITS.memoryBytes / 2) {
+      return `${label} would be past the limit. ${experiment.cheaper}`;
+    }
+    // A case that fixes its steps has chosen its own cost.
+    const { space, time } = experiment.knobs;
+    const isChosen =
+      (time ?? space).fixed !== undefined && (!experiment.isCostly || space.fixed !== undefined);
+    const seconds = batches.length * (flowSeconds + steps * ofBatch * UNKNOWN_COST);
+    return isChosen || seconds <= experiment.mostSeconds
+      ? undefined
+      : `${label} would cost too much. ${experiment.cheaper}`;
+  }
+
+  #choicesAt(levels: Levels): { resolution: Resolution; method: Spec } {
+    const { experiment, ladder } = this.coupling;
     const { space, time } = experiment.knobs;
     const resolution = { space: valueOf(space, levels.space), time: valueOf(time, levels.time) };
-    const { label, points, steps, flowSeconds, flowUnknowns, isPastLimit } =
-      experiment.workloadOf(resolution);
-    if (isPastLimit)
-      throw new Breakdown('tooCostly', `${label} would be past the limit. ${experiment.cheaper}`);
-    const method = ladder.at(levels.material, levels.paths, experiment.longestStep(resolution));
+    return {
+      resolution,
+      method: ladder.at(levels.material, levels.paths, experiment.longestStep(resolution)),
+    };
+  }
+
+  #rowsOf(method: Spec): number {
+    const engine = this.coupling.createEngine(method, 1);
+    const { rows } = engine;
+    engine.dispose();
+    return rows;
+  }
+
+  async #run(levels: Levels): Promise<Trial<Spec>> {
+    const { experiment, ladder, meter } = this.coupling;
+    const obstacle = this.obstacleAt(levels);
+    if (obstacle) throw new Breakdown('tooCostly', obstacle);
+    const { resolution, method } = this.#choicesAt(levels);
+    const { label, flowUnknowns } = experiment.workloadOf(resolution);
+    const points = experiment.pointsAt(resolution);
     const batches = ladder.batchesOf(method);
     meter.beginPass(label, 0.12);
 
@@ -68,13 +104,7 @@ export class Trials<Spec> {
       meter.beginCall(index / batches.length, (index + 1) / batches.length);
       const engine = this.coupling.createEngine(batch, points);
       try {
-        const ofMaterial = batches.length * points * engine.rows;
-        unknowns = ofMaterial + batches.length * flowUnknowns;
-        const seconds = batches.length * flowSeconds + steps * ofMaterial * UNKNOWN_COST;
-        // A case that fixes its steps has chosen its own cost.
-        if ((time ?? space).fixed === undefined && seconds > experiment.mostSeconds) {
-          throw new Breakdown('tooCostly', `${label} would cost too much. ${experiment.cheaper}`);
-        }
+        unknowns += points * engine.rows + flowUnknowns;
         surveys.push(await this.#survey(resolution, points, engine));
       } finally {
         engine.dispose();

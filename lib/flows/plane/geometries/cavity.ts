@@ -4,7 +4,7 @@ import { gridLines, rectangle, type Block } from '../../../mesh/blocks.js';
 import { defineFlow } from '../../flow.js';
 import type { Condition, Domain } from '../domain.js';
 import { planeShape } from '../parameters.js';
-import { blockMeshes, planeFlow } from '../plane-flow.js';
+import { blockMeshes, planeFlow, wallAspect } from '../plane-flow.js';
 
 const schema = variant('cavity', {
   ...planeShape,
@@ -12,14 +12,14 @@ const schema = variant('cavity', {
 });
 
 /** A plain lid's corners are singular, so their cells shrink faster than the rest with refinement. */
-function blocksAt(size: number, isPlain: boolean): Block[] {
-  const atCorner = isPlain ? 0.02 * size : 0.03;
+function blocksAt(size: number, isPlain: boolean, aspect: number): Block[] {
+  const atCorner = isPlain && aspect === 1 ? 0.02 * size : 0.03;
   const near = (least: number, distance: number): number => Math.min(least + 0.4 * distance, 0.08);
   const xs = gridLines(0, 1, (x) => size * near(atCorner, Math.abs(Math.min(x, 1 - x))));
   const ys = gridLines(
     0,
     1,
-    (y) => size * Math.min(near(0.04, y), near(Math.min(atCorner, 0.015), Math.abs(1 - y))),
+    (y) => size * Math.min(near(0.04, y), near(Math.min(atCorner, 0.015) * aspect, Math.abs(1 - y))),
   );
   return [rectangle(xs, ys, { left: 'wall', right: 'wall', bottom: 'wall', top: 'lid' })];
 }
@@ -32,7 +32,7 @@ export const cavity = defineFlow({
     const domain: Domain = {
       // A coarser mesh than this would miss the boundary layers.
       ...blockMeshes(
-        (size) => blocksAt(size, isPlain),
+        (size) => blocksAt(size, isPlain, model.microstructure ? wallAspect(spec, 30) / 2 : 1),
         Math.max(0, Math.round(Math.log2(spec.Re / 1000)) / 2),
       ),
       conditions: new Map<string, Condition>([
@@ -46,7 +46,10 @@ export const cavity = defineFlow({
       view: [0, 1, 0, 1],
       shearRate: isPlain ? 20 : 8,
       longestStep: 0.08,
-      ...(isPlain && { polymerTolerance: 1e-2 }),
+      ...(isPlain && {
+        polymerTolerance: 1e-2,
+        remedy: 'The corners of a plain lid stretch a polymer without bound: set flow.lid to regularised',
+      }),
       warnings: [],
     };
     return planeFlow(spec, model, domain, 0.5);
