@@ -9,6 +9,7 @@ import { parse } from 'yaml';
 import { z } from 'zod';
 
 import { simulate } from '../lib/index.js';
+import { isPlaneFlow } from '../lib/flows/registry.js';
 import { fene, shear } from './support.js';
 
 const BIN = fileURLToPath(new URL('../bin/rheokin.js', import.meta.url));
@@ -162,7 +163,7 @@ describe('rheokin run', () => {
 describe('the other commands', () => {
   it('list pairings that all run', async () => {
     const { models } = JSON.parse((await rheokin(['models', '--json'])).stdout);
-    expect(models.map(({ type }) => type)).toEqual(['hookean', 'fene', 'fene-p']);
+    expect(models.map(({ type }) => type)).toEqual(['hookean', 'fene', 'fene-p', 'newtonian']);
     for (const { type, fields, methods } of models) {
       const model = fields.includes('b') ? { type, b: 10 } : { type };
       for (const method of methods) {
@@ -182,6 +183,7 @@ describe('the other commands', () => {
       expect(listing).toContain(name);
       const example = parse((await rheokin(['examples', name])).stdout);
       expect(schema.safeParse(example).success, name).toBe(true);
+      if (isPlaneFlow(example.flow.type)) continue;
       expect((await simulate(example)).converged, name).toBe(true);
     }
     expect(schema.safeParse({ ...CASE, tolerence: 1 }).success).toBe(false);

@@ -16,7 +16,10 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ model: { type: 'fene' } }, /^model\.b: .*got nothing/],
     [{ model: { type: 'fene', B: 10 } }, /^model\.B: unknown key; expected one of type, b, dim/],
     [{ model: { type: 'hookean', b: 10 } }, /^model\.b: unknown key/],
-    [{ model: { type: 'maxwell' } }, /^model\.type: expected one of hookean, fene, fene-p, got 'maxwell'/],
+    [
+      { model: { type: 'maxwell' } },
+      /^model\.type: expected one of hookean, fene, fene-p, newtonian, got 'maxwell'/,
+    ],
     [{ model: fene(10, 4) }, /^model\.dim: .*got 4/],
     [{ model: 'fene' }, /^model: expected an object whose type/],
     [{ flow: shear(NaN) }, /^flow\.rate: .*got NaN/],

@@ -10,6 +10,7 @@ export interface Block {
   t: readonly number[];
   /** The boundary that each outer side belongs to. */
   sides: Partial<Record<'left' | 'right' | 'bottom' | 'top', string>>;
+  isReflected?: boolean;
 }
 
 /** Grid lines from `from` to `to`, whose spacing near x is at most about `sizeAt(x)`. */
@@ -47,6 +48,7 @@ export function reflected(block: Block, axis: 'x' | 'y'): Block {
     },
     s: block.s,
     t: negated(block.t),
+    isReflected: !block.isReflected,
     sides: {
       ...ends,
       ...(top !== undefined && { bottom: top }),
@@ -100,7 +102,8 @@ class Assembly {
     for (let i = 0; i < lastI; i += 2) {
       for (let j = 0; j < lastJ; j += 2) {
         // The diagonals run into the block's corners, so that no cell has two sides on walls.
-        const isRising = 2 * i + 2 < lastI === 2 * j + 2 < lastJ;
+        const isInLowerHalf = 2 * j + 2 < lastJ + (block.isReflected ? 1 : 0);
+        const isRising = 2 * i + 2 < lastI === isInLowerHalf;
         for (const corners of isRising ? RISING : FALLING) {
           const middles = corners.map(([a, b], side): Offset => {
             const next = at(corners, (side + 1) % SIDES_PER_CELL);

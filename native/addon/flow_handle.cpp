@@ -17,7 +17,7 @@ struct FlowSubject {
 
   void prepare(Job& job) {
     if (!flow) flow = std::make_unique<PlaneFlow>(settings, field.get(), job);
-    if (!gauges) gauges = std::make_unique<Gauges>(settings, *flow);
+    if (!gauges) gauges = std::make_unique<Gauges>(settings, *flow, job);
   }
 };
 

@@ -45,9 +45,9 @@ double firstStationOutside(const Settings& settings) {
   return 2 * found < settings.numbers("stations").size() ? static_cast<double>(found) : -1;
 }
 
-Gauges::Gauges(const Settings& settings, PlaneFlow& flow)
+Gauges::Gauges(const Settings& settings, PlaneFlow& flow, const Job& job)
     : flow_(flow),
-      streamFunction_(flow.mesh(), flow.batches()),
+      streamFunction_(flow.mesh(), flow.batches(), job),
       stations_(locate(settings, flow.mesh())),
       cellsOfNode_(Column::Zero(flow.mesh().nodeCount())),
       meanWeights_(cellsOfNode_),
@@ -71,7 +71,7 @@ Column Gauges::averageAtNodes(const std::function<Six(const CellBatch&)>& atPoin
   return sums.cwiseQuotient(cellsOfNode_);
 }
 
-Dense Gauges::nodalValues() const {
+Dense Gauges::nodalValues(const Job& job) {
   const Mesh& mesh = flow_.mesh();
   const Motion& motion = flow_.motion();
   const std::span<const double> tensors = flow_.tensors();
@@ -90,7 +90,7 @@ Dense Gauges::nodalValues() const {
     for (std::size_t i = 0; i < kCellPoints; ++i) vorticity[i] -= backwards[i];
     return vorticity;
   });
-  values.col(kStreamFunction) = streamFunction_.of(motion.velocity);
+  values.col(kStreamFunction) = streamFunction_.of(motion.velocity, job);
   for (Index i = 0; i < components; ++i) {
     const double* first =
         &tensors[i / kPlanarComponents * mesh.pointCount() * kComponents + i % kPlanarComponents];
@@ -127,7 +127,7 @@ double Gauges::relativeChange(const Dense& values, Index first, Index count) con
 }
 
 std::vector<double> Gauges::read(bool withNodes, const Job& job) {
-  Dense values = nodalValues();
+  Dense values = nodalValues(job);
   std::vector<double> reading = boundaryLoads(flow_, job);
   for (const double extreme : streamFunction_.range(values.col(kStreamFunction))) reading.push_back(extreme);
   reading.push_back(relativeChange(values, kU, 2));

@@ -13,7 +13,7 @@ namespace rheokin {
 // Settings: stations, the x and y of each place to read at.
 class Gauges {
  public:
-  Gauges(const Settings& settings, PlaneFlow& flow);
+  Gauges(const Settings& settings, PlaneFlow& flow, const Job& job);
 
   // In turn:
   //   the loads of boundary_loads.hpp
@@ -24,7 +24,7 @@ class Gauges {
 
  private:
   // Nodes × quantities.
-  [[nodiscard]] Dense nodalValues() const;
+  [[nodiscard]] Dense nodalValues(const Job& job);
   [[nodiscard]] Column averageAtNodes(const std::function<Six(const CellBatch&)>& atPoints) const;
   [[nodiscard]] double sizeOf(const Column& values) const;
   [[nodiscard]] double relativeChange(const Dense& values, Index first, Index count) const;

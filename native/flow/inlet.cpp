@@ -29,7 +29,7 @@ Eigen::Vector3d Inlet::speeds(const NodeVectors& vectors, const Point& point) co
   return vectors(Eigen::all, point.nodes).transpose() * inward_;
 }
 
-void Inlet::solve(NodeVectors& velocity, const Balance& balance) {
+void Inlet::solve(NodeVectors& velocity, const Balance& balance, const Job& job) {
   constexpr double kMargin = 2;
   const auto unknowns = std::ssize(unknownOfNode_);
   Entries entries;
@@ -66,9 +66,9 @@ void Inlet::solve(NodeVectors& velocity, const Balance& balance) {
       }
     }
   }
-  solver_.factor(sparseFrom(entries, unknowns, unknowns), true);
-  const Column relaxation = -solver_.solve(residual);
-  const Column perPush = solver_.solve(lengths);
+  solver_.factor(sparseFrom(entries, unknowns, unknowns), true, job);
+  const Column relaxation = -solver_.solve(residual, job);
+  const Column perPush = solver_.solve(lengths, job);
   const Column change = relaxation + (shortfall - lengths.dot(relaxation)) / lengths.dot(perPush) * perPush;
   for (const auto& [node, unknown] : unknownOfNode_) velocity.col(node) += change(unknown) * inward_;
 }

@@ -19,7 +19,7 @@ class Inlet {
   Inlet(const Mesh& mesh, const Boundary& boundary, const Fluid& fluid);
 
   // Sets the velocity at its nodes.
-  void solve(NodeVectors& velocity, const Balance& balance);
+  void solve(NodeVectors& velocity, const Balance& balance, const Job& job);
   // Writes the gradient of the velocity, times `scale`, at its material points.
   void writeGradients(const NodeVectors& velocity, double scale, std::span<double> kappa) const;
 

@@ -80,13 +80,13 @@ void Momentum::correct(Motion& guess, const Balance& balance, const Job& job) {
     factored_.lagViscosity = lagViscosities(balance, kFreshMargin);
     // The first guess is zero except on the boundary, and so says nothing of the flow.
     if (needsCarrier && factorisations_ > 0) factored_.carrier = guess.velocity;
-    const Sparse matrix = freeDirections_.transpose() * form_.matrix(factored_, job) * freeDirections_;
+    const Sparse matrix = form_.matrix(factored_, freeDirections_, job);
     job.checkpoint();
-    solver_.factor(matrix, factored_.carrier.isZero(0));
+    solver_.factor(matrix, factored_.carrier.isZero(0), job);
     ++factorisations_;
   }
   const Column residual = form_.residual(guess, balance, factored_.lagViscosity, job);
-  const Column excess = freeDirections_ * solver_.solve(freeDirections_.transpose() * residual);
+  const Column excess = freeDirections_ * solver_.solve(freeDirections_.transpose() * residual, job);
   guess.velocity -= Eigen::Map<const NodeVectors>(excess.data(), 2, guess.velocity.cols());
   guess.atCorners.reshaped() -= excess.tail(guess.atCorners.size());
   guess.atCorners.col(0) -= guess.pressure().dot(pressureWeights_) * isCorner_;

@@ -22,7 +22,8 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
       dt_(settings.number("dt", 1e-300, 1e300)),
       isSteady_(settings.flag("steady")),
       momentum_(mesh_, batches_, fluid_),
-      motion_{nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_),
+      wallVelocity_(nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_)),
+      motion_{NodeVectors::Zero(2, mesh_.nodeCount()),
               Dense::Zero(mesh_.nodeCount(), fluid_.cornerUnknowns())} {
   for (const Boundary& boundary : mesh_.boundaries()) {
     if (boundary.kind == Boundary::Kind::inflow) inlets_.emplace_back(mesh_, boundary, fluid_);
@@ -55,7 +56,7 @@ void PlaneFlow::advance(const Settings& call, Job& job) {
 // The start is impulsive, so the velocity just after it is not known. Backward Euler steps of 2 dt / 3 use
 // the matrix of all later steps, and the line through two of them gives a past that keeps the second order.
 void PlaneFlow::start(Job& job) {
-  solveBalance(motion_.velocity, job);
+  solveBalance(wallVelocity_, job);
   const NodeVectors first = motion_.velocity;
   balance_.oldVelocity = first;
   balance_.memory = -balance_.rate * first;
@@ -88,7 +89,7 @@ void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
   }
   solving_.time([&] {
     motion_.velocity = std::move(guess);
-    for (Inlet& inlet : inlets_) inlet.solve(motion_.velocity, balance_);
+    for (Inlet& inlet : inlets_) inlet.solve(motion_.velocity, balance_, job);
     momentum_.correct(motion_, balance_, job);
   });
   if (!(motion_.velocity.norm() + motion_.pressure().norm() * 1e-30 < kMostSpeed)) {

@@ -52,6 +52,7 @@ class PlaneFlow {
   Momentum momentum_;
   std::vector<Inlet> inlets_;
   std::optional<Polymer> polymer_;
+  NodeVectors wallVelocity_;
 
   Motion motion_;
   NodeVectors earlierVelocity_;  // a step ago

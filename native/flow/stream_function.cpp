@@ -33,7 +33,7 @@ Six laplacian(const CellBatch& batch, const Six& nodal) {
 
 }  // namespace
 
-StreamFunction::StreamFunction(const Mesh& mesh, const CellBatches& batches)
+StreamFunction::StreamFunction(const Mesh& mesh, const CellBatches& batches, const Job& job)
     : mesh_(mesh),
       batches_(batches),
       loops_(boundaryLoops(mesh)),
@@ -55,10 +55,10 @@ StreamFunction::StreamFunction(const Mesh& mesh, const CellBatches& batches)
     if (column >= 0) entries.emplace_back(node, column, 1);
   }
   freeValues_ = sparseFrom(entries, mesh.nodeCount(), columns);
-  solver_.factor(freeValues_.transpose() * laplacian_ * freeValues_, true);
+  solver_.factor(freeValues_.transpose() * laplacian_ * freeValues_, true, job);
 }
 
-Column StreamFunction::of(const NodeVectors& velocity) const {
+Column StreamFunction::of(const NodeVectors& velocity, const Job& job) {
   Column psi = Column::Zero(mesh_.nodeCount());
   for (const auto& loop : loops_) {
     double passed = 0;
@@ -76,7 +76,7 @@ Column StreamFunction::of(const NodeVectors& velocity) const {
     for (Vector& value : slope.x) value = -value;
     batch.addToNodes(batch.weakForm(sixOf(0), slope), right.data());
   }
-  return psi + freeValues_ * solver_.solve(freeValues_.transpose() * right);
+  return psi + freeValues_ * solver_.solve(freeValues_.transpose() * right, job);
 }
 
 std::array<double, 2> StreamFunction::range(const Column& psi) const {

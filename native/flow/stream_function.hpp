@@ -12,9 +12,9 @@ namespace rheokin {
 
 class StreamFunction {
  public:
-  StreamFunction(const Mesh& mesh, const CellBatches& batches);
+  StreamFunction(const Mesh& mesh, const CellBatches& batches, const Job& job);
 
-  [[nodiscard]] Column of(const NodeVectors& velocity) const;
+  [[nodiscard]] Column of(const NodeVectors& velocity, const Job& job);
   // Its least and its greatest value, which may lie between the nodes.
   [[nodiscard]] std::array<double, 2> range(const Column& psi) const;
 

@@ -185,7 +185,8 @@ void WeakForm::addOutflowTraction(std::span<const double> stress, Column& residu
 }
 
 // Each column of a cell's matrix is the residual of a unit motion.
-Sparse WeakForm::matrix(const Linearisation& linearisation, const Job& job) const {
+Sparse WeakForm::matrix(const Linearisation& linearisation, const Sparse& freeDirections,
+                        const Job& job) const {
   const std::size_t nodes = mesh_.nodeCount();
   const std::vector<Unknown> unknowns = unknownsOfCell(fluid_.cornerUnknowns());
   const std::size_t entriesPerCell = unknowns.size() * unknowns.size();
@@ -196,9 +197,12 @@ Sparse WeakForm::matrix(const Linearisation& linearisation, const Job& job) cons
         fluid_.solventViscosity + linearisation.lagViscosity[index], fluid_.splitViscosity,
         fluid_.reynolds * linearisation.rate,
         scaled(fluid_.reynolds, valuesAtPoints(batch.atNodes(linearisation.carrier)))};
-    const auto indexOf = [&](const Unknown& unknown, std::size_t lane) {
+    // Each unknown moves with at most one free direction.
+    const auto freedomOf = [&](const Unknown& unknown, std::size_t lane) {
       const std::size_t node = batch.nodes[unknown.node][lane];
-      return static_cast<int>(unknown.kind < 2 ? 2 * node + unknown.kind : unknown.kind * nodes + node);
+      const Sparse::InnerIterator entry(
+          freeDirections, unknown.kind < 2 ? 2 * node + unknown.kind : unknown.kind * nodes + node);
+      return entry ? std::pair(static_cast<int>(entry.col()), entry.value()) : std::pair(-1, 0.0);
     };
     auto entry = entries.begin() + batch.first * entriesPerCell;
     for (const Unknown& column : unknowns) {
@@ -209,13 +213,15 @@ Sparse WeakForm::matrix(const Linearisation& linearisation, const Job& job) cons
       for (const Unknown& row : unknowns) {
         const auto lanes = splitLanes(row.in(response));
         for (std::size_t lane = 0; lane < batch.count; ++lane) {
-          *entry++ = {indexOf(row, lane), indexOf(column, lane), lanes[lane]};
+          const auto [i, ofRow] = freedomOf(row, lane);
+          const auto [j, ofColumn] = freedomOf(column, lane);
+          *entry++ = i < 0 || j < 0 ? Entries::value_type()
+                                    : Entries::value_type(i, j, ofRow * ofColumn * lanes[lane]);
         }
       }
     }
   });
-  const auto size = static_cast<Index>((2 + fluid_.cornerUnknowns()) * nodes);
-  return sparseFrom(entries, size, size);
+  return sparseFrom(entries, freeDirections.cols(), freeDirections.cols());
 }
 
 }  // namespace rheokin

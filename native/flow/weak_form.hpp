@@ -22,8 +22,9 @@ class WeakForm {
   // force of the boundary on the fluid.
   Column residual(const Motion& motion, const Balance& balance, std::span<const Vector> lagViscosity,
                   const Job& job);
-  // The residual's derivative, with the carrier held fixed.
-  [[nodiscard]] Sparse matrix(const Linearisation& coefficients, const Job& job) const;
+  // The residual's derivative in the free directions, with the carrier held fixed.
+  [[nodiscard]] Sparse matrix(const Linearisation& linearisation, const Sparse& freeDirections,
+                              const Job& job) const;
 
   // A value for each unknown, or each equation, of the cells in a batch.
   struct Local {

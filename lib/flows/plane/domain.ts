@@ -27,7 +27,8 @@ export interface StationGauge {
   stations: readonly Point[];
   /** The group whose scale it shares, or else the least scale of its own. */
   scale: string | number;
-  valueOf(values: Float64Array): number;
+  /** The number, and after it any others like it. Their errors count as its own, which guards against chance. */
+  valuesFrom(quantity: Float64Array): Float64Array;
   /** What is wrong with a final value, if anything. */
   warn?(value: number): string | undefined;
 }

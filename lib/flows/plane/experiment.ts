@@ -220,7 +220,11 @@ export class PlaneExperiment implements ResolvedExperiment {
   #march(solver: PlaneSolver, resolution: Resolution, onStep: (share: number) => void): Promise<Log> {
     const { end, outputTimes, snapshotTimes } = this.#schedule;
     if (end !== undefined)
-      return startUp(solver, { steps: this.#stepsAt(resolution, end), outputTimes, snapshotTimes }, onStep);
+      return startUp(
+        solver,
+        { steps: this.#stepsAt(resolution, end), hasInertia: this.fluid.Re > 0, outputTimes, snapshotTimes },
+        onStep,
+      );
     const withNodes = snapshotTimes.length > 0;
     const stepsFor = (time: number): number => this.#stepsIn(time * this.fluid.Wi, resolution.time);
     if (this.aim.isSampled) {

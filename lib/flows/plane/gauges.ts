@@ -201,9 +201,7 @@ export class Gauges {
       key: gauge.key,
       group: typeof gauge.scale === 'string' ? gauge.scale : gauge.key,
       valuesOf: (reading) =>
-        Float64Array.of(
-          gauge.valueOf(this.stations.valuesOf(reading, gauge.quantity, at(this.stations.ofGauges, i))),
-        ),
+        gauge.valuesFrom(this.stations.valuesOf(reading, gauge.quantity, at(this.stations.ofGauges, i))),
       scaleOf: () => (typeof gauge.scale === 'number' ? gauge.scale : 0),
     }));
     const extremes = ['min', 'max'].map((name, i): Gauge => ({

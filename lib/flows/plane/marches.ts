@@ -16,6 +16,7 @@ const SHARE_PER_CALL = 1 / 50;
 
 export interface Schedule {
   steps: number;
+  hasInertia: boolean;
   outputTimes: Float64Array;
   snapshotTimes: Float64Array;
 }
@@ -39,7 +40,8 @@ export async function startUp(
 
   const brief = new Map<number, Reading>();
   const whole = new Map<number, Reading>();
-  await solver.advance(0);
+  // With inertia the fluid is still at rest at time 0. Without, it answers at once.
+  if (!schedule.hasInertia) await solver.advance(0);
   for (const stop of Float64Array.from(new Set([...forOutputs, ...forSnapshots])).sort()) {
     while (solver.steps < stop) {
       await solver.advance(Math.min(stop - solver.steps, Math.ceil(SHARE_PER_CALL * steps)));

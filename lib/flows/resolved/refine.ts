@@ -41,6 +41,7 @@ const SAMPLED_STEP_ERROR = 0.5;
 const STANDARD_ERRORS = 3.6;
 /** What half the step gains at second order, and twice the cells at fourth. */
 const BEST_GAIN_PER_LEVEL = 4;
+const SHORT_RUN_SECONDS = 10;
 const MOST_BREAKDOWNS = 5;
 const UNSETTLED =
   'the flow did not settle, so it may have no steady state. An end time would show what it does';
@@ -122,6 +123,19 @@ class Refinement<Spec> {
       if (this.#freeParts.length === 0 && !ladder.hasPaths) return { ...solution, converged: null };
       if (solution.relativeError <= tolerance)
         return { ...solution, converged: this.#isPartlyFixed ? null : true };
+      if (process.env['DBG'])
+        for (const [part, e] of errors)
+          console.error(
+            '  ',
+            part,
+            Object.entries(e)
+              .filter(([, t]) => !t.role)
+              .map(([k, t]) => [k, shareOf(t, scales)] as const)
+              .sort((a, b) => b[1] - a[1])
+              .slice(0, 3)
+              .map(([k, v]) => `${k} ${v.toExponential(1)}`)
+              .join(', '),
+          );
       best = better(best, solution);
       const obstacle = this.#refine(trial, errors, scales);
       const wasSampleFixed =
@@ -229,8 +243,11 @@ class Refinement<Spec> {
       const isPredictable = part === 'time' && Number.isFinite(excess);
       this.#levels[part] += isPredictable ? clamp(Math.ceil(Math.log2(excess) / 2), 1, 3) : 1;
     }
-    // Costly runs are not begun if even the fastest convergence would end out of reach.
-    if (atFault.length > 0) return experiment.isCostly ? this.#trials.obstacleAt(hoped) : undefined;
+    if (atFault.length > 0) {
+      // A long run is not begun if even the fastest convergence would end out of reach.
+      const isLong = experiment.isCostly && this.#trials.obstacleAt(this.#levels, SHORT_RUN_SECONDS);
+      return isLong ? this.#trials.obstacleAt(hoped) : undefined;
+    }
     if (!ladder.hasPaths)
       return standardError
         ? 'the paths are too few. Raise method.paths, or leave it out'

@@ -52,7 +52,7 @@ export class Trials<Spec> {
   }
 
   /** Why a run at these levels is out of reach, if it is. */
-  obstacleAt(levels: Levels): string | undefined {
+  obstacleAt(levels: Levels, mostSeconds = this.coupling.experiment.mostSeconds): string | undefined {
     const { experiment, ladder } = this.coupling;
     const { resolution, method } = this.#choicesAt(levels);
     const { label, points, steps, flowSeconds, isPastLimit } = experiment.workloadOf(resolution);
@@ -66,7 +66,7 @@ export class Trials<Spec> {
     const isChosen =
       (time ?? space).fixed !== undefined && (!experiment.isCostly || space.fixed !== undefined);
     const seconds = batches.length * (flowSeconds + steps * ofBatch * UNKNOWN_COST);
-    return isChosen || seconds <= experiment.mostSeconds
+    return isChosen || seconds <= mostSeconds
       ? undefined
       : `${label} would cost too much. ${experiment.cheaper}`;
   }

@@ -8,8 +8,13 @@ import { blockMeshes, planeFlow, wallAspect } from '../plane-flow.js';
 
 const schema = variant('cavity', {
   ...planeShape,
-  lid: oneOf(['plain', 'regularised']).default('plain').describe('Its speed is 1, or 16 x² (1 - x)²'),
+  lid: oneOf(['plain', 'regularised'])
+    .optional()
+    .describe('Its speed is 1, or 16 x² (1 - x)². The default is plain, or for a polymer regularised'),
 });
+
+const REGULARISED_UNASKED =
+  'The lid is regularised, since a plain one stretches a polymer without bound. flow.lid chooses.';
 
 /** A plain lid's corners are singular, so their cells shrink faster than the rest with refinement. */
 function blocksAt(size: number, isPlain: boolean, aspect: number): Block[] {
@@ -28,7 +33,8 @@ export const cavity = defineFlow({
   schema,
   summary: 'In a square box under a sliding lid',
   create(spec, model) {
-    const isPlain = spec.lid === 'plain';
+    const { lid = model.microstructure ? 'regularised' : 'plain' } = spec;
+    const isPlain = lid === 'plain';
     const domain: Domain = {
       // A coarser mesh than this would miss the boundary layers.
       ...blockMeshes(
@@ -39,8 +45,7 @@ export const cavity = defineFlow({
         ['wall', { kind: 'wall' }],
         ['lid', { kind: 'wall', velocityAt: ([x]) => [isPlain ? 1 : 16 * (x * (1 - x)) ** 2, 0] }],
       ]),
-      // The force on a plain lid is infinite.
-      loads: isPlain ? [] : [{ key: 'drag', boundary: 'lid', load: 'drag', factor: 1 }],
+      loads: [],
       gauges: [],
       isHalf: false,
       view: [0, 1, 0, 1],
@@ -50,8 +55,9 @@ export const cavity = defineFlow({
         polymerTolerance: 1e-2,
         remedy: 'The corners of a plain lid stretch a polymer without bound: set flow.lid to regularised',
       }),
-      warnings: [],
+      warnings: isPlain || spec.lid ? [] : [REGULARISED_UNASKED],
     };
-    return planeFlow(spec, model, domain, 0.5);
+    const flow = planeFlow(spec, model, domain, 0.5);
+    return { ...flow, defaults: { ...flow.defaults, lid } };
   },
 });

@@ -2,7 +2,6 @@
 import { numberIn, rate, variant } from '../../../case/fields.js';
 import { unexpected } from '../../../case/validate.js';
 import { gridLines, type Block } from '../../../mesh/blocks.js';
-import { at } from '../../../numeric.js';
 import { defineFlow } from '../../flow.js';
 import { rotationAbout, type Domain } from '../domain.js';
 import { planeShape } from '../parameters.js';
@@ -73,7 +72,7 @@ export const eccentricCylinders = defineFlow({
           quantity: 'streamFunction',
           stations: [[offset + innerRadius, 0]],
           scale: 'streamFunction',
-          valueOf: (psi) => at(psi, 0),
+          valuesFrom: (psi) => psi,
         },
       ],
       isHalf: false,

@@ -68,18 +68,21 @@ function contractionBlocks(
  */
 function vortexLength({ ratio, wide }: Shape, direction: number): StationGauge {
   const distances = linspace(Math.log(1e-3 * (ratio - 1)), Math.log(wide.length), 1000).map(Math.exp);
+  // The error of a crossing depends on where in its cell it lies, so those of nearby levels are watched too.
+  const levels = linspace(0, 0.12 * (3 / ratio ** 2), 5);
+  const farthestBelow = (level: number, vorticity: Float64Array): number => {
+    const last = vorticity.findLastIndex((value) => value < level);
+    if (last < 0) return 0;
+    if (last === distances.length - 1) return wide.length;
+    const share = (at(vorticity, last) - level) / (at(vorticity, last) - at(vorticity, last + 1));
+    return at(distances, last) + share * (at(distances, last + 1) - at(distances, last));
+  };
   return {
     key: 'vortexLength',
     quantity: 'vorticity',
     stations: Array.from(distances, (distance): Point => [direction * distance, ratio]),
     scale: 0.1 * (ratio - 1),
-    valueOf(vorticity) {
-      const last = vorticity.findLastIndex((value) => value < 0);
-      if (last < 0) return 0;
-      if (last === distances.length - 1) return wide.length;
-      const share = at(vorticity, last) / (at(vorticity, last) - at(vorticity, last + 1));
-      return at(distances, last) + share * (at(distances, last + 1) - at(distances, last));
-    },
+    valuesFrom: (vorticity) => levels.map((level) => farthestBelow(level, vorticity)),
     warn: (length) =>
       length > wide.length - 2 * ratio
         ? `The vortex comes near the ${wide.end}, which distorts it. Raise flow.${direction < 0 ? 'upstream' : 'downstream'}.`
