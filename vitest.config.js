@@ -8,6 +8,7 @@ export default defineConfig({
     env: { RHEOKIN_THREADS: '2' },
     projects: [
       { extends: true, test: { name: 'test', include: ['test/*.test.ts'] } },
+      { extends: true, test: { name: 'integration', include: ['test/integration/*.test.ts'] } },
       { extends: true, test: { name: 'verify', include: ['verify/*.test.ts'], testTimeout: 3_600_000 } },
     ],
   },

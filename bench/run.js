@@ -1,12 +1,12 @@
-// npm run bench [-- brownian spectral field service]
+// npm run bench [-- brownian spectral field plane service]
 // Needs a C++ compiler, and a Python with SciPy (PYTHON names it). Run it with nothing else running.
-import { execFileSync } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { createField, simulate } from '../dist/index.js';
+import { plane, runAlone } from './plane.js';
 import { compare, scalarBaseline, timeOurs, timeSciPy } from './timing.js';
 
 /** @typedef {import('../dist/index.js').Case} Case */
@@ -50,14 +50,7 @@ const brownianCase = (paths, steps) => ({
 });
 
 /** @param {Case} input */
-function peakMegabytes(input) {
-  const library = new URL('../dist/index.js', import.meta.url).href;
-  const code = `await (await import('${library}')).simulate(${JSON.stringify(input)});
-    console.log(process.resourceUsage().maxRSS / 1024);`;
-  return parseFloat(
-    execFileSync(process.execPath, ['--input-type=module', '-e', code], { encoding: 'utf8' }),
-  );
-}
+const peakMegabytes = (input) => runAlone(input).megabytes;
 
 async function brownian() {
   const steps = 500;
@@ -167,7 +160,7 @@ async function service() {
   report('  processor time that they use after it', 'ms', (user + system) / 1000);
 }
 
-const suites = { brownian, spectral, field, service };
+const suites = { brownian, spectral, field, plane: () => plane(report), service };
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));
 console.log(`${cpus()[0]?.model ?? 'unknown processor'}, ${info.simd}, Node ${process.versions.node}\n`);

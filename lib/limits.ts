@@ -7,7 +7,7 @@ export const LIMITS = {
   points: 10_000_000,
   stages: 1000,
   channelPoints: 256,
-  cells: 500_000,
+  cells: 200_000,
   refine: 8,
   coordinate: 1e9,
   flowSteps: 100_000_000,

@@ -31,11 +31,12 @@ export async function study(name, arbitrary, count, referenceFor, slack = 1) {
     const result = await attempt(input);
     tally.slowestSeconds = Math.max(tally.slowestSeconds, (performance.now() - start) / 1000);
     if (!result) tally.refused++;
-    const reference = result && (await attempt(referenceFor(input)));
+    const reference = result && (await attempt(referenceFor(input, result)));
     if (!reference) continue;
     tally.compared++;
     for (const [key, error] of Object.entries(result.error)) {
-      const share = Math.abs(result.final[key] - reference.final[key]) / (error + reference.error[key]) || 0;
+      const share =
+        Math.abs(result.final[key] - reference.final[key]) / (error + (reference.error[key] ?? 0)) || 0;
       expect.soft(share, `${key} of ${JSON.stringify(input)}`).toBeLessThanOrEqual(slack);
       tally.worstShareOfBound = Math.max(tally.worstShareOfBound, share);
     }

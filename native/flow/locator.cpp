@@ -81,11 +81,11 @@ Location Locator::walk(Place place, std::size_t cell) const {
 
 std::optional<Location> Locator::search(const Place& place) const {
   std::optional<Location> best;
-  double least = 0.05;
+  double least = HUGE_VAL;
   for (std::size_t cell = 0; cell < mesh_.cellCount() && least > 0; ++cell) {
     const Place local = localOf(place, cell);
     const double beyond = overshoots(local).maxCoeff();
-    if (!(beyond < least)) continue;
+    if (!(beyond < std::min(least, charts_[cell].isCurved ? 0.02 : 1e-6))) continue;
     least = beyond;
     best = {cell, nearestInside(local)};
   }

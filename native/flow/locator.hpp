@@ -25,7 +25,8 @@ class Locator {
 
   // From a cell nearby, through neighbours and periodic boundaries.
   [[nodiscard]] Location walk(Place place, std::size_t cell) const;
-  // Among all cells. A place may be outside by a twentieth of a cell, since curves are only approximated.
+  // Among all cells. A place may be outside a curved cell by a fiftieth of it, since curves are only
+  // approximated.
   [[nodiscard]] std::optional<Location> search(const Place& place) const;
   // The reference coordinates of a place in or near a cell.
   [[nodiscard]] Place localOf(const Place& place, std::size_t cell) const;

@@ -1,7 +1,7 @@
 // A plane flow as an experiment that can be run at any resolution.
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
-import { cellCount, type Mesh } from '../../mesh/mesh.js';
+import type { Mesh } from '../../mesh/mesh.js';
 import type { Model } from '../../models/model.js';
 import type { Settings } from '../../native/addon.js';
 import { checkMemory } from '../../native/kernel.js';
@@ -18,19 +18,17 @@ import type {
 import { shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
 import type { Domain } from './domain.js';
-import { Gauges } from './gauges.js';
-import { average, startUp, type Log } from './marches.js';
+import { GaugeSet } from './gauge-set.js';
 import type { PlaneSpec } from './parameters.js';
 import { planSchedule, type PlaneSchedule } from './schedule.js';
 import { materialPoints, meshSettings, POINTS_PER_CELL } from './settings.js';
-import { settle } from './settle.js';
 import { PlaneSolver } from './solver.js';
 import { Stations } from './stations.js';
+import { Stepping } from './stepping.js';
+import { Surveyor } from './surveyor.js';
 
-/** In the material's own time: between looks at a settling flow, and before and of a sampled one's average. */
-const STEADY = { look: 0.5, usual: 20, delay: 6, average: 8 };
 /** Nominal seconds of the flow's own work, for each cell of a mesh of 1000: in a step, and to set up. */
-const COST = { step: 1.2e-6, setUp: 3e-5, exponent: 1.25, trial: 600 };
+const COST = { step: 1.3e-6, setUp: 3e-5, exponent: 1.15, trial: 600 };
 
 const STEADIER =
   'Lower flow.dt, flow.Wi or flow.Re, raise flow.refine or flow.solventFraction, or refine the method';
@@ -45,8 +43,9 @@ export class PlaneExperiment implements ResolvedExperiment {
   readonly isCostly = true;
   readonly firstSpaceLevel: number;
   readonly #schedule: PlaneSchedule;
-  readonly #gauges: Gauges;
-  readonly #hasPolymer: boolean;
+  readonly #gauges: GaugeSet;
+  readonly #surveyor: Surveyor;
+  readonly #stepping: Stepping;
   readonly #meshes = new Map<number, { mesh: Mesh; settings: Settings }>();
 
   constructor(
@@ -57,35 +56,29 @@ export class PlaneExperiment implements ResolvedExperiment {
     given: Timing,
     readonly aim: Aim,
   ) {
-    this.#hasPolymer = model.microstructure !== undefined;
+    const hasPolymer = model.microstructure !== undefined;
     this.#schedule = planSchedule(given);
     this.firstSpaceLevel = domain.firstLevel;
-    this.steadier = this.#hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
+    this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
     this.timing = this.#schedule.timing;
-    const { end } = this.#schedule;
-    const takesSteps = this.#hasPolymer || (end !== undefined && fluid.Re > 0);
-    if (!takesSteps && spec.dt !== undefined)
-      throw unexpected('flow.dt', 'none, since this flow takes no steps', spec.dt);
+    this.#stepping = new Stepping(this.#schedule, fluid, hasPolymer, {
+      fixed: spec.dt,
+      longest: domain.longestStep,
+    });
     if (spec.refine !== undefined && domain.cellsAt(spec.refine) > LIMITS.cells) {
       throw unexpected('flow.refine', `a mesh of at most ${LIMITS.cells} cells`, domain.cellsAt(spec.refine));
-    }
-    if (spec.dt !== undefined && this.#stepsIn(end ?? STEADY.usual * fluid.Wi, spec.dt) > LIMITS.flowSteps) {
-      throw unexpected('flow.dt', `a step that is taken at most ${LIMITS.flowSteps} times`, spec.dt);
     }
 
     // The material starts from rest and is always on the move, so its flow is a start-up even in a steady state.
     // The highest rate holds only in a thin layer, which bears little on the result.
-    const duration = Math.min((end ?? Infinity) / fluid.Wi, STEADY.usual);
-    this.stages = [{ kappa: shearGradient((fluid.Wi * domain.shearRate) / 2), omega: 0, duration }];
-    const firstStep = this.#firstStep();
-    this.knobs = {
-      space: { fixed: spec.refine, at: domain.refineAt },
-      time: takesSteps ? { fixed: spec.dt, at: (level) => firstStep / 2 ** level } : undefined,
-    };
+    const kappa = shearGradient((fluid.Wi * domain.shearRate) / 2);
+    this.stages = [{ kappa, omega: 0, duration: this.#stepping.materialTime }];
+    this.knobs = { space: { fixed: spec.refine, at: domain.refineAt }, time: this.#stepping.knob };
     const stations = new Stations(given, domain);
     const { mesh, settings } = this.#meshAt(spec.refine ?? domain.refineAt(0));
     stations.requireInside(settings);
-    this.#gauges = new Gauges(domain, stations, fluid, model, mesh);
+    this.#gauges = new GaugeSet(domain, stations, fluid, model, mesh);
+    this.#surveyor = new Surveyor(this.#gauges);
     checkMemory(
       'samples, probes and lines',
       32 * this.#schedule.outputTimes.length * this.#gauges.layout.length(0),
@@ -98,8 +91,8 @@ export class PlaneExperiment implements ResolvedExperiment {
 
   workloadOf(resolution: Resolution): Workload {
     const cells = this.domain.cellsAt(resolution.space);
-    const { end, snapshotTimes } = this.#schedule;
-    const steps = this.knobs.time ? this.#stepsIn(end ?? STEADY.usual * this.fluid.Wi, resolution.time) : 10;
+    const { snapshotTimes } = this.#schedule;
+    const steps = this.#stepping.likelySteps(resolution.time);
     const snapshotBytes = 80 * snapshotTimes.length * this.#gauges.quantities.length * cells;
     const isPastLimit =
       cells > LIMITS.cells || steps > LIMITS.flowSteps || snapshotBytes > LIMITS.memoryBytes;
@@ -135,7 +128,7 @@ export class PlaneExperiment implements ResolvedExperiment {
       transportTolerance: Math.max(1e-4 * this.aim.tolerance, 1e-13),
       stations: this.#gauges.stations.coordinates,
     };
-    const dt = end === undefined ? resolution.time : end / this.#stepsAt(resolution, end);
+    const dt = this.#stepping.evenStep(resolution.time);
     return new PlaneSolver(
       { domain: this.domain, mesh, layout: this.#gauges.layout, dt, settings, field },
       options,
@@ -145,43 +138,32 @@ export class PlaneExperiment implements ResolvedExperiment {
   async run(resolution: Resolution, material: Material, onStep: (share: number) => void): Promise<Survey> {
     const solver = this.solverAt(resolution, material);
     try {
-      const log = await this.#march(solver, resolution, onStep);
-      if (process.env['DBG'])
-        console.error(
-          JSON.stringify(
-            {
-              resolution,
-              cells: cellCount(solver.setup.mesh),
-              steps: solver.steps,
-              ...solver.effort,
-              v: Object.entries(this.#gauges.survey(log))
-                .filter(([k]) => /^(drag|torque|vortexLength)$/.test(k))
-                .map(([, t]) => t.atEnd[0]),
-            },
-            (_k, v: unknown) => (typeof v === 'number' ? Number(v.toPrecision(7)) : v),
-          ),
-        );
-      return this.#gauges.survey(log);
+      const changeBetween = this.#gauges.changeBetween.bind(this.#gauges);
+      return this.#surveyor.survey(await this.#stepping.march(solver, this.aim, changeBetween, onStep));
     } finally {
       solver.dispose();
     }
   }
 
+  derive(survey: Survey): Survey {
+    return this.#surveyor.derive(survey);
+  }
+
   present(survey: Survey, resolution: Resolution): Omit<Readout, 'error'> {
     const { end, outputTimes, snapshotTimes } = this.#schedule;
-    const readout = this.#gauges.present(survey, outputTimes);
+    const readout = this.#surveyor.present(survey, outputTimes);
     if (snapshotTimes.length === 0) return readout;
     const { nodes, cells } = this.#meshAt(resolution.space).mesh;
     const count = nodes.length / 2;
     const snapshots = Array.from(snapshotTimes, (time, i) => ({
       time: end === undefined ? null : time,
-      fields: this.#gauges.stretchOf(survey, 'snapshots', i * count, count),
+      fields: this.#surveyor.stretchOf(survey, 'snapshots', i * count, count),
     }));
     return { ...readout, mesh: { nodes, cells, view: this.domain.view }, snapshots };
   }
 
   sourceOf(key: string): string {
-    return this.#gauges.sourceOf(key);
+    return this.#surveyor.sourceOf(key);
   }
 
   warningsOf({ final }: Pick<Readout, 'final'>): string[] {
@@ -198,50 +180,5 @@ export class PlaneExperiment implements ResolvedExperiment {
       this.#meshes.set(refine, (built = { mesh, settings: meshSettings(mesh, this.domain) }));
     }
     return built;
-  }
-
-  #stepsIn(duration: number, dt: number): number {
-    return Math.max(1, Math.ceil(duration / dt - 1e-9));
-  }
-
-  /** Without inertia a Newtonian flow is at once what it will remain. */
-  #stepsAt({ time }: Resolution, end: number): number {
-    return this.knobs.time ? this.#stepsIn(end, time) : 1;
-  }
-
-  /** Short enough to follow the flow and the material, and to one significant digit, so that it prints well. */
-  #firstStep(): number {
-    const { end } = this.#schedule;
-    const forMaterial = this.#hasPolymer ? Math.max(this.fluid.Wi / 2, (end ?? 0) / 1000) : Infinity;
-    const step = Math.min(this.domain.longestStep, forMaterial, (end ?? Infinity) / 20);
-    return Number(step.toPrecision(1));
-  }
-
-  #march(solver: PlaneSolver, resolution: Resolution, onStep: (share: number) => void): Promise<Log> {
-    const { end, outputTimes, snapshotTimes } = this.#schedule;
-    if (end !== undefined)
-      return startUp(
-        solver,
-        { steps: this.#stepsAt(resolution, end), hasInertia: this.fluid.Re > 0, outputTimes, snapshotTimes },
-        onStep,
-      );
-    const withNodes = snapshotTimes.length > 0;
-    const stepsFor = (time: number): number => this.#stepsIn(time * this.fluid.Wi, resolution.time);
-    if (this.aim.isSampled) {
-      const interval = stepsFor(STEADY.look / 2);
-      const looks = Math.ceil(stepsFor(STEADY.average / 2) / interval);
-      return average(
-        solver,
-        { delay: Math.max(20, stepsFor(STEADY.delay)), interval, looks, withNodes },
-        onStep,
-      );
-    }
-    const interval = this.#hasPolymer ? Math.max(4, stepsFor(STEADY.look)) : 1;
-    const changeBetween = this.#gauges.changeBetween.bind(this.#gauges);
-    return settle(
-      solver,
-      { interval, target: Math.max(this.aim.tolerance / 30, 1e-11), withNodes, changeBetween },
-      onStep,
-    );
   }
 }

@@ -86,6 +86,8 @@ export interface ResolvedExperiment {
   longestStep(resolution: Resolution): number | undefined;
   /** @param onStep Receives the finished share. */
   run(resolution: Resolution, material: Material, onStep: (share: number) => void): Promise<Survey>;
+  /** The tracks that are not linear in the fields, worked out afresh from those of a survey that are. */
+  derive?(survey: Survey): Survey;
   /** The values of a survey under the keys of a result. */
   present(survey: Survey, resolution: Resolution): Omit<Readout, 'error'>;
   /** For each key of `final`, the quantity of a survey that it comes from. */

@@ -41,13 +41,36 @@ export function driftOf(survey: Survey): Survey {
   }));
 }
 
-export function mean(values: readonly number[]): number {
+function mean(values: readonly number[]): number {
   return sum(values) / values.length;
 }
 
-export function standardErrorOfMean(values: readonly number[]): number {
+function standardErrorOfMean(values: readonly number[]): number {
   const average = mean(values);
   return Math.sqrt(sum(values.map((value) => (value - average) ** 2)) / (values.length - 1) / values.length);
+}
+
+/**
+ * The mean of independent batches, and its standard error.
+ * @param derive Gives the tracks that are not linear in the fields. A batch's noise would bias them, so they
+ * come from the mean, and their standard errors from the means that leave one batch out (the jackknife).
+ */
+export function pool(
+  batches: readonly Survey[],
+  derive: (survey: Survey) => Survey,
+): { survey: Survey; standardError: Survey } {
+  const survey = combineSurveys(batches, mean);
+  const standardError = combineSurveys(batches, standardErrorOfMean);
+  const derived = derive(survey);
+  if (Object.keys(derived).length === 0) return { survey, standardError };
+  const others = batches.length - 1;
+  const withoutEach = batches.map((batch) =>
+    derive(
+      combineSurveys([survey, batch], (values) => at(values, 0) + (at(values, 0) - at(values, 1)) / others),
+    ),
+  );
+  const ofDerived = combineSurveys(withoutEach, (values) => others * standardErrorOfMean(values));
+  return { survey: { ...survey, ...derived }, standardError: { ...standardError, ...ofDerived } };
 }
 
 /** For each group: its largest value at the end, and at any time. */
@@ -56,7 +79,7 @@ export type Scales = Map<string, { atEnd: number; peak: number }>;
 /** @param floor The least share of its peak that the scale at the end may be. */
 export function scalesOf(survey: Survey, floor: number): Scales {
   const scales: Scales = new Map();
-  for (const { group, earlier, atEnd, scale = 0, role } of Object.values(survey)) {
+  for (const { group, earlier, atEnd, scale = 0, role } of Object.values(comparable(survey))) {
     const known = scales.get(group) ?? { atEnd: 0, peak: 0 };
     const largest = Math.max(known.atEnd, scale, role ? 0 : largestMagnitude(atEnd));
     scales.set(group, { atEnd: largest, peak: Math.max(known.peak, largest, largestMagnitude(earlier)) });

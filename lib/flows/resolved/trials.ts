@@ -6,7 +6,7 @@ import type { ProgressMeter } from '../../methods/progress.js';
 import { Breakdown, type KernelOptions } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
 import type { Knob, Resolution, ResolvedExperiment, Survey } from './resolved-flow.js';
-import { combineSurveys, mean, standardErrorOfMean } from './survey.js';
+import { pool } from './survey.js';
 
 /** `material` refines the method's own resolution, and `paths` its sample. */
 export type Levels = Record<keyof Resolution | 'material' | 'paths', number>;
@@ -111,8 +111,7 @@ export class Trials<Spec> {
       }
     }
     if (surveys.length === 1) return { resolution, method, unknowns, survey: at(surveys, 0) };
-    const standardError = combineSurveys(surveys, standardErrorOfMean);
-    return { resolution, method, unknowns, survey: combineSurveys(surveys, mean), standardError };
+    return { resolution, method, unknowns, ...pool(surveys, (survey) => experiment.derive?.(survey) ?? {}) };
   }
 
   #survey(resolution: Resolution, points: number, engine: Engine<Spec>): Promise<Survey> {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 
 import { pair, variant } from '../../../case/fields.js';
 import { describeValue, unexpected } from '../../../case/validate.js';
+import { LIMITS } from '../../../limits.js';
 import { nameBoundaries, readGmsh } from '../../../mesh/gmsh/index.js';
 import { cellCount, type Mesh } from '../../../mesh/mesh.js';
 import { chordOf, middlePointOf } from '../../../mesh/sides.js';
@@ -79,6 +80,15 @@ export const mesh = defineFlow({
       'flow.boundaries',
     );
     checkConditions(given, conditions);
+    if (spec.refine === undefined && 4 * cellCount(given) > LIMITS.cells) {
+      const remedy = 'Set flow.refine to 0 to run it as it is, with no estimate of its error';
+      throw unexpected(
+        'flow.file',
+        `at most ${LIMITS.cells / 4} cells, so that it can be refined`,
+        cellCount(given),
+        remedy,
+      );
+    }
     const { torn } = wallVelocities(given, conditions);
     const rate = typicalRate(given, conditions, Math.hypot(...(force ?? [0])));
     const domain: Domain = {

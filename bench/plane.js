@@ -1,0 +1,111 @@
+// The cost of plane flows. There is no baseline: the aims are a time, a memory and a rate of growth.
+import { execFileSync } from 'node:child_process';
+
+import { cylinder } from '../dist/flows/plane/geometries/cylinder.js';
+import { pairUp } from '../dist/run/pairing.js';
+import { median } from './timing.js';
+
+/** @typedef {(work: string, detail: string, figure: number, target?: { most?: number }) => void} Reporter */
+
+/**
+ * Runs a case in a process of its own.
+ * @param {import('../dist/index.js').Case} input
+ * @returns {{ seconds: number, megabytes: number }}
+ */
+export function runAlone(input) {
+  const library = new URL('../dist/index.js', import.meta.url).href;
+  const code = `const { info } = await (await import('${library}')).simulate(${JSON.stringify(input)});
+    console.log(JSON.stringify({ seconds: info.seconds, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
+  return JSON.parse(
+    execFileSync(process.execPath, ['--input-type=module', '-e', code], { encoding: 'utf8' }),
+  );
+}
+
+/**
+ * The seconds of one step on one thread, and of its parts, once the flow has developed.
+ * @param {Parameters<typeof pairUp>} material
+ * @param {number} refine
+ */
+async function stepCost(material, refine) {
+  const { model, pairings } = pairUp(...material);
+  const [pairing] = pairings;
+  if (!pairing) throw new Error('The model has no method');
+  const flow = cylinder.create(cylinder.schema.parse({ type: 'cylinder', Wi: 0.3 }), model, 'flow');
+  const experiment = /** @type {import('../dist/flows/plane/experiment.js').PlaneExperiment} */ (
+    flow.plan({ time: 10 }, { tolerance: 1e-3, isSampled: false })
+  );
+  const resolution = { space: refine, time: 0.02 };
+  const options = { threads: 1 };
+  const request = {
+    support: pairing.support(),
+    points: experiment.pointsAt(resolution),
+    dim: model.dim,
+    tolerance: undefined,
+    options,
+  };
+  const engine = pairing.definition.createEngine(pairing.spec, request);
+  const solver = experiment.solverAt(resolution, { field: engine.settings, options });
+  const steps = 10;
+  await solver.advance(6 * steps);
+  const rounds = [];
+  for (let round = 0; round < 5; round++) {
+    const before = solver.effort.seconds;
+    const start = performance.now();
+    await solver.advance(steps);
+    const whole = (performance.now() - start) / 1000;
+    const { material, transport, flow } = solver.effort.seconds;
+    rounds.push([whole, material - before.material, transport - before.transport, flow - before.flow]);
+  }
+  solver.dispose();
+  engine.dispose();
+  const medians = [0, 1, 2, 3].map((part) => median(rounds.map((round) => round[part] ?? NaN)) / steps);
+  const [seconds = NaN, ...parts] = medians;
+  return {
+    cells: solver.setup.mesh.cells.length / 6,
+    seconds,
+    shares: parts.map((part) => Math.round((100 * part) / seconds)),
+  };
+}
+
+/** @param {Reporter} report */
+export async function plane(report) {
+  const oldroydB = runAlone({
+    model: { type: 'hookean' },
+    flow: { type: 'cylinder', Wi: 0.7 },
+    time: 'steady',
+  });
+  report('Oldroyd-B cylinder at Wi 0.7', `seconds; ${oldroydB.megabytes.toFixed(0)} MB`, oldroydB.seconds, {
+    most: 60,
+  });
+  const fene = runAlone({
+    model: { type: 'fene', b: 10 },
+    flow: { type: 'cylinder', Wi: 0.9 },
+    time: 'steady',
+  });
+  report('3D FENE cylinder at De 0.9', 'seconds', fene.seconds, { most: 600 });
+  report('', 'MB', fene.megabytes, { most: 2000 });
+
+  /** @type {Parameters<typeof pairUp>[]} */
+  const materials = [
+    [
+      { type: 'hookean', dim: 3 },
+      { type: 'closure', stepTolerance: 1e-5 },
+    ],
+    [
+      { type: 'fene', b: 10, dim: 3 },
+      { type: 'spectral', degree: 16, stepTolerance: 1e-4, planar: true },
+    ],
+  ];
+  for (const material of materials) {
+    const [small, large] = [await stepCost(material, 0.5), await stepCost(material, 2.25)];
+    for (const { cells, seconds, shares } of [small, large]) {
+      report(
+        `  ${material[0].type}, ${cells} cells: ms a step`,
+        `micro/transport/flow ${shares.join('/')}%`,
+        1e3 * seconds,
+      );
+    }
+    const exponent = Math.log(large.seconds / small.seconds) / Math.log(large.cells / small.cells);
+    report(`cost of a step, ${material[0].type}`, 'power of the cells', exponent, { most: 1.3 });
+  }
+}

@@ -1,0 +1,219 @@
+// The plane flow solver and its parts, on a small channel whose counts of cells and points leave remainders.
+#include <Eigen/LU>
+
+#include "flow/gauges.hpp"
+#include "registry.hpp"
+#include "test/support.hpp"
+
+namespace rheokin {
+namespace {
+
+using Values = std::map<std::string, Settings::Value>;
+using Kind = Boundary::Kind;
+
+constexpr std::size_t kColumns = 3;
+constexpr std::size_t kRows = 3;
+constexpr double kLength = 2;
+
+// Walls at y = 0 and 1, of which the upper slides at `lidSpeed`, and the given kinds of ends.
+Values channel(Kind left, Kind right, double lidSpeed) {
+  constexpr std::size_t kHeight = 2 * kRows + 1;
+  std::vector<double> nodes;
+  std::vector<double> wallVelocity;
+  for (std::size_t node = 0; node < (2 * kColumns + 1) * kHeight; ++node) {
+    const std::size_t i = node / kHeight;
+    const std::size_t j = node % kHeight;
+    nodes.insert(nodes.end(), {kLength * i / (2 * kColumns), 1.0 * j / (2 * kRows)});
+    const bool isStill = left == Kind::wall && i % (2 * kColumns) == 0;
+    wallVelocity.insert(wallVelocity.end(), {j == 2 * kRows && !isStill ? lidSpeed : 0, 0});
+  }
+  std::vector<double> cells;
+  std::vector<double> sides;
+  constexpr double kAcross = 2 * kSides * kRows * (kColumns - 1);
+  for (std::size_t block = 0; block < kColumns * kRows; ++block) {
+    const std::size_t column = block / kRows;
+    const std::size_t row = block % kRows;
+    const double a = 2.0 * (column * kHeight + row);
+    const double b = a + 2 * kHeight;
+    cells.insert(cells.end(), {a, b, b + 2, (a + b) / 2, b + 1, (a + b) / 2 + 1});
+    cells.insert(cells.end(), {a, b + 2, a + 2, (a + b) / 2 + 1, (a + b) / 2 + 2, a + 1});
+    const double first = 2.0 * kSides * block;
+    if (row == 0) sides.insert(sides.end(), {first, 0, -1});
+    if (row == kRows - 1) sides.insert(sides.end(), {first + 4, 1, -1});
+    if (column == 0) sides.insert(sides.end(), {first + 5, 2, first + 1 + kAcross});
+    if (column == kColumns - 1) sides.insert(sides.end(), {first + 1, 3, first + 5 - kAcross});
+  }
+  const std::vector<double> boundaries = {
+      0, 0, 0, 0, 0, 0, 0, 0, static_cast<double>(left), 1, 0, 0, static_cast<double>(right), 0, 0, 0};
+  return {{"nodes", nodes},
+          {"cells", cells},
+          {"boundaries", boundaries},
+          {"boundarySides", sides},
+          {"wallVelocity", wallVelocity},
+          {"stations", std::vector<double>{1.1, 0.5}},
+          {"Re", 0.0},
+          {"Wi", 0.2},
+          {"solventViscosity", 0.25},
+          {"polymerViscosity", 0.75},
+          {"modulus", 0.75 / 0.2},
+          {"dt", 0.05},
+          {"steady", 0.0},
+          {"transport", "dg"},
+          {"transportTolerance", 1e-10}};
+}
+
+Values fieldOf(const std::string& kernel) {
+  const std::vector<double> planarGradients = {1, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+                                               0, 0, 0, 0, 0,  0, 0, 1, 0, 0, 0, 0, 0};
+  return {{"kernel", kernel},
+          {"dim", 3.0},
+          {"b", 10.0},
+          {"stepTolerance", 1e-4},
+          {"rheometer", 0.0},
+          {"degree", 6.0},
+          {"maxOrder", 0.0},
+          {"weightExponent", 2.0},
+          {"gradients", planarGradients},
+          {"spring", "fene"},
+          {"scheme", "predictor-corrector"},
+          {"paths", 11.0},
+          {"seed", 1.0},
+          {"dt", 0.3},
+          {"stepStrain", HUGE_VAL},
+          {"evenSteps", 0.0},
+          {"stride", 1.0},
+          {"groups", 1.0},
+          {"controlVariate", 1.0}};
+}
+
+// Takes `steps`, and calls check(flow, job).
+template <class Check>
+void afterSteps(const Values& flowValues, Values fieldValues, double steps, const Check& check) {
+  const Settings settings(flowValues);
+  fieldValues["points"] = static_cast<double>(Mesh(settings).pointCount());
+  const auto field = makeField(Settings(fieldValues));
+  inJob([&](Job& job) {
+    PlaneFlow flow(settings, field.get(), job);
+    const std::vector<double> force(2 * flow.mesh().nodeCount());
+    flow.advance(Settings({{"steps", steps}, {"force", force}, {"damping", 0.0}}), job);
+    check(flow, job);
+  });
+}
+
+TEST_CASE("transposing exchanges lanes and vectors") {
+  std::array<Vector, Vector::size> tile;
+  for (std::size_t i = 0; i < tile.size(); ++i)
+    tile[i] = gatherLanes<Vector>([&](std::size_t lane) { return 10.0 * i + lane; });
+  transposeLanes(tile);
+  for (std::size_t i = 0; i < tile.size(); ++i) {
+    for (std::size_t lane = 0; lane < tile.size(); ++lane)
+      CHECK(splitLanes(tile[i])[lane] == 10.0 * lane + i);
+  }
+}
+
+TEST_CASE("the triangle's rule integrates quartics exactly") {
+  const ReferenceTriangle& triangle = referenceTriangle();
+  for (int i = 0; i <= 4; ++i) {
+    for (int j = 0; i + j <= 4; ++j) {
+      double sum = 0;
+      for (std::size_t point = 0; point < kCellPoints; ++point) {
+        const Place& place = triangle.points[point];
+        sum += triangle.pointWeights[point] * std::pow(place.x(), i) * std::pow(place.y(), j);
+      }
+      CHECK(sum ==
+            doctest::Approx(std::tgamma(i + 1) * std::tgamma(j + 1) / std::tgamma(i + j + 3)).epsilon(1e-14));
+    }
+  }
+}
+
+TEST_CASE("sparse solves agree with dense ones") {
+  // A grid, with a few unknowns that touch many others, so that some fronts have several blocks.
+  constexpr int kSide = 14;
+  constexpr int kSize = kSide * kSide;
+  SparseSolver solver;
+  for (const double skew : {0.0, 0.4}) {
+    Entries entries;
+    for (int i = 0; i < kSize; ++i) {
+      entries.emplace_back(i, i, i % 7 == 0 ? -9 : 9);
+      for (int j = 0; j < i; ++j) {
+        if (i - j != 1 && i - j != kSide && (i % 5 != 0 || j % 5 != 0)) continue;
+        entries.emplace_back(i, j, std::sin(i * j) / 3 + skew);
+        entries.emplace_back(j, i, std::sin(i * j) / 3 - skew);
+      }
+    }
+    const Sparse matrix = sparseFrom(entries, kSize, kSize);
+    const Column right = Column::LinSpaced(kSize, -1, 2);
+    inJob([&](Job& job) {
+      solver.factor(matrix, skew == 0, job);
+      CHECK((solver.solve(right, job) - Dense(matrix).partialPivLu().solve(right)).norm() < 1e-12);
+    });
+  }
+}
+
+TEST_CASE("every field keeps a developed flow the same along the channel") {
+  for (const std::string kernel : {"peterlin", "spectral-fene", "brownian-dumbbells"}) {
+    for (const std::string transport : {"dg", "semi-lagrangian"}) {
+      CAPTURE(kernel);
+      CAPTURE(transport);
+      // Simple shear is uniform, so transport must leave it as it is.
+      Values periodic = channel(Kind::periodic, Kind::periodic, 1);
+      periodic["transport"] = transport;
+      afterSteps(periodic, fieldOf(kernel), 3, [](PlaneFlow& flow, Job& /*job*/) {
+        const std::span<const double> stress = flow.tensors();
+        CHECK(stress[3] > 0.01);
+        for (std::size_t point = 0; point < flow.mesh().pointCount(); ++point) {
+          CHECK(stress[point * kComponents + 3] == doctest::Approx(stress[3]).epsilon(1e-6));
+        }
+      });
+
+      Values open = channel(Kind::inflow, Kind::outflow, 0);
+      open["transport"] = transport;
+      open["Re"] = 30.0;
+      afterSteps(open, fieldOf(kernel), 3, [&](PlaneFlow& flow, Job& job) {
+        const std::vector<double> reading = Gauges(Settings(open), flow, job).read(true, job);
+        const double inflow = reading[2 * 4 + 3];
+        const double outflow = reading[3 * 4 + 3];
+        CHECK(inflow == doctest::Approx(-1).epsilon(1e-6));
+        CHECK(outflow == doctest::Approx(1).epsilon(1e-6));
+        CHECK(flow.motion().velocity.row(1).cwiseAbs().maxCoeff() < 0.02);
+      });
+    }
+  }
+}
+
+TEST_CASE("the conformation stays positive and bounded where the mesh is far too coarse") {
+  for (const std::string transport : {"dg", "semi-lagrangian"}) {
+    Values cavity = channel(Kind::wall, Kind::wall, 1);
+    cavity["transport"] = transport;
+    cavity["Wi"] = 50.0;
+    cavity["modulus"] = 0.75 / 50;
+    cavity["dt"] = 0.2;
+    Values field = fieldOf("peterlin");
+    field["b"] = 1000.0;
+    afterSteps(cavity, field, 60, [](PlaneFlow& flow, Job& /*job*/) {
+      const std::size_t points = flow.mesh().pointCount();
+      double largestTrace = 0;
+      for (std::size_t point = 0; point < points; ++point) {
+        const Eigen::Matrix2d conformation = inPlane(&flow.tensors()[(points + point) * kComponents]);
+        CHECK(conformation.determinant() > 0);
+        CHECK(conformation.trace() > 0);
+        largestTrace = std::max(largestTrace, conformation.trace());
+      }
+      CHECK(largestTrace > 100);
+      CHECK(largestTrace < 1000);
+    });
+  }
+}
+
+TEST_CASE("a mesh that makes no sense is refused") {
+  Values values = channel(Kind::wall, Kind::wall, 1);
+  auto& cells = std::get<std::vector<double>>(values["cells"]);
+  std::swap(cells[1], cells[2]);
+  std::swap(cells[3], cells[5]);
+  CHECK_THROWS_AS(CellBatches(Mesh(Settings(values))), Failure);
+  cells[0] = 1e6;
+  CHECK_THROWS_AS(Mesh(Settings(values)), Failure);
+}
+
+}  // namespace
+}  // namespace rheokin
