@@ -47,6 +47,7 @@ async function stepCost(material, refine) {
   const solver = experiment.solverAt(resolution, { field: engine.settings, options });
   const steps = 10;
   await solver.advance(6 * steps);
+  /** @type {number[][]} */
   const rounds = [];
   for (let round = 0; round < 5; round++) {
     const before = solver.effort.seconds;

@@ -12,7 +12,8 @@ install_into() {
   npm install "$2"
 }
 
-# Weak steady shear gives b / (b + 5) by each method, through every kind of kernel.
+# Weak steady shear gives b / (b + 5) by each method, through every kind of kernel. Weak flow past the
+# cylinder gives the Newtonian drag.
 check_library() {
   node --input-type=module -e "
     import assert from 'node:assert';
@@ -23,6 +24,9 @@ check_library() {
       assert(Math.abs(final.viscosity - 0.75) <= 2 * error.viscosity + 1e-9);
       assert.equal(info.simd, process.env.RHEOKIN_SIMD ?? info.simd);
     }
+    const flow = { type: 'cylinder', Wi: 0.01, refine: 0 };
+    const { final } = await simulate({ model: { type: 'fene-p', b: 15 }, flow, time: 'steady' });
+    assert(Math.abs(final.drag / 132.36 - 1) < 3e-3);
     const field = createField({ model, points: 1 });
     await field.advance(Float64Array.of(0, 1e-5, 0, 0, 0, 0, 0, 0, 0), 30);
     assert(Math.abs(field.stress[3] / 1e-5 - 0.75) < 1e-3);"
