@@ -127,6 +127,23 @@ describe('rheokin run', () => {
     expect([code, stdout]).toEqual([2, '']);
   });
 
+  it('runs a mesh from beside its case file, and writes the flow for ParaView and as a picture', async () => {
+    const outputs = ['w.vtu', 'w.svg'].flatMap((name) => ['--out', name]);
+    const { code, stdout } = await rheokin([
+      'run',
+      join(EXAMPLES, 'wavy-channel.yaml'),
+      '--json',
+      ...outputs,
+    ]);
+    expect(code).toBe(0);
+    const { final, error, mesh } = JSON.parse(stdout);
+    // The wall bears the whole force of 3 on an area of 3, which a spline approximates.
+    expect(Math.abs(final['drag@wall'] - 9)).toBeLessThan(error['drag@wall'] + 1e-3);
+    expect(mesh).toBeUndefined();
+    expect(read('w.vtu')).toMatch(/Name="stress"/);
+    expect(read('w.svg')).toMatch(/streamlines at equal steps/);
+  });
+
   it('does not write over its own case file', async () => {
     writeFileSync(join(folder, 'case.json'), JSON.stringify(CASE));
     expect((await rheokin(['run', 'case.json', '--out', './case.json'])).code).toBe(2);

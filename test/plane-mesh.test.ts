@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 
 import { InputError, simulate } from '../lib/index.js';
-import { encode, grid } from './gmsh-writer.js';
+import { TYPES, encode, grid } from './gmsh-writer.js';
 import { hookean, newtonian, steady } from './plane-benchmarks.js';
 import { expectWithin, failureOf, fene } from './support.js';
 
@@ -150,7 +150,105 @@ describe('walls', () => {
   });
 });
 
+/** The unit square in n × n blocks, with each boundary line in the group that `groupAt` gives its middle. */
+function regrouped(name, n, isHole, groupAt) {
+  const { nodes, elements } = grid('quad4', n);
+  const middleOf = (indices) =>
+    [0, 1].map((i) => indices.reduce((total, node) => total + nodes[node][i], 0) / indices.length);
+  const faces = elements.filter(
+    (element) => element.nodes.length === 4 && !isHole(...middleOf(element.nodes)),
+  );
+  const edges = faces.flatMap((face) => face.nodes.map((node, i) => [node, face.nodes[(i + 1) % 4]]));
+  const outer = edges.filter(([a, b]) => !edges.some(([c, d]) => c === b && d === a));
+  const lines = outer.map((ends) => ({
+    type: TYPES.line2,
+    nodes: ends,
+    entity: 10 + groupAt(...middleOf(ends)),
+  }));
+  const curveGroups = Object.fromEntries(lines.map(({ entity }) => [entity, [entity - 10]]));
+  const path = join(folder, `${name}.msh`);
+  writeFileSync(
+    path,
+    encode({ nodes, elements: [...lines, ...faces], curveGroups, surfaceGroups: [9], names: {} }),
+  );
+  return path;
+}
+
+describe('awkward meshes', () => {
+  const isMiddle = (x, y) => Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)) < 0.2;
+  const holed = regrouped('holed', 3, isMiddle, (x, y) =>
+    isMiddle(x, y) ? 4 : x === 0 ? 1 : x === 1 ? 2 : 3,
+  );
+  const lid = (speed) => ({ top: { type: 'wall', velocity: [speed, 0] }, default: 'wall' });
+
+  it('bound the slow convergence at the corners of an obstacle', async () => {
+    const flow = {
+      type: 'mesh',
+      file: holed,
+      boundaries: { 1: 'inflow', 2: 'outflow', 3: 'wall', 4: 'wall' },
+    };
+    const { final, error } = await steady(newtonian, flow, { tolerance: 0.02 });
+    // Aitken's limit of three finer meshes.
+    const drags = [];
+    for (const refine of [3, 4, 5])
+      drags.push((await steady(newtonian, { ...flow, refine })).final['drag@4']);
+    const limit = drags[2] + (drags[2] - drags[1]) ** 2 / (2 * drags[1] - drags[0] - drags[2]);
+    expectWithin(final['drag@4'], limit, error['drag@4']);
+  });
+
+  it('have no stream function if a hole drains them', async () => {
+    const flow = { type: 'mesh', file: holed, boundaries: { 1: 'inflow', 4: 'outflow', default: 'wall' } };
+    const { final, warnings } = await steady(newtonian, flow, { tolerance: 0.1 });
+    expectWithin(final['flowRate@4'], 1, 1e-6);
+    expect(Object.keys(final).join()).not.toMatch(/streamFunction/);
+    expect(warnings.join()).toMatch(/stream function is left out/);
+  });
+
+  it.each([
+    [1e-5, 0],
+    [1e3, 200],
+  ])('give the same flow at a scale of %d, and Re %d', async (scale, Re) => {
+    const run = (size) => {
+      const file = meshFile(`scaled-${size}`, 'tri3', 3, (s, t) => [size * s, size * t]);
+      return steady(
+        newtonian,
+        { type: 'mesh', file, boundaries: lid(size), Re: Re / size ** 2 },
+        { tolerance: 3e-3 },
+      );
+    };
+    const [unit, scaled] = [await run(1), await run(scale)];
+    expect(scaled.case.flow.refine).toBe(unit.case.flow.refine);
+    expectWithin(scaled.final['streamFunction.min'] / scale ** 2, unit.final['streamFunction.min'], 1e-6);
+  });
+
+  it('let nothing through a line of symmetry that a wall slides into', async () => {
+    const boundaries = { ...lid(1), left: 'symmetry', right: 'symmetry' };
+    const { final, probes } = await steady(
+      newtonian,
+      { type: 'mesh', file: square, boundaries, refine: 0 },
+      { probes: [[0, 0.95]] },
+    );
+    expect(probes['velocity.x'][0]).toBe(0);
+    expect(final).not.toHaveProperty('drag@top');
+  });
+
+  it.each([
+    [(y) => (y < 0.5 ? 1 : 4), { 1: 'inflow', 4: 'inflow' }, /touches another/],
+    [(y) => (Math.abs(y - 0.5) > 0.25 ? 1 : 3), { 1: 'inflow' }, /one opening, got several/],
+  ])('are refused if an inflow is not a channel of its own %#', async (groupOfLeft, inflows, message) => {
+    const file = regrouped(
+      'inflows',
+      4,
+      () => false,
+      (x, y) => (x === 0 ? groupOfLeft(y) : x === 1 ? 2 : 3),
+    );
+    const flow = { type: 'mesh', file, boundaries: { ...inflows, 2: 'outflow', 3: 'wall' } };
+    expect((await failureOf(steady(newtonian, flow))).message).toMatch(message);
+  });
+});
+
 it.each([
+  [{ force: [0, -9.8] }, /flow\.force.*right angles to the outflow 'right'/],
   [{ boundaries: { bottom: 'wall', top: 'wall', left: 'inflow' } }, /right/],
   [{ boundaries: { ...OPEN, right: 'wall' } }, /an outflow for what enters through 'left'/],
   [{ boundaries: { right: 'outflow', default: 'inflow' } }, /boundaries\.default.*one straight line/],

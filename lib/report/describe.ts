@@ -9,10 +9,17 @@ export function isGroup(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** So that a ninth does not fill a title. */
+function shortened(_key: string, value: unknown): unknown {
+  return typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(7)) : value;
+}
+
 /** Nested groups are left out, since they would not fit on a line. */
 function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
-    key === 'steps' && Array.isArray(value) ? String(value.length) : `${key} ${JSON.stringify(value)}`;
+    key === 'steps' && Array.isArray(value)
+      ? String(value.length)
+      : `${key} ${JSON.stringify(value, shortened)}`;
   const shown = Object.entries(parameters)
     .filter(([, value]) => value !== undefined && !isGroup(value))
     .map(show);

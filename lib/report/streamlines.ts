@@ -20,7 +20,8 @@ function strengthOf({ centre, rim }: Vortex): number {
 
 /** `main` carry equal flow rates between them. `weak` mark the vortices that would slip between those. */
 export function streamlines(picture: Picture): { main: Curve[]; weak: Curve[] } {
-  const { frame } = picture;
+  const { frame, snapshot } = picture;
+  if (!('streamFunction' in snapshot.fields)) return { main: [], weak: [] };
   const { pixels, nodes: psi } = valuesOf(picture, 'streamFunction');
   const [least, most] = rangeOf(pixels);
   const range = most - least;

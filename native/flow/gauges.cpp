@@ -14,7 +14,8 @@ std::vector<Location> locate(const Settings& settings, const Mesh& mesh) {
   const Locator locator(mesh);
   std::vector<Location> locations;
   for (std::size_t i = 0; i + 1 < coordinates.size(); i += 2) {
-    const auto location = locator.search({coordinates[i], coordinates[i + 1]});
+    const auto location =
+        locator.search({coordinates[i], coordinates[i + 1]}, locations.empty() ? 0 : locations.back().cell);
     if (!location) break;
     locations.push_back(*location);
   }

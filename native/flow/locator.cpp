@@ -79,7 +79,11 @@ Location Locator::walk(Place place, std::size_t cell) const {
   }
 }
 
-std::optional<Location> Locator::search(const Place& place) const {
+std::optional<Location> Locator::search(const Place& place, std::size_t nearbyCell) const {
+  // A walk may end at a wall, or at a periodic image of the place.
+  const Location reached = walk(place, nearbyCell);
+  if (overshoots(localOf(place, reached.cell)).maxCoeff() < 1e-6) return reached;
+
   std::optional<Location> best;
   double least = HUGE_VAL;
   for (std::size_t cell = 0; cell < mesh_.cellCount() && least > 0; ++cell) {

@@ -27,7 +27,7 @@ class Locator {
   [[nodiscard]] Location walk(Place place, std::size_t cell) const;
   // Among all cells. A place may be outside a curved cell by a fiftieth of it, since curves are only
   // approximated.
-  [[nodiscard]] std::optional<Location> search(const Place& place) const;
+  [[nodiscard]] std::optional<Location> search(const Place& place, std::size_t nearbyCell) const;
   // The reference coordinates of a place in or near a cell.
   [[nodiscard]] Place localOf(const Place& place, std::size_t cell) const;
 

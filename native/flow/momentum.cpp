@@ -16,6 +16,7 @@ constexpr double kFreshMargin = 5;
 Momentum::Momentum(const Mesh& mesh, const CellBatches& batches, const Fluid& fluid)
     : batches_(batches),
       fluid_(fluid),
+      width_((mesh.nodes().rowwise().maxCoeff() - mesh.nodes().rowwise().minCoeff()).minCoeff()),
       form_(mesh, batches, fluid),
       freeDirections_(freeDirections(mesh, fluid.cornerUnknowns())),
       pressureWeights_(Column::Zero(mesh.nodeCount())) {
@@ -57,7 +58,8 @@ bool Momentum::isCarrierTooOld(const NodeVectors& velocity, double rate) const {
   const NodeVectors lacking = velocity - factored_.carrier;
   if (rate == 0) {
     const double speed = lacking.cwiseAbs().maxCoeff();
-    return speed > 0.05 * velocity.cwiseAbs().maxCoeff() && fluid_.reynolds * speed > fluid_.solventViscosity;
+    return speed > 0.05 * velocity.cwiseAbs().maxCoeff() &&
+           fluid_.reynolds * speed * width_ > fluid_.solventViscosity;
   }
   for (std::size_t index = 0; index < batches_.size(); ++index) {
     const CellBatch& batch = batches_[index];

@@ -29,6 +29,7 @@ class Momentum {
 
   const CellBatches& batches_;
   const Fluid& fluid_;
+  double width_;  // of the mesh
   WeakForm form_;
   Sparse freeDirections_;
   Column pressureWeights_;  // of its mean, where no outflow sets its level; otherwise zero

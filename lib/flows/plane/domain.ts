@@ -54,8 +54,10 @@ export interface Domain {
   /** Roughly the highest shear rate, singular corners aside, and the longest step that follows the flow. */
   shearRate: number;
   longestStep: number;
-  /** The finest tolerance that is a default, where a polymer meets a singular corner. */
-  polymerTolerance?: number;
+  /** Whether a singular corner slows convergence so much that the default tolerance is coarser. */
+  isSingular?: boolean;
+  /** Whether fluid enters or leaves through a hole, so that there is no stream function. */
+  hasSources?: boolean;
   /** What to change first if a polymer's flow diverges. */
   remedy?: string;
   warnings: readonly string[];

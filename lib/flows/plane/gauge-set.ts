@@ -43,10 +43,9 @@ export class GaugeSet {
     const tensors = model.microstructure ? ['stress', model.microstructure.name] : [];
     this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count);
     const differences = tensors.length > 0 ? ['N1', 'N2'].slice(0, model.dim - 1) : [];
-    this.quantities = [
-      ...this.layout.quantities.filter((name) => model.dim > 2 || !name.endsWith('.zz')),
-      ...differences,
-    ];
+    const isDefined = (name: string): boolean =>
+      (model.dim > 2 || !name.endsWith('.zz')) && !(name === 'streamFunction' && domain.hasSources);
+    this.quantities = [...this.layout.quantities.filter(isDefined), ...differences];
     this.gauges = [...this.#loadGauges(mesh), ...this.#ownGauges(), ...this.#fieldGauges()];
   }
 
@@ -72,13 +71,22 @@ export class GaugeSet {
         0,
         ...this.layout.quantities.filter((key) => groupOf(key) === name).map((key) => reading.size(key)),
       );
-    const { solventViscosity, polymerViscosity, modulus } = this.fluid;
+    const { solventViscosity, polymerViscosity, modulus, Wi } = this.fluid;
     const viscousStress = (solventViscosity + polymerViscosity) * sizeOf('vorticity');
     const totalStress = Math.max(sizeOf('pressure'), viscousStress, modulus * sizeOf('stress'));
     if (group === 'pressure') return totalStress;
     if (group === 'traction') return Math.max(viscousStress, 1e-6 * totalStress);
     // A fluid at rest under a body force has only rounding for a velocity.
-    return Math.max(sizeOf(group), 1e-6 * Math.min(1, totalStress));
+    const [left, right, bottom, top] = this.domain.view;
+    const length = Math.min(right - left, top - bottom);
+    const leastRate = (1e-6 * totalStress) / (solventViscosity + polymerViscosity);
+    const perRate: Record<string, number> = {
+      vorticity: 1,
+      velocity: length,
+      streamFunction: length ** 2,
+      stress: Wi,
+    };
+    return Math.max(sizeOf(group), leastRate * (perRate[group] ?? 0));
   }
 
   #loadGauges(mesh: Mesh): Gauge[] {
@@ -105,13 +113,14 @@ export class GaugeSet {
         gauge.valuesFrom(this.stations.valuesOf(reading, gauge.quantity, at(this.stations.ofGauges, i))),
       scaleOf: () => (typeof gauge.scale === 'number' ? gauge.scale : 0),
     }));
+    // Each has the error of both, since coarse meshes can agree on a corner eddy that neither resolves.
     const extremes = ['min', 'max'].map((name, i): Gauge => ({
       key: `streamFunction.${name}`,
       group: 'streamFunction',
-      valuesOf: (reading) => Float64Array.of(at(reading.streamRange, i)),
+      valuesOf: (reading) => Float64Array.of(at(reading.streamRange, i), at(reading.streamRange, 1 - i)),
       scaleOf: () => 0,
     }));
-    return [...ofDomain, ...extremes];
+    return this.domain.hasSources ? ofDomain : [...ofDomain, ...extremes];
   }
 
   /** The vorticity converges an order more slowly than the velocity, and would set the mesh if it were bound. */

@@ -10,6 +10,9 @@ import type { Domain } from './domain.js';
 import { PlaneExperiment } from './experiment.js';
 import type { PlaneSpec } from './parameters.js';
 
+/** Beside a singular corner the error falls only about as the cells' size, and finer cells unsettle a polymer. */
+const SINGULAR_TOLERANCE = 2e-2;
+
 /** @param usualSolventFraction That of the geometry's benchmark, if it has one. */
 export function planeFlow(
   spec: PlaneSpec,
@@ -36,7 +39,7 @@ export function planeFlow(
   }
   return {
     defaults: { ...defaults },
-    finestDefaultTolerance: (hasPolymer ? domain.polymerTolerance : undefined) ?? RESOLVED_TOLERANCE,
+    finestDefaultTolerance: domain.isSingular ? SINGULAR_TOLERANCE : RESOLVED_TOLERANCE,
     plan: (timing, aim) => new PlaneExperiment(spec, domain, fluid, model, timing, aim),
   };
 }

@@ -1,7 +1,7 @@
 // A mesh and its conditions as the settings of native/flow/mesh.hpp and plane_flow.hpp.
 import { cellCount, type Mesh, type Point } from '../../mesh/mesh.js';
 import { pairPeriodicSides } from '../../mesh/periodic.js';
-import { nodesOfSide, pointOf } from '../../mesh/sides.js';
+import { chordOf, nodesOfSide, pointOf } from '../../mesh/sides.js';
 import type { Settings } from '../../native/addon.js';
 import type { Condition, Domain } from './domain.js';
 
@@ -23,8 +23,8 @@ export function materialPoints(mesh: Mesh, { conditions }: Domain): number {
 }
 
 /**
- * The velocity of each node on a wall. Where walls of different velocities meet it is zero, since any other
- * would let fluid through one of them.
+ * The velocity of each node on a wall. Where it differs from that of the next wall, or crosses a line of
+ * symmetry, it is zero, since any other would let fluid through. Such a wall is torn.
  */
 export function wallVelocities(
   mesh: Mesh,
@@ -44,6 +44,20 @@ export function wallVelocities(
         if (isTorn) torn.add(wall).add(first.wall);
         claims.set(node, first);
         velocity.set(isTorn ? AT_REST : own, 2 * node);
+      }
+    }
+  }
+  for (const [name, { kind }] of conditions) {
+    for (const side of kind === 'symmetry' ? sidesOf(mesh, name) : []) {
+      const [x, y] = chordOf(mesh, side);
+      for (const node of nodesOfSide(mesh.cells, side)) {
+        const {
+          wall,
+          velocity: [u, v],
+        } = claims.get(node) ?? { wall: name, velocity: AT_REST };
+        if (Math.abs(u * y - v * x) <= 1e-3 * Math.hypot(u, v) * Math.hypot(x, y)) continue;
+        torn.add(wall);
+        velocity.set(AT_REST, 2 * node);
       }
     }
   }

@@ -1,8 +1,8 @@
 // The error due to each part of a resolution, measured by a run that is one level coarser in that part alone.
 import { Breakdown } from '../../native/kernel.js';
-import { at } from '../../numeric.js';
+import { at, largestMagnitude } from '../../numeric.js';
 import type { Survey } from './resolved-flow.js';
-import { combineSurveys, comparable } from './survey.js';
+import { combineSurveys, comparable, mapTracks, trackOf } from './survey.js';
 import type { Levels, Trial, Trials } from './trials.js';
 
 export type Part = 'space' | 'time' | 'material';
@@ -18,18 +18,48 @@ const ERROR_PER_EARLIER_CHANGE = 0.5;
 /** Sampling noise inflates the change between steps, which takes the place of the margin. */
 const SAMPLED_STEP_ERROR = 0.5;
 
-/** `factor` times the change from one level below, or nothing if either run broke down. */
-async function changeIn<Spec>(
-  trials: Trials<Spec>,
-  part: Part,
-  levels: Levels,
-  factor: number,
-): Promise<Survey | undefined> {
+/** The orders that a mesh's error is tried for. A singular corner leaves about the last. */
+const ORDERS = [2, 1.75, 1.5, 1.25, 1];
+const ORDER_MARGIN = 1.3;
+
+/** The size of the change from one level below, or nothing if either run broke down. */
+async function changeIn<Spec>(trials: Trials<Spec>, part: Part, levels: Levels): Promise<Survey | undefined> {
   const finer = await trials.at(levels);
   const coarser = await trials.at({ ...levels, [part]: levels[part] - 1 });
   if (finer instanceof Breakdown || coarser instanceof Breakdown) return undefined;
-  const change = (values: number[]): number => factor * Math.abs(at(values, 0) - at(values, 1));
-  return combineSurveys([comparable(finer.survey), coarser.survey], change);
+  return combineSurveys([comparable(finer.survey), coarser.survey], (values) =>
+    Math.abs(at(values, 0) - at(values, 1)),
+  );
+}
+
+function times(factor: number, survey: Survey): Survey {
+  return combineSurveys([survey], (values) => factor * at(values, 0));
+}
+
+/**
+ * Richardson's error per latest change, at the highest order that two changes bear out.
+ * @param sizes Of the cells of the three meshes, coarsest first.
+ */
+function errorPerChange(earlier: number, latest: number, sizes: readonly number[]): number {
+  const errorsAt = (order: number): number[] => sizes.map((size) => size ** order);
+  const shrinkage = (errors: number[]): number =>
+    (at(errors, 0) - at(errors, 1)) / (at(errors, 1) - at(errors, 2));
+  const errors = errorsAt(ORDERS.find((order) => shrinkage(errorsAt(order)) * latest <= earlier) ?? 1);
+  return Math.max(ERROR_PER_CHANGE.space, (ORDER_MARGIN * at(errors, 2)) / (at(errors, 1) - at(errors, 2)));
+}
+
+/** A third mesh shows a slow convergence, and guards against two that agree by chance. */
+function errorOfThreeMeshes(earlier: Survey, latest: Survey, sizes: readonly number[]): Survey {
+  return mapTracks(latest, (track, key) => {
+    const before = trackOf(earlier, key);
+    const errorsOf = (part: 'earlier' | 'atEnd'): Float64Array => {
+      const factor = errorPerChange(largestMagnitude(before[part]), largestMagnitude(track[part]), sizes);
+      return track[part].map((change, i) =>
+        Math.max(factor * change, ERROR_PER_EARLIER_CHANGE * at(before[part], i)),
+      );
+    };
+    return { ...track, earlier: errorsOf('earlier'), atEnd: errorsOf('atEnd') };
+  });
 }
 
 /** An error that could not be measured is infinite. */
@@ -39,18 +69,29 @@ export async function measureErrors<Spec>(
   levels: Levels,
   parts: readonly Part[],
 ): Promise<Errors> {
-  const errors: Errors = new Map();
-  const isLowered = trials.coupling.experiment.isCostly && parts.includes('space');
+  const { experiment } = trials.coupling;
+  const isLowered = experiment.isCostly && parts.includes('space');
   const lowered = { ...levels, space: levels.space - (isLowered ? 1 : 0) };
-  for (const part of parts) {
-    const factor = part === 'time' && trial.standardError ? SAMPLED_STEP_ERROR : ERROR_PER_CHANGE[part];
-    const latest = await changeIn(trials, part, part === 'space' ? levels : lowered, factor);
-    // Two meshes can agree by chance, so the change before counts too.
-    const looksBack = part === 'space' && isLowered && lowered.space > 0;
-    const earlier = looksBack ? await changeIn(trials, part, lowered, ERROR_PER_EARLIER_CHANGE) : undefined;
-    const measured =
-      latest && (earlier ? combineSurveys([latest, earlier], (values) => Math.max(...values)) : latest);
-    errors.set(part, measured ?? combineSurveys([comparable(trial.survey)], () => Infinity));
-  }
+  const cellSizeAt = (level: number): number =>
+    experiment.workloadOf({ ...trial.resolution, space: experiment.knobs.space.at(level) }).points ** -0.5;
+
+  const errorIn = async (part: Part): Promise<Survey> => {
+    const latest = await changeIn(trials, part, part === 'space' ? levels : lowered);
+    if (!latest) return combineSurveys([comparable(trial.survey)], () => Infinity);
+    const earlier =
+      part === 'space' && isLowered && lowered.space > 0 && (await changeIn(trials, part, lowered));
+    if (earlier)
+      return errorOfThreeMeshes(
+        earlier,
+        latest,
+        [2, 1, 0].map((below) => cellSizeAt(levels.space - below)),
+      );
+    return times(
+      part === 'time' && trial.standardError ? SAMPLED_STEP_ERROR : ERROR_PER_CHANGE[part],
+      latest,
+    );
+  };
+  const errors: Errors = new Map();
+  for (const part of parts) errors.set(part, await errorIn(part));
   return errors;
 }

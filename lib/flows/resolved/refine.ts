@@ -73,8 +73,10 @@ class Refinement<Spec> {
         scales,
         isPartlyFixed: this.#isPartlyFixed,
       });
-      // Noise is a drift too, which more paths reduce.
-      if (!trial.standardError && worstOf(driftOf(trial.survey), scales) > Math.max(tolerance, 1e-9)) {
+      // A sampled flow's drift is mostly noise, which more paths reduce.
+      const drift = trial.standardError ? 0 : worstOf(driftOf(trial.survey), scales);
+      const isMet = solution.relativeError <= tolerance;
+      if (!isMet && drift > Math.max(tolerance / 2, 1e-9)) {
         best = better(best, solution);
         if (!this.#freeParts.includes('time') || hasTriedToSettle)
           return giveUp(`${UNSETTLED}. ${experiment.steadier}`);
@@ -83,10 +85,9 @@ class Refinement<Spec> {
         continue;
       }
       if (this.#freeParts.length === 0 && !ladder.hasPaths) return { ...solution, converged: null };
-      if (solution.relativeError <= tolerance)
-        return { ...solution, converged: this.#isPartlyFixed ? null : true };
+      if (isMet) return { ...solution, converged: this.#isPartlyFixed ? null : true };
       best = better(best, solution);
-      const obstacle = this.#refine(trial, errors, scales);
+      const obstacle = this.#refine(trial, errors, scales, drift);
       const wasSampleFixed =
         trial.standardError && !ladder.hasPaths && !ladder.hasLevels && !ladder.followsSteps;
       if (obstacle) return wasSampleFixed ? { ...solution, converged: null } : giveUp(obstacle);
@@ -94,7 +95,7 @@ class Refinement<Spec> {
   }
 
   /** Raises the levels of the parts at fault, or says why that cannot help. */
-  #refine({ standardError }: Trial<Spec>, errors: Errors, scales: Scales): string | undefined {
+  #refine({ standardError }: Trial<Spec>, errors: Errors, scales: Scales, drift: number): string | undefined {
     const { experiment, ladder, tolerance } = this.coupling;
     if (tolerance < 10 * ROUNDING) return 'rounding allows no less';
     const noise = standardError ? STANDARD_ERRORS * worstOf(standardError, scales) : 0;
@@ -103,7 +104,7 @@ class Refinement<Spec> {
       ? Math.max(tolerance / (errors.size + 2), noise)
       : fairShare(
           [...errors.values()].map((error) => worstOf(error, scales)),
-          0.9 * tolerance,
+          Math.max(0.95 * tolerance - drift, tolerance / 3),
         );
     const atFault = [...errors]
       .map(([part, error]) => ({ part, excess: worstOf(error, scales) / allowance }))

@@ -23,7 +23,7 @@ export function combineSurveys(surveys: readonly Survey[], combine: (values: num
   }));
 }
 
-function mapTracks(survey: Survey, change: (track: Track, key: string) => Track): Survey {
+export function mapTracks(survey: Survey, change: (track: Track, key: string) => Track): Survey {
   return Object.fromEntries(Object.entries(survey).map(([key, track]) => [key, change(track, key)]));
 }
 

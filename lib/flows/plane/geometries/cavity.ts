@@ -52,7 +52,7 @@ export const cavity = defineFlow({
       shearRate: isPlain ? 20 : 8,
       longestStep: 0.08,
       ...(isPlain && {
-        polymerTolerance: 1e-2,
+        isSingular: model.microstructure !== undefined,
         remedy: 'The corners of a plain lid stretch a polymer without bound: set flow.lid to regularised',
       }),
       warnings: isPlain || spec.lid ? [] : [REGULARISED_UNASKED],

@@ -5,6 +5,7 @@ import { familyOf, oneOf, pair, rate, variant } from '../../../case/fields.js';
 import { describeValue, nameOf, unexpected } from '../../../case/validate.js';
 import { InputError } from '../../../errors.js';
 import type { Mesh, Point } from '../../../mesh/mesh.js';
+import { stretchesOf } from '../../../mesh/outline.js';
 import { chordOf, middlePointOf } from '../../../mesh/sides.js';
 import { at } from '../../../numeric.js';
 import { rotationAbout, type Condition } from '../domain.js';
@@ -112,11 +113,45 @@ function requireSliding(mesh: Mesh, name: string, velocityAt: (place: Point) => 
   }
 }
 
-export function checkConditions(mesh: Mesh, conditions: ReadonlyMap<string, Condition>): void {
+/** Each inflow is the end of a channel of its own. */
+function requireSeparateInflows(mesh: Mesh, conditions: ReadonlyMap<string, Condition>): void {
+  const inflows = [...conditions].filter(([, { kind }]) => kind === 'inflow').map(([name]) => name);
+  const sidesOfAll = (names: string[]): number[] => names.flatMap((name) => [...sidesOf(mesh, name)]);
+  inflows.forEach((name, i) => {
+    if (stretchesOf(mesh, sidesOfAll([name])) > 1) {
+      throw new InputError(
+        fieldOf(name),
+        'expected an inflow to be one opening, got several. Name each of them',
+      );
+    }
+    if (i > 0 && stretchesOf(mesh, sidesOfAll(inflows.slice(0, i + 1))) <= i) {
+      throw new InputError(fieldOf(name), 'expected a wall between two inflows, but it touches another');
+    }
+  });
+}
+
+/** An outflow has one pressure, so a force along it would drive a flow in at one end and out at the other. */
+function requireForceAcross(mesh: Mesh, name: string, force: Point): void {
+  for (const side of sidesOf(mesh, name)) {
+    const [x, y] = chordOf(mesh, side);
+    if (Math.abs(x * force[0] + y * force[1]) <= 1e-4 * Math.hypot(x, y) * Math.hypot(...force)) continue;
+    const remedy = 'Leave out a weight that the pressure bears';
+    throw unexpected(
+      'flow.force',
+      `a force at right angles to the outflow ${describeValue(name)}`,
+      force,
+      remedy,
+    );
+  }
+}
+
+export function checkConditions(mesh: Mesh, conditions: ReadonlyMap<string, Condition>, force?: Point): void {
+  requireSeparateInflows(mesh, conditions);
   const has = (kind: Condition['kind']): boolean =>
     [...conditions.values()].some((other) => other.kind === kind);
   for (const [name, condition] of conditions) {
     if (condition.kind === 'wall' && condition.velocityAt) requireSliding(mesh, name, condition.velocityAt);
+    if (condition.kind === 'outflow' && force) requireForceAcross(mesh, name, force);
     if (condition.kind !== 'inflow') continue;
     requireStraight(mesh, name);
     if (condition.speed < 0)

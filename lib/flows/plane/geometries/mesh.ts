@@ -8,7 +8,7 @@ import { nameBoundaries, readGmsh } from '../../../mesh/gmsh/index.js';
 import { cellCount, type Mesh } from '../../../mesh/mesh.js';
 import { chordOf, middlePointOf } from '../../../mesh/sides.js';
 import { subdivide } from '../../../mesh/subdivide.js';
-import { hasReentrantCorner } from '../../../mesh/corners.js';
+import { hasReentrantCorner, loopsTouched } from '../../../mesh/outline.js';
 import { sum } from '../../../numeric.js';
 import { defineFlow } from '../../flow.js';
 import type { Domain, LoadGauge } from '../domain.js';
@@ -57,7 +57,7 @@ function typicalRate(mesh: Mesh, conditions: Domain['conditions'], force: number
   return speed / length;
 }
 
-/** @param torn The walls that meet one of another velocity, where the force is infinite. */
+/** @param torn The walls at whose ends the velocity jumps, so that the force is infinite. */
 function loadsOf(conditions: Domain['conditions'], torn: ReadonlySet<string>): LoadGauge[] {
   return [...conditions].flatMap(([boundary, { kind }]) => {
     if (kind === 'symmetry' || torn.has(boundary)) return [];
@@ -79,7 +79,7 @@ export const mesh = defineFlow({
       [...conditions.keys()],
       'flow.boundaries',
     );
-    checkConditions(given, conditions);
+    checkConditions(given, conditions, force);
     if (spec.refine === undefined && 4 * cellCount(given) > LIMITS.cells) {
       const remedy = 'Set flow.refine to 0 to run it as it is, with no estimate of its error';
       throw unexpected(
@@ -90,6 +90,12 @@ export const mesh = defineFlow({
       );
     }
     const { torn } = wallVelocities(given, conditions);
+    const openings = [...conditions].filter(([, { kind }]) => kind === 'inflow' || kind === 'outflow');
+    const hasSources =
+      loopsTouched(
+        given,
+        openings.flatMap(([name]) => [...sidesOf(given, name)]),
+      ) > 1;
     const rate = typicalRate(given, conditions, Math.hypot(...(force ?? [0])));
     const domain: Domain = {
       meshAt: (level) => subdivide(given, Math.round(2 ** level)),
@@ -104,11 +110,17 @@ export const mesh = defineFlow({
       view: extentOf(given),
       shearRate: 4 * rate,
       longestStep: 0.2 / rate,
-      ...((torn.size > 0 || hasReentrantCorner(given)) && { polymerTolerance: 1e-2 }),
-      warnings: [...torn].map(
-        (wall) =>
-          `The force on ${describeValue(wall)} is left out: it is infinite where walls of different velocities meet.`,
-      ),
+      isSingular: torn.size > 0 || hasReentrantCorner(given),
+      hasSources,
+      warnings: [
+        ...[...torn].map(
+          (wall) =>
+            `The force on ${describeValue(wall)} is left out: it is infinite where the boundary's velocity jumps.`,
+        ),
+        ...(hasSources
+          ? ['The stream function is left out: there is none where fluid passes through a hole.']
+          : []),
+      ],
     };
     return planeFlow(spec, model, domain);
   },

@@ -5,7 +5,7 @@ import { numberIn, variant } from '../../../case/fields.js';
 import { gridLines, negated, rectangle, reflected, type Block } from '../../../mesh/blocks.js';
 import type { Point } from '../../../mesh/mesh.js';
 import type { Model } from '../../../models/model.js';
-import { at, linspace } from '../../../numeric.js';
+import { at, clamp, linspace } from '../../../numeric.js';
 import { defineFlow } from '../../flow.js';
 import type { ResolvedFlow } from '../../resolved/resolved-flow.js';
 import type { Domain, StationGauge } from '../domain.js';
@@ -29,22 +29,20 @@ interface Shape {
   /** Within so far of the step, the wide channel's cells stay small enough to measure the vortex. */
   vortexReach: number;
   aspect: number;
-  hasPolymer: boolean;
+  /** 0 with no polymer. */
+  Wi: number;
 }
 
 /**
  * With the wide channel at x < 0. The cells shrink towards the re-entrant corner, where the stress is singular.
  * Those that touch it shrink faster than the rest with refinement, except in a polymer, which they would unsettle.
  */
-function contractionBlocks(
-  { ratio, wide, narrow, vortexReach, aspect, hasPolymer }: Shape,
-  size: number,
-): Block[] {
+function contractionBlocks({ ratio, wide, narrow, vortexReach, aspect, Wi }: Shape, size: number): Block[] {
   const height = ratio - 1;
-  const atCorner = (hasPolymer ? 0.04 : 0.02 * size) * Math.min(1, height);
+  const atCorner = (Wi > 0 ? clamp(0.02 * Wi, 0.01, 0.04) : 0.02 * size) * Math.min(1, height);
   const nearCorner = (distance: number, least = atCorner): number => least + 0.5 * distance;
   const inWide = (x: number): number =>
-    Math.min(nearCorner(x), 0.09 * height + 0.02 * x + 0.5 * Math.max(0, x - vortexReach));
+    Math.min(nearCorner(x), 0.06 * height + 0.02 * x + 0.5 * Math.max(0, x - vortexReach));
   const wideXs = negated(gridLines(0, wide.length, (x) => size * inWide(x)));
   const narrowXs = gridLines(0, narrow.length, (x) => size * nearCorner(x));
   const coreYs = negated(
@@ -53,7 +51,7 @@ function contractionBlocks(
   const outerYs = gridLines(
     1,
     ratio,
-    (y) => size * Math.min(nearCorner(y - 1), 0.03 * height + 0.4 * (ratio - y), 0.15 * height),
+    (y) => size * Math.min(nearCorner(y - 1), 0.02 * height + 0.4 * (ratio - y), 0.15 * height),
   );
   return [
     rectangle(wideXs, coreYs, { left: wide.end, bottom: 'axis' }),
@@ -108,7 +106,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     ratio,
     vortexReach,
     aspect: wallAspect(spec, 3),
-    hasPolymer: model.microstructure !== undefined,
+    Wi,
     wide: isContraction ? before : after,
     narrow: isContraction ? after : before,
   };
@@ -128,7 +126,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     view: [-Math.min(upstream, left), Math.min(downstream, right), isHalf ? 0 : -ratio, ratio],
     shearRate: 6,
     longestStep: 0.08,
-    polymerTolerance: 1e-2,
+    isSingular: Wi > 0,
     warnings: isContraction ? [] : symmetryWarnings(spec, 15),
   };
   const flow = planeFlow(spec, model, domain, 1 / 9);
