@@ -110,6 +110,24 @@ describe('a straight channel on a mesh gives what the channel solver does', () =
   });
 });
 
+it('a sudden inflow stays developed all along a channel', async () => {
+  const flow = { type: 'mesh', file: slanted, boundaries: OPEN, Re: 5, Wi: 0.3, solventFraction: 0.3 };
+  const { probes, error } = await simulate({
+    model: hookean,
+    flow,
+    time: 0.2,
+    probes: [0, 2, 4].map((x) => turned(x, 0.5)),
+    tolerance: 0.01,
+  });
+  const [u, v] = [probes['velocity.x'], probes['velocity.y']];
+  const bound = error['velocity.x'] + error['velocity.y'];
+  for (const i of [1, 2]) expectWithin(Math.hypot(u[i] - u[0], v[i] - v[0]), 0, bound);
+  // It is neither the plug that it began as, nor the parabola that it will end as.
+  expect(
+    Math.min(Math.abs(Math.hypot(u[0], v[0]) - 1), Math.abs(Math.hypot(u[0], v[0]) - 1.5)),
+  ).toBeGreaterThan(3 * bound);
+});
+
 describe('walls', () => {
   it('may slide, and bear the exact force and torque', async () => {
     const boundaries = { ...PERIODIC, top: { type: 'wall', velocity: [2, 0], centre: [0.5, -2] } };

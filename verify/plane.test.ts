@@ -62,9 +62,10 @@ describe('benchmarks', () => {
 describe('FENE dumbbells round the cylinder (Chauvière and Lozinski, 2004)', () => {
   const probes = [[0, 1], [1.5, 0], [0, 2]]; // prettier-ignore
 
-  // Both methods get the same mesh and step, so that sampling alone parts them.
+  // Both methods get the same mesh and step. Single springs vary more sharply in the wake than their density
+  // does, so on a coarser mesh than this its error would part them.
   it.each([0.6, 0.9])('by both methods at De %d', async (Wi) => {
-    const flow = { type: 'cylinder', Wi, refine: 0, dt: 0.04 };
+    const flow = { type: 'cylinder', Wi, refine: 0.5, dt: 0.04 };
     const drags = [];
     for (const dim of [2, 3]) {
       const spectral = await steady(fene(10, dim), flow, { probes });

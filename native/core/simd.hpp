@@ -92,10 +92,12 @@ RHEOKIN_INLINE Lane gatherLanes(const Function& valueOf) {
 RHEOKIN_INLINE void transposeLanes(std::array<Vector, Vector::size>& vectors) {
   constexpr std::size_t kHalf = Vector::size / 2;
   const auto interleave = [](const Vector& a, const Vector& b, std::size_t first) {
-    const std::array<Vector::register_type, 2> pair = {a, b};
-    Vector::register_type result = a;
+    const Vector::register_type even = a;
+    const Vector::register_type odd = b;
+    Vector::register_type result = even;
 #pragma GCC unroll 8
-    for (std::size_t lane = 0; lane < Vector::size; ++lane) result[lane] = pair[lane % 2][first + lane / 2];
+    for (std::size_t lane = 0; lane < Vector::size; ++lane)
+      result[lane] = (lane % 2 == 0 ? even : odd)[first + lane / 2];
     return Vector(result);
   };
 #pragma GCC unroll 3
