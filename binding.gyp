@@ -8,10 +8,7 @@
   "targets": [
     {
       "target_name": "rheokin",
-      "sources": [
-        "<!@(node scripts/native-inputs.js kernels)",
-        "<!@(node scripts/native-inputs.js addon)",
-      ],
+      "sources": ["<!@(node scripts/native-inputs.js units)"],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
         "NAPI_VERSION=8",

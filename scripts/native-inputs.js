@@ -1,8 +1,16 @@
 // What both native builds are made from. binding.gyp and CMakeLists.txt each ask this script:
-//   node scripts/native-inputs.js kernels | addon | headers
+//   node scripts/native-inputs.js kernels | addon | units | headers
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, readdirSync, realpathSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -83,11 +91,33 @@ export function headerFolders() {
   );
 }
 
+/**
+ * Writes a file for each folder that includes all of its sources. Eigen is then parsed and instantiated once a
+ * folder, which saves a third of the time of an install.
+ * @param {string[]} sources
+ */
+function writeUnits(sources) {
+  mkdirSync(join(ROOT, 'build/units'), { recursive: true });
+  return [...new Set(sources.map(dirname))].map((folder) => {
+    const unit = `build/units/${basename(folder)}.cpp`;
+    const own = sources.filter((name) => dirname(name) === folder);
+    const text = own.map((name) => `#include "../../${name}"\n`).join('');
+    const path = join(ROOT, unit);
+    // An unchanged unit keeps its date, and so its object file.
+    if (!existsSync(path) || readFileSync(path, 'utf8') !== text) writeFileSync(path, text);
+    return unit;
+  });
+}
+
 if (process.argv[1] && realpathSync(process.argv[1]) === fileURLToPath(import.meta.url)) {
   const sources = nativeFiles().filter((name) => name.endsWith('.cpp'));
   const isAddon = (/** @type {string} */ name) => name.startsWith('native/addon/');
-  const wanted = process.argv[2];
-  const list =
-    wanted === 'headers' ? headerFolders() : sources.filter((name) => isAddon(name) === (wanted === 'addon'));
-  console.log(list.join('\n'));
+  /** @type {Record<string, () => string[]>} */
+  const lists = {
+    kernels: () => sources.filter((name) => !isAddon(name)),
+    addon: () => sources.filter(isAddon),
+    units: () => writeUnits(sources),
+    headers: headerFolders,
+  };
+  console.log(lists[process.argv[2] ?? 'kernels']?.().join('\n'));
 }

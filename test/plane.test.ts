@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 
+import { cylinder } from '../lib/flows/plane/geometries/cylinder.js';
 import { AbortError, ConvergenceError, InputError, simulate } from '../lib/index.js';
+import { MODELS } from '../lib/models/registry.js';
 import { orderInSpace, orderInTime } from './manufactured.js';
 import {
   expectContraction,
@@ -216,6 +218,30 @@ describe('a run', () => {
     const solvent = await steady(newtonian, { type: 'cavity', Re: 50 }, { tolerance: 0.01 });
     expect(solvent.info.method).toBe('none');
     expect((await simulate(solvent.case)).final).toEqual(solvent.final);
+  });
+
+  it('factors its matrix once, unless the stress outgrows it', async () => {
+    const factorisationsAt = async (Wi) => {
+      const spec = cylinder.schema.parse({ ...shortCylinder, Re: 1, Wi });
+      const experiment = cylinder
+        .create(spec, MODELS[0].create({ dim: 2 }))
+        .plan({ time: 2 }, { tolerance: 1e-3 });
+      const resolution = { space: 0, time: 0.01 };
+      const field = {
+        kernel: 'peterlin',
+        dim: 2,
+        b: Infinity,
+        points: experiment.pointsAt(resolution),
+        stepTolerance: 1e-4,
+        rheometer: false,
+      };
+      const solver = experiment.solverAt(resolution, { field, options: { threads: 1 } });
+      await solver.advance(200);
+      solver.dispose();
+      return solver.effort.factorisations;
+    };
+    expect(await factorisationsAt(0.1)).toBe(1);
+    expect([2, 3]).toContain(await factorisationsAt(0.7));
   });
 
   it('reports progress, and can be cancelled', async () => {

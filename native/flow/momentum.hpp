@@ -19,7 +19,6 @@ class Momentum {
   // At each node, the force of the boundary on the fluid.
   NodeVectors reactions(const Motion& motion, const Balance& balance, const Job& job);
 
-  [[nodiscard]] std::size_t unknowns() const { return freeDirections_.cols(); }
   [[nodiscard]] int factorisations() const { return factorisations_; }
 
  private:

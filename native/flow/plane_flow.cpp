@@ -120,9 +120,8 @@ std::span<const double> PlaneFlow::tensors() const {
 }
 
 std::vector<double> PlaneFlow::effort() const {
-  return {static_cast<double>(momentum_.unknowns()), static_cast<double>(momentum_.factorisations()),
-          polymer_ ? polymer_->straining.seconds() : 0, polymer_ ? polymer_->carrying.seconds() : 0,
-          solving_.seconds()};
+  return {static_cast<double>(momentum_.factorisations()), polymer_ ? polymer_->straining.seconds() : 0,
+          polymer_ ? polymer_->carrying.seconds() : 0, solving_.seconds()};
 }
 
 }  // namespace rheokin

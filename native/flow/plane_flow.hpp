@@ -34,7 +34,7 @@ class PlaneFlow {
   [[nodiscard]] std::span<const double> tensors() const;
   NodeVectors reactions(const Job& job) { return momentum_.reactions(motion_, balance_, job); }
 
-  // The unknowns of the flow, its factorisations, and the seconds of the material, the transport and the
+  // The number of factorisations, and the seconds of the material, the transport and the
   // flow.
   [[nodiscard]] std::vector<double> effort() const;
 

@@ -20,7 +20,6 @@ export interface Setup {
 
 /** What a run has cost so far. */
 export interface Effort {
-  flowUnknowns: number;
   factorisations: number;
   seconds: { material: number; transport: number; flow: number };
 }
@@ -29,7 +28,7 @@ export class PlaneSolver extends NativeHandle<NativeFlow> {
   /** Of oscillations, on the way to a steady state. */
   damping = 0;
   readonly #force: Float64Array;
-  readonly #effort = new Float64Array(5);
+  readonly #effort = new Float64Array(4);
   #steps = 0;
 
   constructor(
@@ -52,8 +51,8 @@ export class PlaneSolver extends NativeHandle<NativeFlow> {
 
   get effort(): Effort {
     const value = (index: number): number => at(this.#effort, index);
-    const seconds = { material: value(2), transport: value(3), flow: value(4) };
-    return { flowUnknowns: value(0), factorisations: value(1), seconds };
+    const seconds = { material: value(1), transport: value(2), flow: value(3) };
+    return { factorisations: value(0), seconds };
   }
 
   /** The first call also starts the flow, even with no steps. */
