@@ -8,7 +8,10 @@
   "targets": [
     {
       "target_name": "rheokin",
-      "sources": ["<!@(node scripts/native-inputs.js units)"],
+      "sources": [
+        "<!@(node scripts/native-inputs.js kernels)",
+        "<!@(node scripts/native-inputs.js addon)",
+      ],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
         "NAPI_VERSION=8",

@@ -1,5 +1,5 @@
 // What both native builds are made from. binding.gyp and CMakeLists.txt each ask this script:
-//   node scripts/native-inputs.js kernels | addon | units | headers
+//   node scripts/native-inputs.js kernels | addon | headers
 import { execFileSync } from 'node:child_process';
 import {
   existsSync,
@@ -93,7 +93,7 @@ export function headerFolders() {
 
 /**
  * Writes a file for each folder that includes all of its sources. Eigen is then parsed and instantiated once a
- * folder, which saves a third of the time of an install.
+ * folder, which saves a third of the time of a build.
  * @param {string[]} sources
  */
 function writeUnits(sources) {
@@ -112,12 +112,10 @@ function writeUnits(sources) {
 if (process.argv[1] && realpathSync(process.argv[1]) === fileURLToPath(import.meta.url)) {
   const sources = nativeFiles().filter((name) => name.endsWith('.cpp'));
   const isAddon = (/** @type {string} */ name) => name.startsWith('native/addon/');
-  /** @type {Record<string, () => string[]>} */
-  const lists = {
-    kernels: () => sources.filter((name) => !isAddon(name)),
-    addon: () => sources.filter(isAddon),
-    units: () => writeUnits(sources),
-    headers: headerFolders,
-  };
-  console.log(lists[process.argv[2] ?? 'kernels']?.().join('\n'));
+  const wanted = process.argv[2];
+  const list =
+    wanted === 'headers'
+      ? headerFolders()
+      : writeUnits(sources.filter((name) => isAddon(name) === (wanted === 'addon')));
+  console.log(list.join('\n'));
 }
