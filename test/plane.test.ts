@@ -141,6 +141,12 @@ describe('exact solutions and identities', () => {
     expect(late.snapshots.map(({ time }) => time)).toEqual([0.01, 4]);
   });
 
+  it('a steady state that stops early bounds what is still to come, even in small quantities', async () => {
+    const flow = { type: 'expansion', ratio: 2.5, Re: 3, Wi: 0.2, solventFraction: 0.1, ...coarse };
+    const run = (tolerance) => steady({ type: 'fene-p', b: 60 }, flow, { tolerance });
+    expectAgreement(await run(0.02), await run(1e-5));
+  });
+
   it('FENE-P tends to Oldroyd-B as 1 / b', async () => {
     const drag = async (model) =>
       (await steady(model, { ...shortCylinder, Wi: 0.3 }, { method: closure, tolerance: 1e-5 })).final.drag;

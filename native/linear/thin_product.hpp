@@ -28,19 +28,19 @@ struct ThinProduct {
 
   template <Index Columns>
   void runColumns(Index column) const {
-    constexpr auto kLanes = static_cast<Index>(Vector::size);
+    constexpr auto kRowsPerVector = static_cast<Index>(Vector::size);
     Index row = 0;
-    for (; row + kTileVectors * kLanes <= rows; row += kTileVectors * kLanes) {
+    for (; row + kTileVectors * kRowsPerVector <= rows; row += kTileVectors * kRowsPerVector) {
       runTile<Vector, kTileVectors, Columns>(row, column);
     }
-    for (; row + kLanes <= rows; row += kLanes) runTile<Vector, 1, Columns>(row, column);
+    for (; row + kRowsPerVector <= rows; row += kRowsPerVector) runTile<Vector, 1, Columns>(row, column);
     for (; row < rows; ++row) runTile<double, 1, Columns>(row, column);
   }
 
   template <class Lane, Index Vectors, Index Columns>
   RHEOKIN_INLINE void runTile(Index row, Index column) const {
     const auto entry = [&](Index i) {
-      return c + (column + i / Vectors) * stride + row + i % Vectors * kLanesOf<Lane>;
+      return c + (column + i / Vectors) * stride + row + i % Vectors * kRowsPerVectorOf<Lane>;
     };
     std::array<Lane, Vectors * Columns> sums;
 #pragma GCC unroll 24
@@ -48,7 +48,7 @@ struct ThinProduct {
     for (Index k = 0; k < depth; ++k) {
 #pragma GCC unroll 24
       for (Index i = 0; i < Vectors * Columns; ++i) {
-        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kLanesOf<Lane>);
+        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kRowsPerVectorOf<Lane>);
         sums[i] += left * b[(column + i / Vectors) * depth + k];
       }
     }

@@ -20,6 +20,8 @@ export interface Settling {
  */
 const LOOKS = { window: 3, patience: 10, stalled: 40 };
 const SLOWEST_DECAY = 0.98;
+/** The slowest transient shows last, so the decay that has been seen is too fast. */
+const REMAINDER_MARGIN = 3;
 /** Damping slows the approach, so more is used only when the changes have stopped falling. */
 const DAMPING = { first: 1.5, growth: 4, most: 24 };
 
@@ -33,7 +35,24 @@ function displaced(readings: readonly Reading[], distanceOf: (history: number[])
 }
 
 function largestStep(history: readonly number[]): number {
-  return Math.max(...history.slice(1).map((value, i) => Math.abs(value - at(history, i))));
+  return Math.max(0, ...history.slice(1).map((value, i) => Math.abs(value - at(history, i))));
+}
+
+/** From the largest change in a window of looks, and in the window before. */
+function decayPerLook(recent: number, before: number): number {
+  return Math.min((recent / before) ** (1 / LOOKS.window) || 0, SLOWEST_DECAY);
+}
+
+/** The changes to come, summed as a geometric series from the largest in the last window. */
+function stillToCome(recent: number, decay: number): number {
+  return (recent * decay ** LOOKS.window) / (1 - decay);
+}
+
+/** A small quantity can decay more slowly than the flow as a whole, so its own rate counts too. */
+function remainderOf(history: readonly number[], decayOfFlow: number): number {
+  const recent = largestStep(history.slice(-LOOKS.window - 1));
+  const before = largestStep(history.slice(-2 * LOOKS.window - 1, -LOOKS.window));
+  return REMAINDER_MARGIN * stillToCome(recent, Math.max(decayPerLook(recent, before), decayOfFlow));
 }
 
 /** The range of what keeps oscillating, and what its trend would add at the slowest decay. */
@@ -71,17 +90,13 @@ export async function settle(
     changes.push(change);
     readings = [...readings.slice(-LOOKS.stalled / 2), last];
 
-    // The changes to come are summed as a geometric series, from the largest in the window.
     const recent = windowAt(0);
-    const decay = Math.min((recent / windowAt(LOOKS.window)) ** (1 / LOOKS.window) || 0, SLOWEST_DECAY);
-    const toCome = decay ** LOOKS.window / (1 - decay);
-    if (look >= LOOKS.window && Math.max(recent * toCome, change) <= target) {
-      return ending(
-        last,
-        displaced(readings.slice(-LOOKS.window - 1), (history) => toCome * largestStep(history)),
-      );
+    const decay = decayPerLook(recent, windowAt(LOOKS.window));
+    if (look >= LOOKS.window && Math.max(stillToCome(recent, decay), change) <= target) {
+      const drifted = displaced(readings, (history) => remainderOf(history, decay));
+      if (settling.changeBetween(drifted, last) <= REMAINDER_MARGIN * target) return ending(last, drifted);
     }
-    onStep(clamp(Math.log(recent * toCome) / Math.log(target), 0, 1) || 0);
+    onStep(clamp(Math.log(stillToCome(recent, decay)) / Math.log(target), 0, 1) || 0);
 
     if (recent < halved.change / 2) halved = { change: recent, look };
     if (look - halved.look >= LOOKS.stalled) return ending(last, displaced(readings, wandering));
