@@ -40,7 +40,7 @@ struct ThinProduct {
   template <class Lane, Index Vectors, Index Columns>
   RHEOKIN_INLINE void runTile(Index row, Index column) const {
     const auto entry = [&](Index i) {
-      return c + (column + i / Vectors) * stride + row + i % Vectors * kRowsPerVectorOf<Lane>;
+      return c + (column + i / Vectors) * stride + row + i % Vectors * kLanesOf<Lane>;
     };
     std::array<Lane, Vectors * Columns> sums;
 #pragma GCC unroll 24
@@ -48,7 +48,7 @@ struct ThinProduct {
     for (Index k = 0; k < depth; ++k) {
 #pragma GCC unroll 24
       for (Index i = 0; i < Vectors * Columns; ++i) {
-        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kRowsPerVectorOf<Lane>);
+        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kLanesOf<Lane>);
         sums[i] += left * b[(column + i / Vectors) * depth + k];
       }
     }
