@@ -17,6 +17,11 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
+/** `to` less `from`, element by element. */
+export function difference(to: Float64Array, from: Float64Array): Float64Array {
+  return to.map((value, i) => value - at(from, i));
+}
+
 export function largestMagnitude(values: Iterable<number>): number {
   let largest = 0;
   for (const value of values) largest = Math.max(largest, Math.abs(value));

@@ -2,7 +2,7 @@
 import { COMPONENTS, GRADIENT_SIZE } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
-import { at } from '../../numeric.js';
+import { at, difference } from '../../numeric.js';
 import { STRESS } from '../flow.js';
 import type { Fluid } from '../resolved/parameters.js';
 import type { Material } from '../resolved/resolved-flow.js';
@@ -73,12 +73,12 @@ export class Channel {
 
     const loadBefore = this.#load;
     await this.#shear(meanVelocity, dt);
-    const velocityChange = this.velocity.map((value, k) => value - at(before, k));
+    const velocityChange = difference(this.velocity, before);
     this.#last = {
       dt,
       velocityChange,
       meanVelocity,
-      loadChange: this.#load.map((value, k) => value - at(loadBefore, k)),
+      loadChange: difference(this.#load, loadBefore),
     };
   }
 

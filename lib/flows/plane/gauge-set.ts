@@ -3,7 +3,7 @@ import type { Mesh } from '../../mesh/mesh.js';
 import { chordOf } from '../../mesh/sides.js';
 import { ratio } from '../../methods/measurement.js';
 import type { Model } from '../../models/model.js';
-import { at, largestMagnitude, sum } from '../../numeric.js';
+import { at, difference, largestMagnitude, sum } from '../../numeric.js';
 import type { Fluid } from '../resolved/parameters.js';
 import type { Domain } from './domain.js';
 import { Layout, type Reading } from './reading.js';
@@ -21,10 +21,6 @@ export interface Gauge {
 
 export function groupOf(quantity: string): string {
   return /^N[12]$/.test(quantity) ? 'stress' : quantity.replace(/\..*/, '');
-}
-
-export function difference(to: Float64Array, from: Float64Array): Float64Array {
-  return to.map((value, i) => value - at(from, i));
 }
 
 export class GaugeSet {

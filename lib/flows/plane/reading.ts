@@ -1,5 +1,5 @@
 // The layout of what native/flow/gauges.hpp reads off a flow.
-import { at } from '../../numeric.js';
+import { at, difference } from '../../numeric.js';
 import { LOADS, type LoadGauge } from './domain.js';
 
 const OF_FLOW = ['velocity.x', 'velocity.y', 'pressure', 'vorticity', 'streamFunction'];
@@ -71,17 +71,12 @@ export class Reading {
   }
 
   #of(quantity: string): Float64Array {
-    if (quantity === 'N1') return this.#difference('stress.xx', 'stress.yy');
-    if (quantity === 'N2') return this.#difference('stress.yy', 'stress.zz');
+    if (quantity === 'N1') return difference(this.#of('stress.xx'), this.#of('stress.yy'));
+    if (quantity === 'N2') return difference(this.#of('stress.yy'), this.#of('stress.zz'));
     const { header, quantities } = this.layout;
     const length = (this.values.length - header) / quantities.length;
     const first = header + quantities.indexOf(quantity) * length;
     return this.values.subarray(first, first + length);
-  }
-
-  #difference(first: string, second: string): Float64Array {
-    const subtracted = this.#of(second);
-    return this.#of(first).map((value, i) => value - at(subtracted, i));
   }
 }
 

@@ -1,9 +1,9 @@
 // From the readings of a plane flow to a survey, and from that to the keys of a result.
-import { at, sum } from '../../numeric.js';
+import { at, difference, sum } from '../../numeric.js';
 import type { Readout } from '../../result.js';
 import type { Survey, Track } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';
-import { difference, groupOf, type GaugeSet } from './gauge-set.js';
+import { groupOf, type GaugeSet } from './gauge-set.js';
 import type { Log } from './marches.js';
 import type { Reading } from './reading.js';
 
