@@ -15,6 +15,12 @@ export const COMPONENTS = [
   { name: 'yz', row: 1, column: 2 },
 ] as const;
 
+/** Sets each of the tensors in an array to `diagonal` times the unit tensor of `dim` dimensions. */
+export function fillIsotropic(tensors: Float64Array, diagonal: number, dim: number): Float64Array {
+  for (let i = 0; i < tensors.length; i++) tensors[i] = i % COMPONENTS.length < dim ? diagonal : 0;
+  return tensors;
+}
+
 /** A trace up to this share of the largest entry is taken for rounding. */
 export const TRACE_ALLOWANCE = 1e-8;
 

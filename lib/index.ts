@@ -2,6 +2,7 @@
 export type { Case, FieldSpec } from './case/schema.js';
 export { AbortError, ConvergenceError, InputError } from './errors.js';
 export type { Progress } from './methods/progress.js';
+export { coarseGrain, type CoarseGrainSpec, type CoarseGrained } from './models/coarse-grain.js';
 export type { Result } from './result.js';
 export { createField, type MaterialField } from './run/create-field.js';
 export type { FieldOptions, SimulateOptions } from './run/options.js';

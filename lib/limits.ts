@@ -2,6 +2,8 @@
 export const LIMITS = {
   degree: 1024,
   paths: 200_000_000,
+  beads: 10_000,
+  levels: 20,
   pathSteps: 1e15,
   samples: 100_001,
   points: 10_000_000,

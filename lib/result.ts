@@ -21,6 +21,31 @@ export interface ResultMesh {
   view: [xMin: number, xMax: number, yMin: number, yMax: number];
 }
 
+/** The levels of a multilevel run. Level 0 samples the quantity, and each other its change from the level below. */
+export interface LevelTable {
+  /** What the means, variances and kurtoses are of: the component of the stress that varies most. */
+  quantity: string;
+  /** Of level 0. */
+  longestStep: number;
+  /** The variance and the cost, in time steps, are those of one sample. */
+  levels: {
+    level: number;
+    samples: number;
+    mean: number;
+    variance: number;
+    cost: number;
+    kurtosis: number;
+  }[];
+  /** The orders in the step of the mean, the variance and the inverse cost. Null where there is nothing to fit. */
+  alpha: number | null;
+  beta: number | null;
+  gamma: number | null;
+  /** In time steps: of the run, and of plain sampling on its finest level. */
+  cost: number;
+  plainCost: number;
+  saving: number;
+}
+
 /** What `simulate` resolves to. Keys are flat, such as `stress.xy`, and double as CSV columns. */
 export interface Result {
   format: typeof RESULT_FORMAT;
@@ -44,6 +69,8 @@ export interface Result {
   /** For a plane flow whose case asks for `snapshots`. */
   mesh?: ResultMesh;
   snapshots?: Snapshot[];
+  /** For method `mlmc`. */
+  multilevel?: LevelTable;
   /** What is known of the model itself. */
   properties: Record<string, number>;
   /** Whether the tolerance was met; null if the case fixed the resolution. */

@@ -2,19 +2,41 @@
 
 #include "basis/symmetry.hpp"
 #include "brownian/dumbbells.hpp"
+#include "brownian/geometric_motion.hpp"
+#include "chain/adaptive_chains.hpp"
+#include "chain/rod_chains.hpp"
+#include "chain/spring_chains.hpp"
 #include "closure/peterlin_field.hpp"
+#include "composite/giesekus.hpp"
+#include "composite/levels.hpp"
+#include "composite/modes.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
 #include "spectral/potential_flow.hpp"
 #include "spectral/spectral_field.hpp"
 
 namespace rheokin {
+namespace {
+
+std::unique_ptr<Field> makeSampler(const Settings& settings) {
+  constexpr std::array kMakers = {makeBrownianDumbbells, makeSpringChains, makeAdaptiveChains, makeRodChains,
+                                  makeGeometricMotion};
+  const auto make = kMakers[settings.choice(
+      "sampler", {"dumbbells", "spring-chains", "adaptive-chains", "rod-chains", "geometric-motion"})];
+  if (settings.flag("giesekus")) return withGiesekusStress(settings, make(settings));
+  return make(settings);
+}
+
+}  // namespace
 
 std::unique_ptr<Field> makeField(const Settings& settings) {
   const std::string& kernel = settings.text("kernel");
   if (kernel == "spectral-fene") return makeSpectralField(settings);
-  if (kernel == "brownian-dumbbells") return makeBrownianDumbbells(settings);
   if (kernel == "peterlin") return makePeterlinField(settings);
+  if (kernel == "peterlin-modes") return makeModes(settings, makePeterlinField);
+  if (kernel == "brownian") return makeSampler(settings);
+  if (kernel == "level") return makeLevel(settings, makeSampler);
+  if (kernel == "multilevel-sum") return makeMultilevelSum(settings, makeSampler);
   throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);
 }
 

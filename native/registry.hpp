@@ -7,7 +7,8 @@
 
 namespace rheokin {
 
-// `kernel` in the settings names the field to build.
+// `kernel` in the settings names the field to build. Those made of sample paths also take `sampler`, which
+// names their ensemble, and `giesekus`.
 std::unique_ptr<Field> makeField(const Settings& settings);
 
 // A quick calculation that needs no job; `formula` in the settings names it.

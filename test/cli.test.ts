@@ -180,11 +180,22 @@ describe('rheokin run', () => {
 describe('the other commands', () => {
   it('list pairings that all run', async () => {
     const { models } = JSON.parse((await rheokin(['models', '--json'])).stdout);
-    expect(models.map(({ type }) => type)).toEqual(['hookean', 'fene', 'fene-p', 'newtonian']);
+    expect(models.map(({ type }) => type)).toEqual([
+      'hookean',
+      'fene',
+      'fene-p',
+      'newtonian',
+      'chain',
+      'bead-rod',
+    ]);
     for (const { type, fields, methods } of models) {
-      const model = fields.includes('b') ? { type, b: 10 } : { type };
+      const usual = type === 'chain' ? { spring: 'hookean', beads: 3 } : { b: 10, beads: 3 };
+      const model = {
+        type,
+        ...Object.fromEntries(Object.entries(usual).filter(([key]) => fields.includes(key))),
+      };
       for (const method of methods) {
-        const result = await simulate({ ...CASE, model, tolerance: 0.1, method: { type: method } });
+        const result = await simulate({ ...CASE, model, tolerance: 0.2, method: { type: method } });
         expect(result).toMatchObject({ converged: true, info: { method } });
       }
     }

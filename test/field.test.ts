@@ -14,6 +14,8 @@ import {
   scaled,
   steps,
   tensor,
+  chain,
+  ensembleOf,
 } from './support.js';
 
 const PLANAR_KAPPA = [
@@ -130,31 +132,27 @@ describe('a spectral field', () => {
 
 describe('the state, as rows × points', () => {
   const exact = { stepTolerance: 1e-10, rheometer: false };
-  const ensemble = {
-    paths: 70,
-    seed: 1,
-    dt: 0.1,
-    stepStrain: 1,
-    evenSteps: false,
-    stride: 1,
-    groups: 1,
-    controlVariate: false,
-  };
+  const sampled = { paths: 70, dt: 0.1 };
   const gradients = Float64Array.from(padded(PLANAR_KAPPA).flat());
 
   it.each([
     { kernel: 'peterlin', ...exact },
     { kernel: 'spectral-fene', degree: 10, maxOrder: 0, weightExponent: 0.5, gradients, ...exact },
-    { kernel: 'brownian-dumbbells', spring: 'fene', scheme: 'predictor-corrector', ...ensemble },
+    {
+      ...exact,
+      kernel: 'peterlin-modes',
+      modeTimes: Float64Array.of(2, 0.5),
+      modeWeights: Float64Array.of(1, 1),
+    },
+    ensembleOf(fene(10), sampled),
+    ensembleOf(chain('wlc', 4, 10), sampled),
   ])('can be moved between the points of $kernel, and takes the stress with it', async (settings) => {
     const kernel = new Kernel({ ...settings, dim: 3, b: 10, points: POINTS }, { threads: 2 });
     const observe = async (kappa, duration, time) => {
-      const values = new Float64Array(12 * POINTS);
-      await kernel.advance(
-        kappa,
-        { omega: 0, duration, times: Float64Array.of(time), stepLimit: 1e6, seeksCycle: false },
-        [values],
-      );
+      const values = new Float64Array(6 * kernel.tensors * POINTS);
+      await kernel.advance(kappa, { omega: 0, duration, times: Float64Array.of(time), stepLimit: 1e6 }, [
+        values,
+      ]);
       return values;
     };
     const before = await observe(kappaOf(PLANAR_KAPPA), 0.5, 0.5);

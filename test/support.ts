@@ -3,6 +3,10 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 
+import { withDefaults } from '../lib/methods/brownian/options.js';
+import { ensembleSettings } from '../lib/methods/brownian/sampler.js';
+import { pairUp } from '../lib/run/pairing.js';
+
 export const COMPONENTS = ['xx', 'yy', 'zz', 'xy', 'xz', 'yz'];
 export const GENERAL_KAPPA = [
   [0.5, 1.5, -0.4],
@@ -14,14 +18,24 @@ const casesIn = (name) =>
   JSON.parse(readFileSync(new URL(`reference/${name}.json`, import.meta.url), 'utf8')).cases;
 export const REFERENCE_CASES = ['fene', 'fene-1d'].flatMap(casesIn);
 export const CHANNEL_CASES = casesIn('channel');
+export const CHAIN_CASES = casesIn('chains');
 
 export const fene = (b, dim = 3) => ({ type: 'fene', b, dim });
+export const chain = (spring, beads, b, dim = 3) => ({ type: 'chain', spring, beads, ...(b && { b }), dim });
+export const rods = (beads, dim = 3) => ({ type: 'bead-rod', beads, dim });
 export const shear = (rate) => ({ type: 'shear', rate });
 export const gradient = (kappa) => ({ type: 'gradient', kappa });
 export const steps = (...stages) => ({
   type: 'steps',
   steps: stages.map(([flow, duration]) => ({ flow, duration })),
 });
+
+/** The native settings of a Brownian ensemble, but for `points`. */
+export function ensembleOf(model, options) {
+  const method = { type: 'brownian', seed: 1, ...options };
+  const support = pairUp({ dim: 3, ...model }, method).pairings[0].support();
+  return ensembleSettings(support, withDefaults(method, support, false));
+}
 
 /** A tensor of `final` as a 3×3 matrix. */
 export function tensor(values, name) {
@@ -65,6 +79,20 @@ export function expectAgreement(first, second, slack = 1) {
  * so no seed has to be chosen.
  */
 export const SAMPLING_SLACK = 5 / 3;
+
+export function expectChainReference({ final, error, properties, converged }, reference) {
+  expect(converged).toBe(true);
+  for (const [key, expected] of Object.entries(reference.expect)) {
+    const bound = SAMPLING_SLACK * (error[key] ?? 0) + reference.accuracy * Math.abs(expected);
+    expectWithin(final[key] ?? properties[key], expected, bound, key);
+  }
+}
+
+/** The planar extension of Ye's thesis, whose tau is 1.4 times the stress, and its exact steady values. */
+export const THESIS = {
+  caseAt: (rate) => ({ model: fene(10, 2), flow: { type: 'planar', rate } }),
+  stressAt: { 0.1: 0.2275859506 / 1.4, 1: 9.3724227777 / 1.4, 5: 122.2958170931 / 1.4 },
+};
 
 /** The error with which a promise rejects. */
 export const failureOf = (promise) =>

@@ -62,6 +62,7 @@ export function definitionFor<Definition extends { schema: Variant }>(
 }
 
 export const dim = integerIn(1, 3).default(3).describe('Dimensions of the molecule and of the flow');
+export const beads = integerIn(2, LIMITS.beads).describe('The beads of one chain; 2 make a dumbbell');
 // Material functions divide by the square of the rate, which must not underflow.
 export const rate = numberIn(-LIMITS.rate, LIMITS.rate).refine(
   (value) => value === 0 || Math.abs(value) >= 1e-100,

@@ -5,6 +5,7 @@ import { FLOWS } from '../flows/registry.js';
 import { LIMITS } from '../limits.js';
 import { METHODS } from '../methods/registry.js';
 import { MODELS } from '../models/registry.js';
+import { initial, observe } from '../models/setup.js';
 import { duration, familyOf, integerIn, numberIn, oneOf, pair, record, tolerance } from './fields.js';
 
 const model = familyOf(MODELS);
@@ -53,8 +54,10 @@ export const caseSchema = record({
   $schema: z.string({ error: 'the address of a JSON Schema' }).optional().describe('For editors only'),
   model,
   flow: familyOf(FLOWS),
+  initial: initial.optional(),
   time: time.optional(),
   samples: samples.optional(),
+  observe: observe.optional(),
   probes: probes.optional(),
   lines: lines.optional(),
   snapshots: snapshots.optional(),

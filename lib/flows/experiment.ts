@@ -3,10 +3,12 @@ import { unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import type { Experiment } from '../methods/method.js';
 import type { Model, Stage } from '../models/model.js';
+import type { Setup } from '../models/setup.js';
 import { at, sum } from '../numeric.js';
 import type { Flow } from './flow.js';
 import { periodicExperiment } from './periodic.js';
 import { readingsOf } from './readings.js';
+import { TailFit } from './relaxation.js';
 import { steadyExperiment } from './steady.js';
 import { SHORTEST_STEP } from './steps.js';
 import { DEFAULT_SAMPLES, ROUNDING, outputTimes, refuseSteadySamples, type Timing } from './timing.js';
@@ -33,27 +35,33 @@ export function planExperiment(
   model: Model,
   flow: Flow,
   timing: Timing,
+  { observe = [] }: Setup = {},
 ): { experiment: Experiment; timing: Timing } {
   const readings = readingsOf(model, flow.readings);
   const total = sum(flow.stages.map(({ duration }) => duration));
   const stage = at(flow.stages, 0);
   const endless = stage.omega === 0 ? 'steady' : 'periodic';
   const { time = Number.isFinite(total) ? total : undefined, samples = DEFAULT_SAMPLES } = timing;
+  const fitsTail = observe.includes('longestRelaxationTime');
+  if (fitsTail && typeof time === 'string')
+    throw unexpected('time', 'an end time, to observe longestRelaxationTime', time);
 
   if (typeof time === 'number' && time <= total * (1 + ROUNDING)) {
-    const experiment = transientExperiment(
-      stagesUntil(flow.stages, time),
-      time,
-      outputTimes(samples, time),
-      readings,
-    );
+    const stages = stagesUntil(flow.stages, time);
+    const tail = fitsTail ? new TailFit(model, stages, time) : undefined;
+    const experiment = transientExperiment(stages, time, outputTimes(samples, time), readings, tail);
     return { experiment, timing: { time, samples } };
   }
   if (Number.isFinite(total))
     throw unexpected('time', `an end time within the steps, which last ${total}`, time);
   if (time !== endless) throw unexpected('time', `an end time or "${endless}" for this flow`, time);
   if (time === 'periodic') {
-    const experiment = periodicExperiment(stage, outputTimes(samples, (2 * Math.PI) / stage.omega), readings);
+    const experiment = periodicExperiment(
+      stage,
+      outputTimes(samples, (2 * Math.PI) / stage.omega),
+      readings,
+      model.pace.longestTime,
+    );
     return { experiment, timing: { time, samples } };
   }
 

@@ -2,12 +2,7 @@
 import type { z } from 'zod';
 
 import type { Model, Stage } from '../models/model.js';
-
-/** A quantity that is linear in the tensors at one time: the sum of factor × observable. */
-export interface Reading {
-  key: string;
-  terms: readonly (readonly [observable: number, factor: number])[];
-}
+import type { Reading } from '../models/reading.js';
 
 export interface Flow {
   /** A stage of infinite duration lasts until the case's `time`. */

@@ -4,8 +4,16 @@ import type { Experiment } from '../methods/method.js';
 import type { Trace } from '../methods/trace.js';
 import type { Stage } from '../models/model.js';
 import { linspace } from '../numeric.js';
-import { STRESS, type Reading } from './flow.js';
-import { FIRST_NORMAL_DIFFERENCE, mergeTimes, quantityOf, rowsOf, summarise } from './readings.js';
+import type { Reading } from '../models/reading.js';
+import { STRESS } from './flow.js';
+import {
+  FIRST_NORMAL_DIFFERENCE,
+  mergeTimes,
+  quantityOf,
+  rowsOf,
+  summarise,
+  type Protocol,
+} from './readings.js';
 import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SHEAR_STRESS: Reading = { key: 'stress.xy', terms: [[STRESS.xy, 1]] };
@@ -65,6 +73,7 @@ export function periodicExperiment(
   stage: Stage,
   outputTimes: Float64Array,
   readings: readonly Reading[],
+  longestTime: number,
 ): Experiment {
   const period = (2 * Math.PI) / stage.omega;
   const strain = stage.kappa[1] / stage.omega;
@@ -77,6 +86,12 @@ export function periodicExperiment(
       const nodeTimes = linspace(0, period, (isSampling ? NODES.sampling : NODES.deterministic) + 1);
       const { times, outputs } = mergeTimes(outputTimes, nodeTimes);
       const nodes = rowsOf(nodeTimes.subarray(0, -1), times);
+      const protocol: Protocol = {
+        readings,
+        outputs,
+        floor: 1,
+        further: (cycle) => ({ final: cycleQuantities(cycle, nodes, strain, period), warnings: [] }),
+      };
 
       const measureWindow: Window = async (cycles, share) => {
         const repeats = isSampling ? Math.min(AVERAGED_CYCLES, Math.ceil(cycles / 2)) : 1;
@@ -93,17 +108,12 @@ export function periodicExperiment(
         const trace = rheometer.newTrace(windowTimes.length);
         // Where two cycles meet, rounding may have put their times out of order.
         await rheometer.run({ ...stage, duration }, windowTimes.sort(), trace.values, share);
-        const cycle = trace.averageOf(repeats);
-        const measurement = summarise(cycle, readings, outputs, rheometer.takeSolverError(), 1);
-        return {
-          ...measurement,
-          final: { ...measurement.final, ...cycleQuantities(cycle, nodes, strain, period) },
-        };
+        return summarise(trace.averageOf(repeats), protocol, rheometer.takeSolverError());
       };
       const takesShortcut = rheometer.setup.seeksCycles === true && period < LONGEST_SHOT;
       if (takesShortcut) await rheometer.seekCycle({ ...stage, duration: period });
-      const firstCycles = takesShortcut ? 1 : Math.ceil(FIRST_WINDOW / period) + 1;
-      return settle(measureWindow, { cycleTime: period, firstCycles }, tolerance, twin);
+      const firstCycles = takesShortcut ? 1 : Math.ceil((FIRST_WINDOW * longestTime) / period) + 1;
+      return settle(measureWindow, { cycleTime: period, firstCycles, longestTime }, tolerance, twin);
     },
   };
 }

@@ -1,10 +1,11 @@
-// From a trace of the two tensors to the named quantities of a result.
+// From a trace of the tensors to the named quantities of a result.
 import { COMPONENTS } from '../gradient.js';
 import { tensorOf, tensorSizes, type Measurement, type Quantity } from '../methods/measurement.js';
-import { OBSERVABLES, type Trace } from '../methods/trace.js';
+import type { Trace } from '../methods/trace.js';
 import type { Model } from '../models/model.js';
+import { observableOf, type Reading, type Terms } from '../models/reading.js';
 import { at, sum } from '../numeric.js';
-import { STRESS, type Reading } from './flow.js';
+import { STRESS } from './flow.js';
 
 function difference(key: string, first: number, second: number): Reading {
   const terms = [[first, 1] as const, [second, -1] as const];
@@ -18,7 +19,7 @@ export function readingsOf(model: Model, ofFlow: readonly Reading[]): Reading[] 
   const componentsOf = (name: string, tensor: number): Reading[] =>
     COMPONENTS.flatMap((component, i) =>
       component.column < model.dim
-        ? [{ key: `${name}.${component.name}`, terms: [[tensor * COMPONENTS.length + i, 1] as const] }]
+        ? [{ key: `${name}.${component.name}`, terms: [[observableOf(tensor, i), 1] as const] }]
         : [],
     );
   const normalDifferences = [FIRST_NORMAL_DIFFERENCE, difference('N2', STRESS.yy, STRESS.zz)];
@@ -26,20 +27,21 @@ export function readingsOf(model: Model, ofFlow: readonly Reading[]): Reading[] 
     ...componentsOf('stress', 0),
     ...normalDifferences.slice(0, model.dim - 1),
     ...ofFlow,
-    ...componentsOf(model.microstructure.name, 1),
+    ...model.microstructure.flatMap(({ name }, i) => componentsOf(name, 1 + i)),
+    ...model.observed,
   ];
 }
 
 /** A reading summed over rows of a trace, each with its weight. */
 export function quantityOf(
   trace: Trace,
-  { terms }: Reading,
+  { terms }: Pick<Reading, 'terms'>,
   weightedRows: readonly (readonly [row: number, weight: number])[],
 ): Quantity {
   for (const [row, weight] of weightedRows) {
     for (const [observable, factor] of terms) trace.add(row, observable, weight * factor);
   }
-  const magnitudes = (pairs: typeof terms): number => sum(pairs.map(([, factor]) => Math.abs(factor)));
+  const magnitudes = (pairs: Terms): number => sum(pairs.map(([, factor]) => Math.abs(factor)));
   const gain = magnitudes(terms) * magnitudes(weightedRows);
   return { ...trace.takeEstimate(), tensor: tensorOf(at(terms, 0)[0]), gain };
 }
@@ -75,52 +77,65 @@ export function scaleFloor(isSampled: boolean): number {
   return isSampled ? 0.1 : 1e-3;
 }
 
-/** @param floor The least share of its peak that a tensor's scale may be. */
-export function summarise(
-  trace: Trace,
-  readings: readonly Reading[],
-  outputs: Outputs,
-  solverError: number[],
-  floor: number,
-): Measurement {
-  const history = new Float64Array(trace.length * OBSERVABLES);
-  const historyStandardError = new Float64Array(history.length);
-  for (let i = 0; i < history.length; i++) {
-    trace.add(Math.floor(i / OBSERVABLES), i % OBSERVABLES, 1);
-    const estimate = trace.takeEstimate();
-    history[i] = estimate.value;
-    historyStandardError[i] = estimate.standardError;
-  }
+function valueOf(terms: Terms, history: Float64Array, first: number): number {
+  let value = 0;
+  for (const term of terms) value += term[1] * (history[first + term[0]] ?? NaN);
+  return value;
+}
 
+/** The linear reading that equals a length where its two parts have these values, and so shares its errors. */
+function tangentOf({ terms, across = [] }: Reading, parts: readonly [number, number]): Terms {
+  const angle = Math.atan2(parts[1], parts[0]);
+  const scaled = (part: Terms, share: number): Terms =>
+    part.map(([observable, factor]) => [observable, share * factor]);
+  return [...scaled(terms, Math.cos(angle)), ...scaled(across, Math.sin(angle))];
+}
+
+/** How an experiment reads its traces. */
+export interface Protocol {
+  readings: readonly Reading[];
+  outputs: Outputs;
+  /** The least share of its peak that a tensor's scale may be. */
+  floor: number;
+  /** Quantities that need the whole trace. */
+  further?: ((trace: Trace) => Pick<Measurement, 'final' | 'warnings'>) | undefined;
+}
+
+export function summarise(trace: Trace, protocol: Protocol, solverError: number[]): Measurement {
+  const { readings, outputs, floor } = protocol;
+  const { mean: history, standardError: historyStandardError } = trace.estimates();
+  const { observables } = trace;
   const series: Measurement['series'] = {};
   const final: Measurement['final'] = {};
   for (const reading of readings) {
-    const valueAt = (row: number): number => {
-      let value = 0;
-      for (const term of reading.terms) value += term[1] * (history[row * OBSERVABLES + term[0]] ?? NaN);
-      return value;
-    };
-    const values = new Float64Array(outputs.rows.length);
-    outputs.rows.forEach((row, i) => (values[i] = valueAt(row)));
-    series[reading.key] = values;
+    const { key, terms, across } = reading;
+    const partAt = (part: Terms, row: number): number => valueOf(part, history, row * observables);
+    const valueAt = (row: number): number =>
+      across ? Math.hypot(partAt(terms, row), partAt(across, row)) : partAt(terms, row);
+    series[key] = Float64Array.from(outputs.rows, valueAt);
     const end = trace.length - 1;
-    final[reading.key] = { ...quantityOf(trace, reading, [[end, 1]]), value: valueAt(end) };
+    const linear = across ? tangentOf(reading, [partAt(terms, end), partAt(across, end)]) : terms;
+    final[key] = { ...quantityOf(trace, { terms: linear }, [[end, 1]]), value: valueAt(end) };
   }
 
-  const peak = tensorSizes(history);
-  const scale = tensorSizes(history.subarray(-OBSERVABLES)).map((size, i) =>
+  const tensors = observables / COMPONENTS.length;
+  const peak = tensorSizes(history, tensors);
+  const scale = tensorSizes(history.subarray(-observables), tensors).map((size, i) =>
     Math.max(size, floor * at(peak, i)),
   );
-  const isSampled = trace.weights.length > 1;
+  const further = protocol.further?.(trace);
   return {
-    isSampled,
+    isSampled: trace.weights.length > 1,
     time: outputs.time,
     series,
-    final,
+    final: { ...final, ...further?.final },
     history,
     historyStandardError,
     peak,
     scale,
     solverError,
+    warnings: further?.warnings ?? [],
+    trace,
+    reread: (other) => summarise(other, protocol, solverError),
   };
 }

@@ -29,7 +29,7 @@ function hasSettled(latest: Measurement, earlier: Measurement, tolerance: number
  */
 export async function settle(
   measureWindow: Window,
-  { cycleTime, firstCycles }: { cycleTime: number; firstCycles: number },
+  { cycleTime, firstCycles, longestTime }: { cycleTime: number; firstCycles: number; longestTime: number },
   tolerance: number,
   twin: Measurement | undefined,
 ): Promise<Measurement> {
@@ -37,7 +37,7 @@ export async function settle(
   let elapsed = firstCycles;
   let earlier = await measureWindow(elapsed, shareOf(1));
   for (let windows = 2; windows <= MOST_WINDOWS; windows++) {
-    const cycles = Math.ceil(Math.max(elapsed / 2, SHORTEST_WINDOW / cycleTime));
+    const cycles = Math.ceil(Math.max(elapsed / 2, (SHORTEST_WINDOW * longestTime) / cycleTime));
     const latest = await measureWindow(cycles, shareOf(windows));
     elapsed += cycles;
     const isLast = twin ? windows === twin.settling?.windows : hasSettled(latest, earlier, tolerance);

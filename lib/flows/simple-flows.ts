@@ -7,7 +7,8 @@ import { InputError } from '../errors.js';
 import { TRACE_ALLOWANCE, diagonalGradient, gradientFrom, type Gradient } from '../gradient.js';
 import { LIMITS } from '../limits.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
-import { STRESS, defineFlow, type Flow, type Reading } from './flow.js';
+import type { Reading } from '../models/reading.js';
+import { STRESS, defineFlow, type Flow } from './flow.js';
 
 export function requireDim(
   field: string,

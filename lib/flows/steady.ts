@@ -1,13 +1,49 @@
 // The steady state: solved for directly, or for a sampling method averaged over time once it has settled.
+import type { Measurement } from '../methods/measurement.js';
 import type { Experiment } from '../methods/method.js';
-import { OBSERVABLES } from '../methods/trace.js';
+import type { Rheometer, SteadySchedule } from '../methods/rheometer.js';
+import type { Trace } from '../methods/trace.js';
 import type { Stage } from '../models/model.js';
+import type { Reading } from '../models/reading.js';
 import { linspace } from '../numeric.js';
-import type { Reading } from './flow.js';
-import { NO_OUTPUTS, summarise } from './readings.js';
+import { NO_OUTPUTS, summarise, type Protocol } from './readings.js';
 import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SAMPLES_PER_WINDOW = 32;
+const NOTHING = new Float64Array(0);
+
+/** Runs on for a time, and gives the mean of evenly spaced observations, the last of them at its end. */
+function averageOver(
+  rheometer: Rheometer,
+  stage: Stage,
+  samples: number,
+  share: [number, number],
+): Promise<Trace> {
+  return rheometer.average(stage, linspace(0, stage.duration, samples + 1).subarray(1), share);
+}
+
+/** The first half of the average stands for the earlier window. */
+async function measureOnSchedule(
+  rheometer: Rheometer,
+  stage: Stage,
+  { unit, delay, span }: Required<SteadySchedule>,
+  read: (trace: Trace) => Measurement,
+): Promise<Measurement> {
+  const middle = delay / (delay + span);
+  // Each unit is a drive of its own, so that a head start of one unit leaves the grid of steps as it would be.
+  const oneUnit = { ...stage, duration: unit };
+  for (let i = span > 0 ? 0 : 1; i < delay; i++)
+    await rheometer.run(oneUnit, NOTHING, NOTHING, [0, (middle * (i + 1)) / delay]);
+  if (span === 0) return read(await averageOver(rheometer, oneUnit, 1, [middle, 1]));
+
+  const half = { ...stage, duration: (unit * span) / 2 };
+  const first = await averageOver(rheometer, half, SAMPLES_PER_WINDOW / 2, [middle, (1 + middle) / 2]);
+  const second = await averageOver(rheometer, half, SAMPLES_PER_WINDOW / 2, [(1 + middle) / 2, 1]);
+  const both = rheometer.newTrace(2);
+  both.slice(0, 1).set(first.values);
+  both.slice(1, 2).set(second.values);
+  return { ...read(both.averageOf(2)), settling: { windows: 2, earlier: read(first) } };
+}
 
 /** @param slowestTime The unit of the windows. Noise can hide the drift of a transient that is much slower. */
 export function steadyExperiment(
@@ -15,29 +51,29 @@ export function steadyExperiment(
   slowestTime: number,
   readings: readonly Reading[],
 ): Experiment {
+  const protocol: Protocol = { readings, outputs: NO_OUTPUTS, floor: 1 };
   return {
     goal: 'steady',
     stages: [stage],
     observations: SAMPLES_PER_WINDOW,
     async measure(rheometer, tolerance, twin) {
       const { sampling } = rheometer.setup;
-      if (!sampling) {
-        const trace = await rheometer.solveSteady(stage.kappa);
-        return summarise(trace, readings, NO_OUTPUTS, rheometer.takeSolverError(), 1);
-      }
+      const read = (trace: Trace): Measurement => summarise(trace, protocol, rheometer.takeSolverError());
+      if (!sampling) return read(await rheometer.solveSteady(stage.kappa));
+      if (sampling.schedule)
+        return measureOnSchedule(rheometer, stage, { unit: slowestTime, ...sampling.schedule }, read);
 
-      const measureWindow: Window = async (cycles, share) => {
-        const duration = cycles * slowestTime;
-        const trace = rheometer.newTrace(SAMPLES_PER_WINDOW);
-        const times = linspace(0, duration, SAMPLES_PER_WINDOW + 1).subarray(1);
-        await rheometer.run({ ...stage, duration }, times, trace.values, share);
-        const average = trace.averageOf(SAMPLES_PER_WINDOW);
-        for (let first = 0; first < average.values.length; first += OBSERVABLES) {
-          sampling.improveSteadyStress(stage.kappa, average.values.subarray(first, first + OBSERVABLES));
-        }
-        return summarise(average, readings, NO_OUTPUTS, rheometer.takeSolverError(), 1);
-      };
-      return settle(measureWindow, { cycleTime: slowestTime, firstCycles: FIRST_WINDOW }, tolerance, twin);
+      const measureWindow: Window = async (cycles, share) =>
+        read(
+          await averageOver(
+            rheometer,
+            { ...stage, duration: cycles * slowestTime },
+            SAMPLES_PER_WINDOW,
+            share,
+          ),
+        );
+      const windows = { cycleTime: slowestTime, firstCycles: FIRST_WINDOW, longestTime: slowestTime };
+      return settle(measureWindow, windows, tolerance, twin);
     },
   };
 }

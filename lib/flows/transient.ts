@@ -1,10 +1,12 @@
-// From rest, through each stage in turn, to an end time.
+// From the initial state, through each stage in turn, to an end time.
 import type { Experiment } from '../methods/method.js';
+import type { Trace } from '../methods/trace.js';
 import type { Stage } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
 import { at, clamp, linspace } from '../numeric.js';
-import type { Reading } from './flow.js';
-import { mergeTimes, scaleFloor, summarise } from './readings.js';
+import type { Reading } from '../models/reading.js';
+import { mergeTimes, rowsOf, scaleFloor, summarise } from './readings.js';
+import type { TailFit } from './relaxation.js';
 
 /** Convergence is also checked at so many times in each stage, however few outputs the case asks for. */
 const CHECKS_PER_STAGE = 4;
@@ -15,6 +17,7 @@ export function transientExperiment(
   end: number,
   outputTimes: Float64Array,
   readings: readonly Reading[],
+  tail?: TailFit,
 ): Experiment {
   const boundaries = [0];
   for (const { duration } of stages.slice(0, -1))
@@ -23,7 +26,8 @@ export function transientExperiment(
   const checks = stages.flatMap((_, i) => [
     ...linspace(at(boundaries, i), at(boundaries, i + 1), CHECKS_PER_STAGE + 1),
   ]);
-  const { times, outputs } = mergeTimes(outputTimes, checks);
+  const { times, outputs } = mergeTimes(outputTimes, [...checks, ...(tail?.times ?? [])]);
+  const further = tail && ((trace: Trace) => tail.read(trace, rowsOf(tail.times, times)));
 
   return {
     goal: 'transient',
@@ -47,13 +51,8 @@ export function transientExperiment(
           });
         firstRow = endRow;
       }
-      return summarise(
-        trace,
-        readings,
-        outputs,
-        rheometer.takeSolverError(),
-        scaleFloor(rheometer.setup.sampling !== undefined),
-      );
+      const floor = scaleFloor(rheometer.setup.sampling !== undefined);
+      return summarise(trace, { readings, outputs, floor, further }, rheometer.takeSolverError());
     },
   };
 }

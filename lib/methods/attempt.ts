@@ -13,7 +13,7 @@ export interface Attempt {
 }
 
 export async function attempt(
-  problem: Problem<MethodType>,
+  problem: Omit<Problem<MethodType>, 'support'>,
   setup: RheometerSetup,
   twin?: Measurement,
 ): Promise<Attempt | Breakdown> {

@@ -48,7 +48,6 @@ export class KernelEngine<Spec> implements Engine<Spec> {
       duration: dt,
       times: Float64Array.of(dt),
       stepLimit: FIELD_STEP_LIMIT,
-      seeksCycle: false,
     };
     await this.#kernel.advance(kappa, drive, outputs);
   }

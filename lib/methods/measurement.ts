@@ -1,7 +1,7 @@
 // The readings of one experiment at one resolution, and how two of them are compared.
 import { COMPONENTS } from '../gradient.js';
 import { at } from '../numeric.js';
-import { OBSERVABLES, TENSORS, type Estimate } from './trace.js';
+import type { Estimate, Trace } from './trace.js';
 
 /** One number of `final`. */
 export interface Quantity extends Estimate {
@@ -17,27 +17,37 @@ export interface Measurement {
   time: Float64Array;
   series: Record<string, Float64Array>;
   final: Record<string, Quantity>;
-  /** Both tensors at every time observed, the end last: times × observables. */
+  /** The tensors at every time observed, the end last: times × observables. */
   history: Float64Array;
   historyStandardError: Float64Array;
   /** The size of each tensor: its largest component at any time, and what the tolerance is relative to. */
   peak: number[];
   scale: number[];
-  /** The solver's own estimate of the absolute error in each tensor. */
+  /** The solver's own estimate of the absolute error in the first two tensors. */
   solverError: number[];
+  warnings: string[];
+  /** What it was read from, and the same reading of another such trace. */
+  trace: Trace;
+  reread: (trace: Trace) => Measurement;
   /** Where a state was reached by waiting: the number of windows, and the readings of the last but one. */
   settling?: { windows: number; earlier: Measurement };
 }
 
-export function tensorOf(index: number): number {
-  return Math.floor(index / COMPONENTS.length) % TENSORS;
+export function tensorOf(index: number, tensors = Infinity): number {
+  return Math.floor(index / COMPONENTS.length) % tensors;
+}
+
+/** Where the last time starts in the history. */
+export function firstOfEnd({ history, trace }: Measurement): number {
+  return history.length - trace.observables;
 }
 
 /** The size of each tensor in the given part of a history. */
-export function tensorSizes(history: Float64Array): number[] {
-  const sizes = new Array<number>(TENSORS).fill(0);
+export function tensorSizes(history: Float64Array, tensors: number): number[] {
+  const sizes = new Array<number>(tensors).fill(0);
   history.forEach((value, i) => {
-    sizes[tensorOf(i)] = Math.max(at(sizes, tensorOf(i)), Math.abs(value));
+    const tensor = tensorOf(i, tensors);
+    sizes[tensor] = Math.max(at(sizes, tensor), Math.abs(value));
   });
   return sizes;
 }
@@ -52,10 +62,10 @@ export function ratio(error: number, scale: number): number {
  */
 export function worstRelative(measurement: Measurement, errorAt: (index: number) => number): number {
   const { history, peak, scale } = measurement;
-  const firstOfEnd = history.length - OBSERVABLES;
+  const end = firstOfEnd(measurement);
   let worst = 0;
   for (let i = 0; i < history.length; i++) {
-    worst = Math.max(worst, ratio(errorAt(i), at(i < firstOfEnd ? peak : scale, tensorOf(i))));
+    worst = Math.max(worst, ratio(errorAt(i), at(i < end ? peak : scale, tensorOf(i, peak.length))));
   }
   return worst;
 }

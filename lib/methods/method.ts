@@ -4,6 +4,7 @@ import type { z } from 'zod';
 import type { Settings } from '../native/addon.js';
 import type { KernelOptions } from '../native/kernel.js';
 import type { MethodType, Stage, Support } from '../models/model.js';
+import type { LevelTable } from '../result.js';
 import type { Measurement } from './measurement.js';
 import type { ProgressMeter } from './progress.js';
 import type { Rheometer } from './rheometer.js';
@@ -24,6 +25,8 @@ export interface Problem<Type extends MethodType> {
   support: Support[Type];
   experiment: Experiment;
   tolerance: number;
+  /** Whether the case gave the tolerance, or left it to the default. */
+  isToleranceGiven: boolean;
   options: KernelOptions;
   meter: ProgressMeter;
 }
@@ -39,6 +42,7 @@ export interface Verdict<Spec> {
   warnings: string[];
   /** If it did not converge: what stopped it, and what this method could do instead. */
   shortfall?: string;
+  multilevel?: LevelTable;
 }
 
 export interface Solution<Spec> extends Verdict<Spec> {
@@ -53,6 +57,10 @@ export interface FieldPlan<Type extends MethodType> {
   support: Support[Type];
   stages: readonly Stage[];
   tolerance: number;
+  /** The flow's longest step at its coarsest, in the material's time. None if the material's steps are its own. */
+  firstStep: number | undefined;
+  /** The start of those stages as a homogeneous experiment, for a pilot run. */
+  rig: Omit<Problem<Type>, 'support'>;
 }
 
 /** The fixed resolutions of a field, through which a resolved flow refines its material. */
@@ -64,10 +72,18 @@ export interface FieldLadder<Spec> {
   hasPaths: boolean;
   /** Whether the material has no resolution but the flow's own step. */
   followsSteps: boolean;
+  /** Whether its error falls only as the flow's step, and roughly its own steps in one of those. */
+  hasFirstOrderSteps?: boolean;
+  substeps?: number;
+  /** The absolute error allowed in the material's tensors, in place of the tolerance. */
+  tensorError?: number;
+  warnings?: readonly string[];
   /** @param flowStep The flow's longest step, in the material's time. */
   at(level: number, pathLevel: number, flowStep: number | undefined): Spec;
   /** The independent runs into which a sampling method divides its paths; otherwise the method itself. */
   batchesOf(method: Spec): Spec[];
+  /** What else there is to report of the resolution that was chosen. */
+  describe?(method: Spec): Promise<Pick<Verdict<Spec>, 'multilevel' | 'warnings'>>;
 }
 
 export interface FieldRequest<Type extends MethodType> {
@@ -87,7 +103,7 @@ export interface Engine<Spec> {
   readonly remedy: string;
   /** Those of its kernel, if it is one kernel for good. Only then can it be transported. */
   readonly settings?: Settings;
-  /** Fills `outputs` with the stress and the microstructure. */
+  /** Fills `outputs` with the stress and each tensor of the microstructure. */
   advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void>;
   dispose(): void;
 }
@@ -103,7 +119,16 @@ export interface MethodDefinition<
   /** Below this tolerance the method is not tried unless the case names it. */
   finestTolerance: number;
   isSampled: boolean;
-  fieldLadder(spec: z.output<Schema>, plan: FieldPlan<Type>): FieldLadder<z.output<Schema>>;
+  /** If so, it is tried only where the case names it. */
+  isOnRequestOnly?: boolean;
+  /** In words, what the method aims at in place of the default tolerance, if anything. */
+  ownAim?(spec: z.output<Schema>): string | undefined;
+  /** Throws an InputError for options that the model cannot take. */
+  check?(spec: z.output<Schema>, support: Support[Type]): void;
+  fieldLadder(
+    spec: z.output<Schema>,
+    plan: FieldPlan<Type>,
+  ): FieldLadder<z.output<Schema>> | Promise<FieldLadder<z.output<Schema>>>;
   solve(spec: z.output<Schema>, problem: Problem<Type>): Promise<Solution<z.output<Schema>>>;
   createEngine(spec: z.output<Schema>, request: FieldRequest<Type>): Engine<z.output<Schema>>;
 }

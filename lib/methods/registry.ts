@@ -1,5 +1,6 @@
 import { brownian } from './brownian/index.js';
 import { closure } from './closure.js';
+import { mlmc } from './mlmc/index.js';
 import { spectral } from './spectral/index.js';
 
-export const METHODS = [spectral, brownian, closure] as const;
+export const METHODS = [spectral, brownian, closure, mlmc] as const;

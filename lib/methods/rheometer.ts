@@ -1,9 +1,19 @@
-import type { Gradient } from '../gradient.js';
+import { COMPONENTS, type Gradient } from '../gradient.js';
 import type { Stage } from '../models/model.js';
-import type { Settings } from '../native/addon.js';
+import type { Drive, Settings } from '../native/addon.js';
 import { Kernel, type KernelOptions } from '../native/kernel.js';
 import type { ProgressMeter } from './progress.js';
-import { OBSERVABLES, TENSORS, Trace } from './trace.js';
+import { Trace } from './trace.js';
+
+/** When a sampled steady state is read, where that is fixed beforehand. */
+export interface SteadySchedule {
+  /** Of the two below. The default is the slowest relaxation time. */
+  unit?: number;
+  /** A whole number. */
+  delay: number;
+  /** Of the average that follows, or 0 to read the state once. */
+  span: number;
+}
 
 export interface RheometerSetup {
   settings: Settings;
@@ -11,20 +21,17 @@ export interface RheometerSetup {
   stepLimit: number;
   /** Whether the kernel has a shortcut to a periodic state. */
   seeksCycles?: boolean;
-  /** For a sampling method: each replica's share of the paths, and its estimator of the steady stress. */
-  sampling?: {
-    weights: Float64Array;
-    improveSteadyStress(kappa: Gradient, observation: Float64Array): void;
-  };
+  /** For a sampling method. The weights are each replica's share of the paths. */
+  sampling?: { weights: Float64Array; schedule?: SteadySchedule };
   /** Where it returns the steady tensors and their errors, no equations are solved. */
   exactSteadyState?: (kappa: Gradient) => Float64Array | undefined;
 }
 
-/** A material field of one point, at one resolution, that starts from rest. */
+/** A material field of one point, at one resolution, from its initial state. */
 export class Rheometer {
   readonly #kernel: Kernel;
   readonly #meter: ProgressMeter;
-  #solverError = new Array<number>(TENSORS).fill(0);
+  #solverError = [0, 0];
   steps = 0;
   rejectedMoves = 0;
 
@@ -41,7 +48,11 @@ export class Rheometer {
   }
 
   newTrace(length: number): Trace {
-    return new Trace(length, this.setup.sampling?.weights ?? Float64Array.of(1));
+    return new Trace(
+      length,
+      this.setup.sampling?.weights ?? Float64Array.of(1),
+      this.#kernel.tensors * COMPONENTS.length,
+    );
   }
 
   /**
@@ -50,12 +61,20 @@ export class Rheometer {
    */
   async run(stage: Stage, times: Float64Array, output: Float64Array, share: [number, number]): Promise<void> {
     this.#meter.beginCall(...share);
-    await this.#advance(stage, times, output, false);
+    await this.#advance(stage, times, output);
+  }
+
+  /** Likewise, for the mean of what sample paths show at the times. */
+  async average(stage: Stage, times: Float64Array, share: [number, number]): Promise<Trace> {
+    this.#meter.beginCall(...share);
+    const mean = this.newTrace(1);
+    await this.#advance(stage, times, mean.values, { isAveraged: true });
+    return mean;
   }
 
   /** Moves the state close to the periodic one of which `cycle` is a period, if the kernel knows how. */
   async seekCycle(cycle: Stage): Promise<void> {
-    await this.#advance(cycle, new Float64Array(0), new Float64Array(0), true);
+    await this.#advance(cycle, new Float64Array(0), new Float64Array(0), { seeksCycle: true });
     this.takeSolverError();
   }
 
@@ -64,15 +83,15 @@ export class Rheometer {
     const trace = this.newTrace(1);
     const exact = this.setup.exactSteadyState?.(kappa);
     if (exact) {
-      trace.values.set(exact.subarray(0, OBSERVABLES));
-      this.#addSolverError(exact.subarray(OBSERVABLES));
+      trace.values.set(exact.subarray(0, trace.observables));
+      this.#addSolverError(exact.subarray(trace.observables));
     } else {
       this.#addSolverError((await this.#kernel.steady(Float64Array.from(kappa), trace.values)).error);
     }
     return trace;
   }
 
-  /** The solver's estimate of the error made in each tensor since the last call. */
+  /** The solver's estimate of the error made in the first two tensors since the last call. */
   takeSolverError(): number[] {
     const error = this.#solverError;
     this.#solverError = error.map(() => 0);
@@ -87,10 +106,10 @@ export class Rheometer {
     stage: Stage,
     times: Float64Array,
     output: Float64Array,
-    seeksCycle: boolean,
+    hints: Pick<Drive, 'seeksCycle' | 'isAveraged'> = {},
   ): Promise<void> {
     const stepLimit = Math.max(0, this.setup.stepLimit - this.steps);
-    const drive = { omega: stage.omega, duration: stage.duration, times, stepLimit, seeksCycle };
+    const drive = { omega: stage.omega, duration: stage.duration, times, stepLimit, ...hints };
     const report = await this.#kernel.advance(Float64Array.from(stage.kappa), drive, [output]);
     this.steps += report.steps;
     this.rejectedMoves += report.rejectedMoves;

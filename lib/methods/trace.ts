@@ -1,16 +1,10 @@
-import { COMPONENTS } from '../gradient.js';
-
-/** The stress and the microstructure. */
-export const TENSORS = 2;
-export const OBSERVABLES = TENSORS * COMPONENTS.length;
-
 export interface Estimate {
   value: number;
   standardError: number;
 }
 
 /**
- * Both tensors at several times, for each replica. A replica is an independent group of sample paths; a
+ * The tensors at several times, for each replica. A replica is an independent group of sample paths; a
  * deterministic method has one. Any linear function of a trace gets its standard error from their spread,
  * which allows for every correlation between times and components.
  */
@@ -23,34 +17,50 @@ export class Trace {
   constructor(
     readonly length: number,
     readonly weights: Float64Array,
+    readonly observables: number,
   ) {
-    this.values = new Float64Array(length * weights.length * OBSERVABLES);
+    this.values = new Float64Array(length * weights.length * observables);
     this.#perReplica = new Float64Array(weights.length);
   }
 
   /** The values of times `from` up to `to`. */
   slice(from: number, to: number): Float64Array {
-    const stride = this.weights.length * OBSERVABLES;
+    const stride = this.weights.length * this.observables;
     return this.values.subarray(from * stride, to * stride);
   }
 
   /** The average of `repeats` consecutive traces of equal length that this one holds. */
   averageOf(repeats: number): Trace {
-    const average = new Trace(this.length / repeats, this.weights);
+    const average = new Trace(this.length / repeats, this.weights, this.observables);
     const { values } = average;
-    for (let i = 0; i < this.values.length; i++) {
-      const target = i % values.length;
-      values[target] = (values[target] ?? 0) + (this.values[i] ?? NaN) / repeats;
+    const source = this.values;
+    for (let first = 0; first < source.length; first += values.length) {
+      for (let i = 0; i < values.length; i++)
+        values[i] = (values[i] ?? 0) + (source[first + i] ?? NaN) / repeats;
     }
     return average;
+  }
+
+  /** The mean and the standard error of every observable at every time. */
+  estimates(): { mean: Float64Array; standardError: Float64Array } {
+    const mean = new Float64Array(this.length * this.observables);
+    const standardError = new Float64Array(mean.length);
+    for (let i = 0; i < mean.length; i++) {
+      this.add(Math.floor(i / this.observables), i % this.observables, 1);
+      const estimate = this.takeEstimate();
+      mean[i] = estimate.value;
+      standardError[i] = estimate.standardError;
+    }
+    return { mean, standardError };
   }
 
   /** Adds factor × an observable at one time to the combination that `takeEstimate` returns. */
   add(time: number, observable: number, factor: number): void {
     const sums = this.#perReplica;
-    const first = time * sums.length * OBSERVABLES + observable;
+    const { values, observables } = this;
+    const first = time * sums.length * observables + observable;
     for (let replica = 0; replica < sums.length; replica++) {
-      sums[replica] = (sums[replica] ?? 0) + factor * (this.values[first + replica * OBSERVABLES] ?? NaN);
+      sums[replica] = (sums[replica] ?? 0) + factor * (values[first + replica * observables] ?? NaN);
     }
   }
 

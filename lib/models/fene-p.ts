@@ -1,10 +1,22 @@
 import { dim, variant } from '../case/fields.js';
-import { dumbbell, extensibility, peterlinClosure } from './dumbbell.js';
 import { defineModel } from './model.js';
+import { momentsOnly } from './molecule.js';
+import { extensibility, peterlinClosure, springChain, springModel, type SpringChain } from './springs.js';
+
+/** At rest it is Gaussian. */
+function dumbbell(spec: { b: number; dim: number }): SpringChain {
+  const m2 = spec.b / (spec.b + spec.dim);
+  return { ...springChain('fene', spec.b, spec.dim), m2, m4: m2 * m2, variance: m2 };
+}
 
 export const feneP = defineModel({
   schema: variant('fene-p', { b: extensibility, dim }),
   summary: "FENE springs with Peterlin's averaged stiffness",
-  create: ({ b, dim }) => dumbbell(dim, b, b / (b + dim), b / (b + dim)),
-  methods: { closure: ({ b, dim }) => peterlinClosure(dim, b) },
+  create: (spec, setup) => springModel(dumbbell(spec), setup),
+  methods: {
+    closure(spec, setup) {
+      momentsOnly(dumbbell(spec), setup, 'closure', 'Use model fene');
+      return peterlinClosure(spec.dim, spec.b);
+    },
+  },
 });

@@ -1,31 +1,33 @@
 import { dim, variant } from '../case/fields.js';
-import { unexpected } from '../case/validate.js';
 import { isSymmetric } from '../gradient.js';
 import { addon } from '../native/addon.js';
-import { brownianDumbbells, dumbbell, extensibility } from './dumbbell.js';
 import { likelyDegree, likelyExponent } from './fene-resolution.js';
 import { defineModel } from './model.js';
+import { momentsOnly } from './molecule.js';
+import { USE_SAMPLING, extensibility, sampledSprings, springChain, springModel } from './springs.js';
 
 export const fene = defineModel({
   schema: variant('fene', { b: extensibility, dim }),
   summary: 'Finitely extensible nonlinear elastic springs',
-  create: ({ b, dim }) => dumbbell(dim, b, b / (b + dim + 2), b / (b + dim + 4)),
+  create: ({ b, dim }, setup) => springModel(springChain('fene', b, dim), setup),
   methods: {
-    spectral: ({ b, dim }) => ({
-      settings: { kernel: 'spectral-fene', b, dim },
-      likelyExponent: (stages) => likelyExponent(b, stages),
-      likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
-      exactSteadyState: (kappa) =>
-        isSymmetric(kappa)
-          ? addon().evaluate({ formula: 'fene-potential-flow', b, dim, kappa: Float64Array.from(kappa) })
-          : undefined,
-    }),
-    brownian: ({ b, dim }) => {
-      if (b <= 2) {
-        const remedy = 'The sampled stress would have infinite variance; use method spectral';
-        throw unexpected('model.b', 'more than 2 for method brownian', b, remedy);
-      }
-      return brownianDumbbells({ dim, spring: 'fene', b });
+    spectral({ b, dim }, setup) {
+      momentsOnly(springChain('fene', b, dim), setup, 'spectral', USE_SAMPLING);
+      return {
+        settings: { kernel: 'spectral-fene', b, dim },
+        likelyExponent: (stages) => likelyExponent(b, stages),
+        likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
+        exactSteadyState: (kappa) =>
+          isSymmetric(kappa)
+            ? addon().evaluate({ formula: 'fene-potential-flow', b, dim, kappa: Float64Array.from(kappa) })
+            : undefined,
+      };
     },
+    // For a short spring the spectral method is so much better that sampling must be asked for in full.
+    brownian: ({ b, dim }, setup) => ({
+      ...sampledSprings(springChain('fene', b, dim), setup),
+      takesSoftWalls: false,
+    }),
+    mlmc: ({ b, dim }, setup) => sampledSprings(springChain('fene', b, dim), setup),
   },
 });

@@ -3,6 +3,8 @@ import type { z } from 'zod';
 
 import type { Gradient } from '../gradient.js';
 import type { Settings } from '../native/addon.js';
+import type { Reading } from './reading.js';
+import type { Setup } from './setup.js';
 
 /** A stretch of flow in which the gradient is kappa cos(omega t). */
 export interface Stage {
@@ -22,10 +24,33 @@ export interface SpectralSupport {
   exactSteadyState: (kappa: Gradient) => Float64Array | undefined;
 }
 
-export interface BrownianSupport {
+/** Six numbers that a kernel reports after the stress and the conformation. */
+export interface Extra {
+  name: string;
+  /** NaN where the value at rest is not known. */
+  atRest: readonly number[];
+}
+
+/** A chain whose paths can be sampled. A dumbbell has one link. */
+export interface ChainSupport {
+  link: 'hookean' | 'fene' | 'ilc' | 'wlc' | 'rod';
+  links: number;
+  dim: number;
+  /** Those of native/brownian/chain_ensemble.hpp and spring.hpp, but for `extras`. */
   settings: Settings;
-  /** Replaces the stress in a steady observation by an estimate with less variance. */
-  improveSteadyStress: (kappa: Gradient, observation: Float64Array) => void;
+  /** The mean of Q_x² at rest. */
+  linkVariance: number;
+  extras: readonly Extra[];
+  /** The Giesekus stress is the convected derivative of this times the gyration tensor. */
+  gyrationFactor: number;
+  /** The density falls as this power of the distance from a spring's limit. */
+  wallExponent: number;
+  /** Whether the Giesekus stress is taken unasked where that of Kramers has infinite variance. */
+  takesSoftWalls: boolean;
+  /** A step that gives an error of about a per cent, and the most strain in it. */
+  usualStep: { dt: number; stepStrain: number };
+  /** Roughly. */
+  longestTime: number;
 }
 
 export interface ClosureSupport {
@@ -35,29 +60,55 @@ export interface ClosureSupport {
 /** For each method, what it needs from a model. */
 export interface Support {
   spectral: SpectralSupport;
-  brownian: BrownianSupport;
+  brownian: ChainSupport;
+  mlmc: ChainSupport;
   closure: ClosureSupport;
 }
 
 export type MethodType = keyof Support;
 
+/** A tensor that is reported beside the stress, and its diagonal entries at rest. */
+export interface Tensor {
+  name: 'conformation' | 'endToEnd';
+  atRest: number;
+}
+
+/** How a material answers a flow, roughly. A resolved flow sets its steps by this. */
+export interface Pace {
+  /** Each adds about 1 to the instantaneous modulus. */
+  links: number;
+  longestTime: number;
+  /** The zero-shear viscosity over the instantaneous modulus. */
+  elasticTime: number;
+  /** The share of the zero-shear viscosity that answers at once. */
+  viscousShare: number;
+}
+
 export interface Model {
   dim: number;
-  /** The tensor that is reported beside the stress, and its diagonal entries at rest. A solvent has none. */
-  microstructure?: { name: 'conformation'; atRest: number };
+  /** A solvent has none. */
+  microstructure?: readonly Tensor[];
+  /** What the case's `observe` adds. */
+  observed: readonly Reading[];
   properties: Record<string, number> & { zeroShearViscosity: number };
+  pace: Pace;
   /** Roughly how long the slowest transient lasts under a constant gradient. */
   slowestTime(kappa: Gradient): number;
   /** Why there is no steady state under this gradient, if there is none. */
   whyUnsteady?(kappa: Gradient): string | undefined;
 }
 
+/** The names of the tensors that a model always reports, the stress first. */
+export function tensorNames({ microstructure }: Model): string[] {
+  return microstructure ? ['stress', ...microstructure.map(({ name }) => name)] : [];
+}
+
 export interface ModelDefinition<Schema extends z.ZodType = z.ZodType> {
   schema: Schema;
   summary: string;
-  create(spec: z.output<Schema>): Model;
-  /** The methods that solve this model, fastest first. */
-  methods: { [Type in MethodType]?: (spec: z.output<Schema>) => Support[Type] };
+  create(spec: z.output<Schema>, setup: Setup): Model;
+  /** The methods that solve this model, fastest first. Each throws an InputError for a case that it cannot take. */
+  methods: { [Type in MethodType]?: (spec: z.output<Schema>, setup: Setup) => Support[Type] };
 }
 
 export function defineModel<Schema extends z.ZodType>(

@@ -1,6 +1,8 @@
+import { beadRod } from './bead-rod.js';
+import { chain } from './chain.js';
 import { feneP } from './fene-p.js';
 import { fene } from './fene.js';
 import { hookean } from './hookean.js';
 import { newtonian } from './newtonian.js';
 
-export const MODELS = [hookean, fene, feneP, newtonian] as const;
+export const MODELS = [hookean, fene, feneP, newtonian, chain, beadRod] as const;

@@ -15,7 +15,9 @@ export interface Drive {
   times: Float64Array;
   stepLimit: number;
   /** The drive is one cycle of a periodic state, and the field may take any shortcut towards that. */
-  seeksCycle: boolean;
+  seeksCycle?: boolean;
+  /** Asks a field of sample paths for one observation, the mean over the times. */
+  isAveraged?: boolean;
 }
 
 export interface Report {
@@ -39,6 +41,7 @@ export interface NativeFlow extends NativeObject {
 
 export interface NativeField extends NativeObject {
   readonly rows: number;
+  readonly tensors: number;
   advance(kappa: Float64Array, drive: Drive): Promise<Report>;
   steady(kappa: Float64Array): Promise<Report>;
   readState(): Promise<Report>;

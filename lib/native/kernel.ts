@@ -21,7 +21,7 @@ export interface KernelOptions {
 /** A run that ended without an answer. Its caller decides whether another resolution may do better. */
 export class Breakdown extends Error {
   constructor(
-    readonly reason: 'diverged' | 'tooCostly',
+    readonly reason: 'diverged' | 'stalled' | 'tooCostly',
     message: string,
   ) {
     super(message);
@@ -51,7 +51,8 @@ function translate(error: unknown, subject: string): unknown {
     case 'input':
       return new InputError(subject, error.message);
     case 'diverged':
-      return new Breakdown('diverged', error.message);
+    case 'stalled':
+      return new Breakdown(error.code, error.message);
     case 'tooCostly':
     case 'memory':
       return new Breakdown('tooCostly', error.message);
@@ -142,9 +143,17 @@ export class Kernel extends NativeHandle<NativeField> {
     return this.native.rows;
   }
 
+  /** Blocks of six numbers in one observation. */
+  get tensors(): number {
+    return this.native.tensors;
+  }
+
   /** Fills `outputs`, in turn, with times × replicas × tensors × points × components. */
   advance(kappa: Float64Array, drive: Drive, outputs: Float64Array[]): Promise<Report> {
-    return this.call((field) => field.advance(kappa, drive), outputs);
+    return this.call(
+      (field) => field.advance(kappa, { seeksCycle: false, isAveraged: false, ...drive }),
+      outputs,
+    );
   }
 
   steady(kappa: Float64Array, output: Float64Array): Promise<Report> {

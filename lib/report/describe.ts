@@ -3,7 +3,7 @@ import type { Result } from '../result.js';
 import { printable } from './printable.js';
 
 /** What is measured on the boundaries of a plane flow, or on one of them as in `drag@name`. */
-export const PLANE_GAUGES = ['drag', 'lift', 'torque', 'vortexLength', 'flowRate'];
+export const PLANE_GAUGES = ['drag', 'lift', 'torque', 'vortexLength', 'flowRate', 'velocityNorm'];
 
 export function isGroup(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -26,8 +26,9 @@ function describeSpec({ type, ...parameters }: { type: string }): string {
   return shown.length > 0 ? printable(`${type} (${shown.join(', ')})`) : type;
 }
 
-export function describeCase({ case: { model, flow, time } }: Result): string {
-  const when = typeof time === 'number' ? `from rest to time ${time}` : `${String(time)} state`;
+export function describeCase({ case: { model, flow, time, initial } }: Result): string {
+  const start = !initial || initial.type === 'equilibrium' ? 'rest' : describeSpec(initial);
+  const when = typeof time === 'number' ? `from ${start} to time ${time}` : `${String(time)} state`;
   return `${describeSpec(model)} in ${describeSpec(flow)}, ${when}`;
 }
 
@@ -59,9 +60,13 @@ export function describeMethod(result: Result): string | undefined {
   return hasMethod(result) ? describeSpec(result.case.method ?? { type: result.info.method }) : undefined;
 }
 
-export function describeOutcome({ converged, case: { tolerance } }: Result): string {
+export function describeOutcome({ converged, case: { tolerance, method } }: Result): string {
   if (converged === null) return 'resolution fixed by the case';
-  return `${converged ? 'met' : 'DID NOT MEET'} tolerance ${String(tolerance?.toExponential())}`;
+  const epsilon = method?.type === 'mlmc' ? method.epsilon : undefined;
+  const aims = Object.entries({ tolerance, epsilon }).flatMap(([name, value]) =>
+    value === undefined ? [] : [`${name} ${value.toExponential()}`],
+  );
+  return `${converged ? 'met' : 'DID NOT MEET'} ${aims.join(' and ')}`;
 }
 
 export function describeSolution(result: Result): string {

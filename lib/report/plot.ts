@@ -15,10 +15,20 @@ import {
 } from './charts.js';
 import { describeCase, describeSolution, nonzeroKeys } from './describe.js';
 
-const TENSORS = [
-  { name: 'stress', axis: 'stress / nkT' },
-  { name: 'conformation', axis: 'conformation ⟨QQ⟩ / (kT/H)' },
-];
+/** Rods have units of their own, and a chain's time is that of one spring. */
+function unitsOf({ case: { model } }: Result): { area: string; time: string } {
+  if (model.type === 'bead-rod') return { area: 'a²', time: '(ζa²/kT)' };
+  return { area: '(kT/H)', time: model.type === 'chain' ? '(ζ/4H)' : 'λ' };
+}
+
+function tensorsOf(result: Result): { name: string; axis: string }[] {
+  const { area } = unitsOf(result);
+  const shape =
+    'endToEnd.xx' in result.final
+      ? { name: 'endToEnd', axis: `end to end ⟨RR⟩ / ${area}` }
+      : { name: 'conformation', axis: `conformation ⟨QQ⟩ / ${area}` };
+  return [{ name: 'stress', axis: 'stress / nkT' }, shape];
+}
 
 function componentsOf(result: Result, tensor: string): { key: string; component: string }[] {
   const ofTensor = (key: string): boolean => key.startsWith(`${tensor}.`);
@@ -30,12 +40,14 @@ function componentsOf(result: Result, tensor: string): { key: string; component:
 /** So that a component has the same colour and dash in every panel. */
 function allComponents(result: Result): string[] {
   return [
-    ...new Set(TENSORS.flatMap(({ name }) => componentsOf(result, name).map(({ component }) => component))),
+    ...new Set(
+      tensorsOf(result).flatMap(({ name }) => componentsOf(result, name).map(({ component }) => component)),
+    ),
   ];
 }
 
 function curves(result: Result, tensor: string, axis: string): Panel {
-  const time = { title: 'time / λ', values: result.time };
+  const time = { title: `time / ${unitsOf(result).time}`, values: result.time };
   return lines(time, axis, columnsUnder(`${tensor}.`, result.series), allComponents(result));
 }
 
@@ -98,7 +110,7 @@ export function toSvg(result: Result): Promise<string> {
           hconcat: channelPanels(result, result.profile),
           resolve: { scale: { color: 'independent', strokeDash: 'independent' } },
         }
-      : { hconcat: TENSORS.map(({ name, axis }) => panel(result, name, axis)) }),
+      : { hconcat: tensorsOf(result).map(({ name, axis }) => panel(result, name, axis)) }),
     ...PAGE,
   });
 }

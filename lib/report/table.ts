@@ -1,6 +1,6 @@
 // A result as a short table for a terminal.
 import { isPlaneFlow } from '../flows/registry.js';
-import { at, clamp, linspace } from '../numeric.js';
+import { at, clamp, linspace, roughly } from '../numeric.js';
 import type { Result } from '../result.js';
 import {
   PLANE_GAUGES,
@@ -14,7 +14,7 @@ import {
 import { printable } from './printable.js';
 
 const MOST_TIME_ROWS = 6;
-const TIME_COLUMNS = ['flowRate', 'stress.xx', 'stress.xy', 'N1', 'viscosity'];
+const TIME_COLUMNS = ['flowRate', 'stress.xx', 'stress.xy', 'N1', 'viscosity', 'birefringence'];
 const MOST_PLANE_COLUMNS = 6;
 
 /** Aligns rows of cells in columns. A cell may hold a user's text. */
@@ -84,11 +84,34 @@ function finalTable(result: Result): string[] {
     : [alignColumns([[heading, ' value', hasErrors ? 'error bound' : ''], ...rows])];
 }
 
+function levelTable({ multilevel }: Result): string[] {
+  if (!multilevel) return [];
+  const { quantity, longestStep, levels, alpha, beta, gamma, saving } = multilevel;
+  const rows = levels.map(({ level, samples, mean, variance, cost, kurtosis }) => [
+    String(level),
+    String(samples),
+    mean.toExponential(3).replace(/^(?!-)/, ' '),
+    variance.toExponential(2),
+    String(Number(cost.toPrecision(4))),
+    kurtosis.toFixed(1),
+  ]);
+  const rates = Object.entries({ alpha, beta, gamma }).map(
+    ([name, rate]) => `${name} ${rate?.toFixed(2) ?? 'unknown'}`,
+  );
+  return [
+    [
+      `levels of ${quantity}, from steps of ${roughly(longestStep)}`,
+      alignColumns([['level', 'samples', ' mean', 'variance', 'cost', 'kurtosis'], ...rows]),
+      `${rates.join(', ')}; plain sampling on the finest level would cost ${roughly(saving)} times as much`,
+    ].join('\n'),
+  ];
+}
+
 export function toTable(result: Result): string {
   const { seconds, unknowns } = result.info;
   const size = unknowns > 0 ? `${unknowns} unknowns, ` : '';
   const outcome = `${describeOutcome(result)}; ${size}${seconds.toFixed(2)} s`;
   const footer = [describeMethod(result), outcome].filter(Boolean).join('\n');
   const groups = describeFlowGroups(result).map(alignColumns);
-  return `${[describeCase(result), ...groups, ...timeTable(result), ...finalTable(result), footer].join('\n\n')}\n`;
+  return `${[describeCase(result), ...groups, ...timeTable(result), ...finalTable(result), ...levelTable(result), footer].join('\n\n')}\n`;
 }

@@ -1,27 +1,20 @@
 // Tries a model's methods in turn, and words the failure if none meets the tolerance.
-import { InputError } from '../errors.js';
 import { better } from '../methods/refinement.js';
 import { roughly } from '../numeric.js';
 import type { MethodSpec, Pairing } from './pairing.js';
 import type { Outcome, Study, Task } from './study.js';
 
-function takesModel(pairing: Pairing): boolean {
-  try {
-    pairing.support();
-    return true;
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
-}
-
-function shortfallOf({ method, shortfall = '' }: Outcome<MethodSpec | undefined>, tolerance: number): string {
-  return `${method ? `Method ${method.type}` : 'The flow'} did not meet tolerance ${roughly(tolerance)}: ${shortfall}.`;
+function shortfallOf(
+  { method, shortfall = '' }: Outcome<MethodSpec | undefined>,
+  tolerance: number,
+  ownAim?: string,
+): string {
+  return `${method ? `Method ${method.type}` : 'The flow'} did not meet ${ownAim ?? `tolerance ${roughly(tolerance)}`}: ${shortfall}.`;
 }
 
 /**
  * @param candidates The method that the case names, or else all of the model's, fastest first.
- * @param all All of the model's methods, to suggest one that was not tried.
+ * @param all All of the model's usable methods, to suggest one that was not tried.
  */
 export async function solveWithBestMethod(
   study: Study,
@@ -39,9 +32,9 @@ export async function solveWithBestMethod(
   }
   let best = await study.solve(first, task);
   if (best.converged !== false) return { solution: best };
-  const sentences = [shortfallOf(best, task.tolerance)];
+  const sentences = [shortfallOf(best, task.tolerance, first.definition.ownAim?.(first.spec))];
 
-  for (const other of all.filter((pairing) => pairing.spec.type !== first.spec.type && takesModel(pairing))) {
+  for (const other of all.filter((pairing) => pairing.spec.type !== first.spec.type)) {
     const { type, finestTolerance, defaultTolerance } = other.definition;
     const tolerance = task.tolerance >= finestTolerance ? task.tolerance : defaultTolerance;
     if (tolerance >= best.relativeError) continue;

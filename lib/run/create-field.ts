@@ -1,11 +1,13 @@
 import { fieldSchema, type FieldSpec } from '../case/schema.js';
 import { unexpected, validate } from '../case/validate.js';
 import { AbortError, ConvergenceError, InputError } from '../errors.js';
-import { COMPONENTS } from '../gradient.js';
+import { COMPONENTS, fillIsotropic } from '../gradient.js';
 import { LIMITS } from '../limits.js';
+import { remedyFor } from '../methods/brownian/sampler.js';
 import type { Engine } from '../methods/method.js';
 import type { Model } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
+import { at } from '../numeric.js';
 import { checkGradients } from './check-gradients.js';
 import { readFieldOptions, type FieldOptions } from './options.js';
 import { pairUp, type MethodSpec } from './pairing.js';
@@ -17,8 +19,10 @@ export interface MaterialField {
   readonly method: NonNullable<FieldSpec['method']>;
   /** points × 6, as xx yy zz xy xz yz. Each `advance` overwrites it. */
   readonly stress: Float64Array;
-  /** <QQ>, laid out as the stress is. */
+  /** <QQ>, laid out as the stress is. For a chain it is the mean over the links. */
   readonly conformation: Float64Array;
+  /** For a chain: <RR>, with R the vector from end to end. */
+  readonly endToEnd?: Float64Array | undefined;
   /**
    * Holds each point's gradient for the time `dt`, in as many sub-steps as that needs.
    * After a ConvergenceError or an AbortError the field is disposed of. After an InputError it is unchanged.
@@ -32,6 +36,8 @@ export interface MaterialField {
 class Field implements MaterialField {
   readonly stress: Float64Array;
   readonly conformation: Float64Array;
+  readonly endToEnd: Float64Array | undefined;
+  readonly #outputs: Float64Array[];
   readonly #engine: Engine<MethodSpec>;
   readonly #dim: number;
   #status: 'ready' | 'busy' | 'disposed' = 'ready';
@@ -44,11 +50,13 @@ class Field implements MaterialField {
   ) {
     this.#engine = engine;
     this.#dim = model.dim;
-    this.stress = new Float64Array(points * COMPONENTS.length);
-    this.conformation = new Float64Array(points * COMPONENTS.length);
-    for (let i = 0; i < this.conformation.length; i++) {
-      if (i % COMPONENTS.length < model.dim) this.conformation[i] = model.microstructure?.atRest ?? 0;
-    }
+    const diagonals = [0, ...(model.microstructure ?? []).map(({ atRest }) => atRest)];
+    this.#outputs = diagonals.map((diagonal) =>
+      fillIsotropic(new Float64Array(points * COMPONENTS.length), diagonal, model.dim),
+    );
+    this.stress = at(this.#outputs, 0);
+    this.conformation = at(this.#outputs, 1);
+    this.endToEnd = this.#outputs[2];
   }
 
   get method(): MethodSpec {
@@ -66,7 +74,7 @@ class Field implements MaterialField {
 
     this.#status = 'busy';
     try {
-      await this.#engine.advance(kappa, dt, [this.stress, this.conformation]);
+      await this.#engine.advance(kappa, dt, this.#outputs);
     } catch (error) {
       const wasDisposed = this.#isDisposed();
       this.dispose();
@@ -88,7 +96,9 @@ class Field implements MaterialField {
   #explain(error: unknown): unknown {
     if (!(error instanceof Breakdown)) return error;
     const time = Number(this.#time.toPrecision(6));
-    return new ConvergenceError(`In the step from time ${time}, ${error.message}. ${this.#engine.remedy}.`);
+    return new ConvergenceError(
+      `In the step from time ${time}, ${error.message}. ${remedyFor(error, this.#engine.remedy)}.`,
+    );
   }
 }
 

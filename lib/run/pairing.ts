@@ -4,10 +4,12 @@ import type { z } from 'zod';
 import { definitionFor } from '../case/fields.js';
 import type { caseSchema } from '../case/schema.js';
 import { unexpected } from '../case/validate.js';
+import { InputError } from '../errors.js';
 import type { MethodDefinition } from '../methods/method.js';
 import { METHODS } from '../methods/registry.js';
 import type { MethodType, Model, ModelDefinition, Support } from '../models/model.js';
 import { MODELS } from '../models/registry.js';
+import type { Setup } from '../models/setup.js';
 
 type Parsed = z.output<typeof caseSchema>;
 export type MethodSpec = NonNullable<Parsed['method']>;
@@ -24,10 +26,27 @@ export function methodTypesOf({ methods }: { methods: object }): MethodType[] {
   return Object.keys(methods) as MethodType[];
 }
 
-/** The model, and the method that was asked for or else all of its methods. */
+function takesModel(pairing: Pairing): boolean {
+  try {
+    pairing.support();
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** Those that are tried unasked and can take the case. If none can, the first remains to say why. */
+function usable(pairings: Pairing[]): Pairing[] {
+  const able = pairings.filter((pairing) => !pairing.definition.isOnRequestOnly && takesModel(pairing));
+  return able.length > 0 ? able : pairings.slice(0, 1);
+}
+
+/** The model, and the method that was asked for or else all of its usable methods. */
 export function pairUp(
   modelSpec: Parsed['model'],
   asked: MethodSpec | undefined,
+  setup: Setup = {},
 ): { model: Model; pairings: Pairing[] } {
   // Each registry entry receives only what its own schema has accepted.
   const modelDefinition = definitionFor(MODELS, modelSpec) as ModelDefinition;
@@ -39,11 +58,13 @@ export function pairUp(
       throw unexpected('method.type', `${known} for model ${modelSpec.type}`, type);
     }
     const definition: Pairing['definition'] = definitionFor(METHODS, { type });
-    return {
-      definition,
-      spec: asked ?? definition.schema.parse({ type }),
-      support: () => supportFor(modelSpec),
+    const spec = asked ?? definition.schema.parse({ type });
+    const support = (): Support[MethodType] => {
+      const ofModel = supportFor(modelSpec, setup);
+      definition.check?.(spec, ofModel);
+      return ofModel;
     };
+    return { definition, spec, support };
   });
-  return { model: modelDefinition.create(modelSpec), pairings };
+  return { model: modelDefinition.create(modelSpec, setup), pairings: asked ? pairings : usable(pairings) };
 }

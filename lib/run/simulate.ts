@@ -36,7 +36,9 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const startedAt = performance.now();
   const { threads, signal, onProgress } = readSimulateOptions(options);
   const parsed = validate(caseSchema, input, 'case');
-  const { model, pairings } = pairUp(parsed.model, parsed.method);
+  const { initial, observe } = parsed;
+  const setup = { ...(initial && { initial }), ...(observe && { observe }) };
+  const { model, pairings } = pairUp(parsed.model, parsed.method, setup);
   const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
     definitionFor(FLOWS, parsed.flow);
   const study = studyOf(model, await flowDefinition.create(parsed.flow, model, 'flow', signal), parsed);
@@ -50,20 +52,30 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const meter = new ProgressMeter(onProgress);
   const task = {
     tolerance,
+    isToleranceGiven: parsed.tolerance !== undefined,
     meter,
     options: { threads, signal, onFraction: onProgress && meter.update.bind(meter) },
   };
-  const everyPairing = pairUp(parsed.model, undefined).pairings;
+  const everyPairing = pairUp(parsed.model, undefined, setup).pairings;
   const { solution, failure } = await solveWithBestMethod(study, pairings, everyPairing, task);
   throwIfAborted(signal);
 
-  const { method, flowKeys, readout, unknowns, converged, warnings } = solution;
+  const { method, flowKeys, readout, unknowns, converged, warnings, multilevel } = solution;
+  const usesTolerance = task.isToleranceGiven || !pairings[0]?.definition.ownAim?.(pairings[0].spec);
   const flow = Object.assign(parsed.flow, study.flowDefaults, flowKeys);
   const seconds = (performance.now() - startedAt) / 1000;
   const result: Result = {
     format: RESULT_FORMAT,
-    case: { model: parsed.model, flow, ...study.timing, tolerance, ...(method && { method }) },
+    case: {
+      model: parsed.model,
+      flow,
+      ...setup,
+      ...study.timing,
+      ...(usesTolerance && { tolerance }),
+      ...(method && { method }),
+    },
     ...(readout ?? { time: new Float64Array(0), series: {}, final: {}, error: {} }),
+    ...(multilevel && { multilevel }),
     properties: model.properties,
     converged,
     warnings,

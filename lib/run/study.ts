@@ -3,16 +3,21 @@ import { unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import { planExperiment } from '../flows/experiment.js';
 import type { Flow } from '../flows/flow.js';
+import { readingsOf } from '../flows/readings.js';
 import { NO_MATERIAL } from '../flows/resolved/no-material.js';
 import { refineResolvedFlow } from '../flows/resolved/refine.js';
-import type { ResolvedFlow } from '../flows/resolved/resolved-flow.js';
+import type { ResolvedExperiment, ResolvedFlow } from '../flows/resolved/resolved-flow.js';
 import type { ResolvedSolution } from '../flows/resolved/solution.js';
 import { refuseFieldOutputs, type Timing } from '../flows/timing.js';
+import { transientExperiment } from '../flows/transient.js';
 import { isPlanar } from '../gradient.js';
 import { mapFinal, type Measurement } from '../methods/measurement.js';
+import type { Experiment } from '../methods/method.js';
 import type { ProgressMeter } from '../methods/progress.js';
-import type { Model } from '../models/model.js';
+import { tensorNames, type Model } from '../models/model.js';
+import { startsAtRest, type Setup } from '../models/setup.js';
 import type { KernelOptions } from '../native/kernel.js';
+import { at } from '../numeric.js';
 import type { Readout } from '../result.js';
 import type { MethodSpec, Pairing } from './pairing.js';
 
@@ -20,6 +25,7 @@ export type Outcome<Spec = MethodSpec> = ResolvedSolution<Spec>;
 
 export interface Task {
   tolerance: number;
+  isToleranceGiven: boolean;
   meter: ProgressMeter;
   options: KernelOptions;
 }
@@ -46,7 +52,7 @@ function readoutOf(measurement: Measurement, error: Readout['error'], isPeriodic
   return { time: time.slice(), series, final, error, ...(isSampled && { standardError }) };
 }
 
-function rheometerStudy(model: Model, flow: Flow, given: Timing): Study {
+function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup): Study {
   const refuseSolvent = (): never => {
     throw new InputError(
       'flow.type',
@@ -56,7 +62,7 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing): Study {
   if (!model.microstructure) refuseSolvent();
   refuseFieldOutputs(given);
   if (given.probes) throw unexpected('probes', 'none, since this flow is the same everywhere', given.probes);
-  const { experiment, timing } = planExperiment(model, flow, given);
+  const { experiment, timing } = planExperiment(model, flow, given, given);
   return {
     timing,
     flowDefaults: {},
@@ -75,16 +81,36 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing): Study {
       } = await definition.solve(spec, { ...task, experiment, support: pairing.support() });
       return {
         ...verdict,
+        warnings: [...verdict.warnings, ...(measurement?.warnings ?? [])],
         ...(measurement && { readout: readoutOf(measurement, error, experiment.goal === 'periodic') }),
       };
     },
   };
 }
 
-function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing): Study {
+/** In the longest relaxation time. */
+const PILOT_TIME = 4;
+
+/** The start of what a resolved flow does to its most strained material. */
+function pilotExperiment(model: Model, { stages }: ResolvedExperiment): Experiment {
+  const stage = at(stages, 0);
+  const time = Math.min(stage.duration, PILOT_TIME * model.pace.longestTime);
+  return transientExperiment(
+    [{ ...stage, duration: time }],
+    time,
+    Float64Array.of(time),
+    readingsOf(model, []),
+  );
+}
+
+function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing & Setup): Study {
+  const { initial, observe = [] } = given;
+  if (!startsAtRest(given)) throw unexpected('initial.type', 'equilibrium in a resolved flow', initial?.type);
+  if (observe.length > 0) throw unexpected('observe', 'none in a resolved flow', observe);
   const { finestDefaultTolerance, defaults: flowDefaults = {} } = flow;
   const couple = ({ tolerance, meter, options }: Task, isSampled: boolean) => ({
     experiment: flow.plan(given, { tolerance, isSampled }),
+    tensors: tensorNames(model),
     tolerance,
     meter,
     // The flow reports its own progress; a step of the field is too short to.
@@ -97,17 +123,21 @@ function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing): Study {
     flowDefaults,
     finestDefaultTolerance,
     solveAlone: (task) => refineResolvedFlow({ ...couple(task, false), ...NO_MATERIAL }),
-    solve(pairing, task) {
+    async solve(pairing, task) {
       const { definition, spec } = pairing;
       const support = pairing.support();
       const coupling = couple(task, definition.isSampled);
       const request = { support, dim: model.dim, tolerance: undefined, options: coupling.options };
+      const { experiment } = coupling;
+      const { time } = experiment.knobs;
       return refineResolvedFlow({
         ...coupling,
-        ladder: definition.fieldLadder(spec, {
+        ladder: await definition.fieldLadder(spec, {
           support,
-          stages: coupling.experiment.stages,
+          stages: experiment.stages,
           tolerance: task.tolerance,
+          firstStep: experiment.longestStep({ space: NaN, time: time?.fixed ?? time?.at(0) ?? NaN }),
+          rig: { ...task, options: coupling.options, experiment: pilotExperiment(model, experiment) },
         }),
         createEngine: (method, points) =>
           definition.createEngine({ ...method, planar: true }, { ...request, points }),
@@ -116,6 +146,6 @@ function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing): Study {
   };
 }
 
-export function studyOf(model: Model, flow: Flow | ResolvedFlow, timing: Timing): Study {
+export function studyOf(model: Model, flow: Flow | ResolvedFlow, timing: Timing & Setup): Study {
   return 'plan' in flow ? resolvedStudy(model, flow, timing) : rheometerStudy(model, flow, timing);
 }

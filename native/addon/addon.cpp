@@ -38,6 +38,7 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
       readThreads(settings);
       idle().field = makeField(settings);
       info.This().As<Napi::Object>().Set("rows", static_cast<double>(idle().field->rows()));
+      info.This().As<Napi::Object>().Set("tensors", static_cast<double>(idle().field->tensors()));
       return info.This();
     });
   }
@@ -54,6 +55,7 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
       drive.omega = timing.number("omega", 0, HUGE_VAL);
       drive.duration = timing.number("duration", 0, HUGE_VAL);
       drive.stepLimit = timing.number("stepLimit", 0, HUGE_VAL);
+      drive.isAveraged = timing.flag("isAveraged");
       drive.seeksCycle = timing.flag("seeksCycle");
       return start(info.Env(), [](FieldSubject& subject, Job& job) {
         subject.field->advance(subject.drive, subject.report, job);

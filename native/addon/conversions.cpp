@@ -11,6 +11,8 @@ const char* codeOf(Failure::Kind kind) {
       return "input";
     case Failure::Kind::diverged:
       return "diverged";
+    case Failure::Kind::stalled:
+      return "stalled";
     case Failure::Kind::tooCostly:
       return "tooCostly";
     case Failure::Kind::cancelled:

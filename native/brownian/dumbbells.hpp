@@ -1,16 +1,15 @@
-// Hookean and FENE dumbbells by Brownian dynamics.
+// The fast path of Hookean and FENE dumbbells, whose steps stay in the registers.
 #pragma once
 
 #include <memory>
 
-#include "core/field.hpp"
+#include "brownian/ensemble.hpp"
 
 namespace rheokin {
 
-// Settings: those of Ensemble; spring ("hookean", or "fene" with b); and scheme ("predictor-corrector"
-// or "euler-maruyama").
-//
-// Row `path × dim + i` of the state is component i of that path's connector.
-std::unique_ptr<Field> makeBrownianDumbbells(const Settings& settings);
+// Settings: those of SpringEnsemble, with two beads; scheme, which is predictor-corrector or euler-maruyama;
+// and gaussian. Bounded increments cost less, but their sums over a stride are not the increments of a longer
+// step, as the levels of a multilevel sum must be.
+std::unique_ptr<Ensemble> makeBrownianDumbbells(const Settings& settings);
 
 }  // namespace rheokin

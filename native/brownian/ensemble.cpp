@@ -7,18 +7,25 @@
 namespace rheokin {
 namespace {
 
-// The lanes of the stripes, in turn, belong to the groups in turn.
-void addLanesToGroups(std::span<const Observation<Wide>> stripes, std::span<Observation<double>> groups) {
-  for (std::size_t stripe = 0; stripe < stripes.size(); ++stripe) {
-    for (std::size_t i = 0; i < kObservables; ++i) {
-      if (groups.size() == 1) {
-        const auto& parts = stripes[stripe][i].part;
-        groups[0][i] += xsimd::hadd(std::accumulate(parts.begin(), parts.end(), Vector(0.0)));
+// Far beyond the noise of any drive.
+constexpr std::uint64_t kHeadStartWord = 1ULL << 48U;
+
+double sumOfLanes(const Wide& value) {
+  return xsimd::hadd(std::accumulate(value.part.begin(), value.part.end(), Vector(0.0)));
+}
+
+// The lanes of the stripes, in turn, belong to the groups in turn. Each stripe and group has `width` sums.
+void addLanesToGroups(std::span<const Wide> stripes, std::span<double> groups, std::size_t width) {
+  const std::size_t lastGroup = groups.size() / width - 1;
+  for (std::size_t stripe = 0; stripe * width < stripes.size(); ++stripe) {
+    for (std::size_t i = 0; i < width; ++i) {
+      if (lastGroup == 0) {
+        groups[i] += sumOfLanes(stripes[i]);
         continue;
       }
-      const auto lanes = splitLanes(stripes[stripe][i]);
+      const auto lanes = splitLanes(stripes[stripe * width + i]);
       for (std::size_t lane = 0; lane < Wide::kLanes; ++lane) {
-        groups[(stripe * Wide::kLanes + lane) & (groups.size() - 1)][i] += lanes[lane];
+        groups[((stripe * Wide::kLanes + lane) & lastGroup) * width + i] += lanes[lane];
       }
     }
   }
@@ -29,43 +36,101 @@ void addLanesToGroups(std::span<const Observation<Wide>> stripes, std::span<Obse
 Ensemble::Ensemble(const Settings& settings)
     : Field(settings),
       paths_(settings.count("paths", 1, 0x1p31)),
-      seed_(settings.count("seed", 0, 0x1p53)),
-      longestStep_(settings.number("dt", 1e-300, 1e300)),
+      seed_{settings.count("seed", 0, 0x1p53),
+            static_cast<std::uint32_t>(settings.count("series", 0, Seed::kSeries - 1))},
+      longestInterval_(settings.number("dt", 1e-300, 1e300)),
       stepStrain_(settings.number("stepStrain", 1e-300, HUGE_VAL)),
-      hasEvenSteps_(settings.flag("evenSteps")),
-      stride_(settings.count("stride", 1, 2)),
-      groups_(settings.count("groups", 1, 256)),
-      hasTwin_(settings.flag("controlVariate")) {
+      split_(settings.count("split", 1, 0x1p40)),
+      stride_(settings.count("stride", 1, 4)),
+      headStart_(settings.number("headStart", 0, 1e300)),
+      groups_(settings.count("groups", 1, 8192)),
+      atRest_(settings.numbers("atRest").begin(), settings.numbers("atRest").end()),
+      lastOccupancy_(gatherLanes<Wide>(
+          [&](std::size_t lane) { return (bundles() - 1) * Wide::kLanes + lane < paths_ ? 1.0 : 0.0; })) {
   require(std::has_single_bit(groups_) && groups_ <= paths_, "groups must be a power of two, at most paths");
-  require(stride_ == 1 || hasEvenSteps_, "a stride of 2 needs evenSteps");
+  require(std::has_single_bit(stride_) && split_ % stride_ == 0,
+          "the stride must be 1, 2 or 4, and divide split");
 }
 
-Wide Ensemble::occupancy(std::size_t bundle) const {
-  const std::size_t first = bundle * Wide::kLanes;
-  return gatherLanes<Wide>([&](std::size_t lane) { return first + lane < paths_ ? 1.0 : 0.0; });
+const double* Ensemble::gradientOf(std::size_t member, const Drive& drive) const {
+  static constexpr Gradient<double> kNoFlow = {};
+  return member < points() ? &drive.kappa[member * kGradientSize] : kNoFlow.data();
 }
 
-// The grid does not depend on the output times. Between its nodes the averages are interpolated
-// linearly, which keeps weak order 2.
-void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
+Wide Ensemble::withoutPadding(const Wide& value, std::size_t bundle) const {
+  return bundle + 1 < bundles() ? value : value * lastOccupancy_;
+}
+
+double Ensemble::gridStepsOf(const Drive& drive, double duration) const {
   double fastestRate = 1e-300;
   for (const double rate : drive.kappa) fastestRate = std::max(fastestRate, std::abs(rate));
-  const double longestStep = std::min(longestStep_, stepStrain_ / fastestRate);
-  const double multiple = hasEvenSteps_ ? 2 : 1;
-  const double gridSteps =
-      multiple * std::max(1.0, std::ceil(drive.duration / longestStep / multiple * (1 - 1e-12)));
-  if (gridSteps > std::min(drive.stepLimit, 1e15)) {
+  const double longest = std::min(longestInterval_, stepStrain_ / fastestRate);
+  const double steps =
+      static_cast<double>(split_) * std::max(1.0, std::ceil(duration / longest * (1 - 1e-12)));
+  if (steps > std::min(drive.stepLimit * static_cast<double>(stride_), 1e14)) {
     throw Failure(Failure::Kind::tooCostly, "it takes too many time steps");
   }
+  return steps;
+}
+
+double Ensemble::spanOf(const Drive& drive, double steps) const {
+  const double gridSteps = gridStepsOf(drive, drive.duration);
+  const double step = drive.duration / gridSteps * static_cast<double>(stride_);
+  return step * std::min(steps, gridSteps / static_cast<double>(split_) / 2);
+}
+
+void Ensemble::setPresent(const Drive& drive, double gain, double dt, std::uint64_t word) {
+  presentKappa_ = drive.kappa;
+  for (double& entry : presentKappa_) entry *= gain;
+  presentStep_ = dt;
+  presentWord_ = word;
+}
+
+void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
+  if (const double headStart = takeHeadStart(); headStart > 0) {
+    const double steps = gridStepsOf(drive, headStart);
+    march({drive, headStart / steps, kHeadStartWord, 0, static_cast<std::uint64_t>(steps), stride_}, HUGE_VAL,
+          report, job);
+  }
+  const double gridSteps = gridStepsOf(drive, drive.duration);
   const double dt = drive.duration / gridSteps;
   const auto lastNode = static_cast<std::uint64_t>(gridSteps);
 
   std::uint64_t node = 0;
   const auto marchTo = [&](std::uint64_t target) {
-    report.rejectedMoves += march({drive, dt, drawsUsed_, node, target, stride_}, gridSteps, job);
+    const Leg leg = {drive, dt, wordsUsed_, node, target, stride_};
+    march(leg, gridSteps, report, job);
+    setPresent(drive, leg.gainAt(target), dt * static_cast<double>(stride_), wordsUsed_ + target);
     node = target;
   };
 
+  if (drive.isAveraged) {
+    observeMean(drive, gridSteps, marchTo, report, job);
+  } else {
+    observeEach(drive, gridSteps, marchTo, report, job);
+  }
+  marchTo(lastNode);
+  // A dumbbell's draw holds two words, and no two drives share one.
+  wordsUsed_ += 2 * ceilDivide(lastNode, 2);
+}
+
+// Each time moves on to the end of its interval, which every split and stride of the grid shares.
+void Ensemble::observeMean(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,
+                           const Job& job) {
+  const double intervals = gridSteps / static_cast<double>(split_);
+  std::vector<double> totals;
+  for (const double time : drive.times) {
+    marchTo(static_cast<std::uint64_t>(std::ceil(time / drive.duration * intervals * (1 - 1e-12))) * split_);
+    addToSums(totals, job);
+  }
+  report.values = averagesOf(totals, drive.times.size());
+}
+
+// The grid does not depend on the output times. Between its nodes the averages are interpolated
+// linearly, which keeps weak order 2.
+void Ensemble::observeEach(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,
+                           const Job& job) {
+  const auto lastNode = static_cast<std::uint64_t>(gridSteps);
   struct Snapshot {
     std::uint64_t node = 0;
     std::vector<double> values;
@@ -96,13 +161,10 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
     output = std::transform(previous.values.begin(), previous.values.end(), latest.values.begin(), output,
                             interpolate);
   }
-  marchTo(lastNode);
-  drawsUsed_ += ceilDivide(lastNode, 2);
-  report.steps = gridSteps;
 }
 
-double Ensemble::march(const Leg& leg, double gridSteps, Job& job) {
-  if (leg.first == leg.end) return 0;
+void Ensemble::march(const Leg& leg, double gridSteps, Report& report, Job& job) {
+  if (leg.first == leg.end) return;
   // A tile's members share the cost of the noise, and its bundles stay in cache from batch to batch.
   constexpr std::size_t kTileMembers = 16;
   const std::size_t memberTiles = ceilDivide(members(), kTileMembers);
@@ -118,48 +180,75 @@ double Ensemble::march(const Leg& leg, double gridSteps, Job& job) {
         const std::size_t firstBundle = task % bundleTiles * tileBundles;
         const Tile tile = {firstMember, std::min(firstMember + kTileMembers, members()), firstBundle,
                            std::min(firstBundle + tileBundles, bundles())};
-        const double tileRejections = marchTile(leg, tile, job);
+        const double tileRejections = sumOfLanes(marchTile(leg, tile, job));
         if (tileRejections > 0) rejected += static_cast<std::uint64_t>(tileRejections);
         const double share = static_cast<double>(++finished) / static_cast<double>(tiles);
         job.setProgress(std::lerp(static_cast<double>(leg.first), static_cast<double>(leg.end), share) /
                         gridSteps);
       });
-  return static_cast<double>(rejected);
+  report.rejectedMoves += static_cast<double>(rejected);
+  report.steps += static_cast<double>(leg.end - leg.first) / static_cast<double>(leg.stride);
 }
 
 // Sums are taken over slabs of a fixed size and then added in order, whatever the number of threads.
-std::vector<double> Ensemble::averages(const Job& job) const {
+void Ensemble::addToSums(std::vector<double>& totals, const Job& job) const {
+  const std::size_t width = tensors() * kComponents;
+  const std::size_t pieceSize = groups_ * width;
   const std::size_t stripes = ceilDivide(groups_, Wide::kLanes);
-  const std::size_t slabBundles = std::max<std::size_t>(16384 / Wide::kLanes, bundles() / 256);
+  const std::size_t rowsPerBundle = ceilDivide(rows(), paths_) * Wide::kLanes;
+  const std::size_t slabBundles = std::max({ceilDivide(49152, rowsPerBundle), bundles() / 256, stripes});
   const std::size_t slabs = ceilDivide(bundles(), slabBundles);
-  std::vector<Observation<double>> partialSums(points() * slabs * groups_);
-  const std::size_t pieces = points() * slabs;
+  const std::size_t pieces = members() * slabs;
   const std::size_t piecesPerTask = ceilDivide(slabBundles, bundles());
+  totals.resize(members() * pieceSize);
+  std::vector<double> partialSums(slabs > 1 ? pieces * pieceSize : 0);
+  const std::span<double> target = slabs > 1 ? partialSums : totals;
   job.parallelFor(ceilDivide(pieces, piecesPerTask), operationsPerStep() / 2, [&](std::size_t task) {
-    AlignedVector<Observation<Wide>> sums(stripes);
+    AlignedVector<Wide> sums(stripes * width);
     for (std::size_t piece = task * piecesPerTask; piece < std::min(pieces, (task + 1) * piecesPerTask);
          ++piece) {
-      for (Observation<Wide>& stripe : sums) stripe.fill(0.0);
+      const std::size_t member = piece / slabs;
+      Instant instant = {{}, presentStep_, presentWord_};
+      if (member * kGradientSize < presentKappa_.size()) {
+        std::copy_n(&presentKappa_[member * kGradientSize], kGradientSize, instant.kappa.begin());
+      }
+      std::fill(sums.begin(), sums.end(), Wide(0.0));
       const std::size_t first = piece % slabs * slabBundles;
       for (std::size_t bundle = first; bundle < std::min(first + slabBundles, bundles()); ++bundle) {
-        accumulate(piece / slabs, bundle, sums[bundle & (stripes - 1)]);
+        job.checkpoint();
+        accumulate(member, bundle, instant, std::span(sums).subspan((bundle & (stripes - 1)) * width, width));
       }
-      addLanesToGroups(sums, std::span(partialSums).subspan(piece * groups_, groups_));
+      addLanesToGroups(sums, target.subspan(piece * pieceSize, pieceSize), width);
     }
   });
+  for (std::size_t piece = 0; piece < partialSums.size() / pieceSize; ++piece) {
+    for (std::size_t i = 0; i < pieceSize; ++i)
+      totals[piece / slabs * pieceSize + i] += partialSums[piece * pieceSize + i];
+  }
+}
 
-  const Observation<double> offset = hasTwin_ ? observationAtRest() : Observation<double>{};
-  std::vector<double> values(groups_ * points() * kObservables);
+std::vector<double> Ensemble::averages(const Job& job) const {
+  std::vector<double> totals;
+  addToSums(totals, job);
+  return averagesOf(totals, 1);
+}
+
+// A point at rest has the very sums of the twin, and so gives exactly the values at rest.
+std::vector<double> Ensemble::averagesOf(const std::vector<double>& totals, std::size_t observations) const {
+  const std::size_t width = tensors() * kComponents;
+  require(atRest_.empty() || atRest_.size() == width, "atRest must be empty, or hold one observation");
+  std::vector<double> values(valuesPerTime());
   for (std::size_t point = 0; point < points(); ++point) {
     for (std::size_t group = 0; group < groups_; ++group) {
-      const auto groupSize = static_cast<double>(ceilDivide(paths_ - group, groups_));
-      Observation<double> sum{};
-      for (std::size_t slab = 0; slab < slabs; ++slab) {
-        const Observation<double>& partial = partialSums[(point * slabs + slab) * groups_ + group];
-        for (std::size_t i = 0; i < kObservables; ++i) sum[i] += partial[i];
+      const double share = 1 / static_cast<double>(observations * ceilDivide(paths_ - group, groups_));
+      double* first = &values[slot(0, group, point, 0)];
+      const double* own = &totals[(point * groups_ + group) * width];
+      const double* twin = &totals[((members() - 1) * groups_ + group) * width];
+      for (std::size_t i = 0; i < width; ++i) {
+        const bool hasControl = !atRest_.empty() && !std::isnan(atRest_[i]);
+        first[i / kComponents * points() * kComponents + i % kComponents] =
+            hasControl ? atRest_[i] + (own[i] - twin[i]) * share : own[i] * share;
       }
-      for (std::size_t i = 0; i < kObservables; ++i)
-        values[slot(0, group, point, i)] = offset[i] + sum[i] / groupSize;
     }
   }
   return values;

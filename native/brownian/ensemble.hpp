@@ -2,19 +2,21 @@
 #pragma once
 
 #include "core/field.hpp"
+#include "core/random.hpp"
 #include "core/wide.hpp"
 
 namespace rheokin {
 
 // Settings:
-//   paths, seed
-//   dt         the longest step; each drive is cut into equal steps
-//   stepStrain the most that a step may be, times the largest entry of any point's gradient
-//   evenSteps  rounds the number of steps up to even, so that all of them can be paired
-//   stride     2 takes those steps in pairs with their noise summed, which gives the same paths at twice
-//              the step, and so measures the bias
+//   paths, seed, series
+//   dt         the longest interval; each drive is cut into equal intervals
+//   stepStrain the most that an interval may be, times the largest entry of any point's gradient
+//   split      the steps of the grid in each interval
+//   stride     takes so many steps as one with their noise summed, which gives the same paths at a longer
+//   step headStart  the paths first spend so long under the first drive's gradient, with noise of their own
 //   groups     the replicas: path p belongs to group p mod groups
-//   controlVariate   subtracts a twin at rest, driven by the same noise, whose averages are known
+//   atRest     empty, or the exact observation at rest. A twin at rest, driven by the same noise, then serves
+//              as a control variate for each value that is not NaN.
 //
 // Paths lie in SIMD lanes. All points see the same noise, as Brownian configuration fields do.
 class Ensemble : public Field {
@@ -22,16 +24,25 @@ class Ensemble : public Field {
   explicit Ensemble(const Settings& settings);
 
   [[nodiscard]] std::size_t replicas() const override { return groups_; }
+  [[nodiscard]] bool canAverage() const override { return true; }
+  // The time of so many of its steps under a drive, but of no more than half as many as the drive has
+  // intervals. Either way it is in proportion to the step.
+  [[nodiscard]] double spanOf(const Drive& drive, double steps) const;
 
  protected:
   // Steps `first` to `end` of a drive's grid, taken `stride` at a time.
   struct Leg {
     const Drive& drive;
     double dt;                // of the grid
-    std::uint64_t firstDraw;  // the draw that holds the noise of the grid's steps 0 and 1
+    std::uint64_t firstWord;  // the number of the noise of the grid's step 0
     std::uint64_t first;
     std::uint64_t end;
     std::uint64_t stride;
+
+    // The factor on kappa at a node of the grid.
+    [[nodiscard]] double gainAt(std::uint64_t node) const {
+      return drive.omega == 0 ? 1 : std::cos(drive.omega * (dt * static_cast<double>(node)));
+    }
   };
 
   // Half-open ranges of members and of bundles.
@@ -42,38 +53,67 @@ class Ensemble : public Field {
     std::size_t endBundle;
   };
 
+  // What an observation may depend on besides the state.
+  struct Instant {
+    Gradient<double> kappa;
+    double dt;
+    std::uint64_t word;  // differs from one node to the next
+  };
+
   // A member is a point or the twin, which comes last. A bundle is one Wide of paths.
-  [[nodiscard]] std::size_t members() const { return points() + (hasTwin_ ? 1 : 0); }
+  [[nodiscard]] std::size_t members() const { return points() + (atRest_.empty() ? 0 : 1); }
   [[nodiscard]] std::size_t bundles() const { return ceilDivide(paths_, Wide::kLanes); }
   [[nodiscard]] std::size_t paths() const { return paths_; }
-  [[nodiscard]] std::uint64_t seed() const { return seed_; }
-  [[nodiscard]] bool hasTwin() const { return hasTwin_; }
-  [[nodiscard]] double operationsPerStep() const { return 100 * static_cast<double>(members() * paths_); }
-  // 1 in the lanes that hold a path, and 0 in the padding of the last bundle.
-  [[nodiscard]] Wide occupancy(std::size_t bundle) const;
+  [[nodiscard]] const Seed& seed() const { return seed_; }
+  [[nodiscard]] double operationsPerStep() const { return 30 * static_cast<double>(members() * rows()); }
+  [[nodiscard]] const double* gradientOf(std::size_t member, const Drive& drive) const;
+  // Zero in the padding of the last bundle.
+  [[nodiscard]] Wide withoutPadding(const Wide& value, std::size_t bundle) const;
 
-  // Returns the number of rejected moves.
-  virtual double marchTile(const Leg& leg, const Tile& tile, const Job& job) = 0;
-  // Adds a bundle's observables, less those of the twin, to the sums.
-  virtual void accumulate(std::size_t point, std::size_t bundle, Observation<Wide>& sums) const = 0;
-  [[nodiscard]] virtual Observation<double> observationAtRest() const = 0;
+  // Returns the number of rejected moves in each lane.
+  virtual Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) = 0;
+  // Adds a bundle's observables to the sums.
+  virtual void accumulate(std::size_t member, std::size_t bundle, const Instant& instant,
+                          std::span<Wide> sums) const = 0;
 
   void integrate(const Drive& drive, Report& report, Job& job) override;
   void observeState(Report& report, const Job& job) override { report.values = averages(job); }
 
- private:
-  double march(const Leg& leg, double gridSteps, Job& job);
+  // The head start, the first time that it is asked for.
+  double takeHeadStart() { return std::exchange(headStart_, 0); }
+  // Notes the gradient under which the state will be observed.
+  void setPresent(const Drive& drive, double gain, double dt, std::uint64_t word);
   [[nodiscard]] std::vector<double> averages(const Job& job) const;
+  // Adds the present observation to sums by member, group and observable, which may be empty at first.
+  void addToSums(std::vector<double>& totals, const Job& job) const;
+  [[nodiscard]] std::vector<double> averagesOf(const std::vector<double>& totals,
+                                               std::size_t observations) const;
+
+ private:
+  [[nodiscard]] double gridStepsOf(const Drive& drive, double duration) const;
+  void march(const Leg& leg, double gridSteps, Report& report, Job& job);
+  // `marchTo` takes a node of the drive's grid.
+  using MarchTo = std::function<void(std::uint64_t)>;
+  void observeEach(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,
+                   const Job& job);
+  void observeMean(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,
+                   const Job& job);
 
   std::size_t paths_;
-  std::uint64_t seed_;
-  double longestStep_;
+  Seed seed_;
+  double longestInterval_;
   double stepStrain_;
-  bool hasEvenSteps_;
+  std::uint64_t split_;
   std::uint64_t stride_;
+  double headStart_;
   std::size_t groups_;
-  bool hasTwin_;
-  std::uint64_t drawsUsed_ = 0;  // so that every drive has fresh noise
+  std::vector<double> atRest_;
+  Wide lastOccupancy_;
+  std::uint64_t wordsUsed_ = 0;  // so that every drive has fresh noise
+
+  std::vector<double> presentKappa_;
+  double presentStep_ = longestInterval_;
+  std::uint64_t presentWord_ = 0;
 };
 
 }  // namespace rheokin

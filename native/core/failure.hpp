@@ -12,6 +12,7 @@ class Failure : public std::runtime_error {
   enum class Kind {
     input,      // an argument is out of range, or a buffer has the wrong size
     diverged,   // the solution left the set of physical states
+    stalled,    // the iteration of an implicit step did not converge
     tooCostly,  // the step limit was reached
     cancelled,
   };

@@ -48,13 +48,15 @@ void Field::advance(const Drive& drive, Report& report, Job& job) {
   require(allFinite(times) && std::is_sorted(times.begin(), times.end()), "times must be finite and ascend");
   require(times.empty() || (times.front() >= 0 && times.back() <= drive.duration),
           "times must lie within the duration");
-  const std::size_t valuesPerTime = replicas() * points_ * kObservables;
-  requireFits(static_cast<double>(times.size()) * static_cast<double>(valuesPerTime),
+  require(!drive.isAveraged || (canAverage() && !times.empty()),
+          "only sample paths can be averaged over times");
+  const std::size_t outputs = drive.isAveraged ? 1 : times.size();
+  requireFits(static_cast<double>(outputs) * static_cast<double>(valuesPerTime()),
               "the observations must fit in 8 GiB");
 
   ensurePrepared(job);
   report = {std::move(report.values)};
-  report.values.resize(times.size() * valuesPerTime);
+  report.values.resize(outputs * valuesPerTime());
   integrate(drive, report, job);
   if (!allFinite(report.values)) throwDiverged(drive.duration);
 }
@@ -64,7 +66,7 @@ Report Field::steady(std::span<const double> kappa, Job& job) {
   checkGradients(kappa);
   ensurePrepared(job);
   Report report;
-  report.values.resize(kObservables);
+  report.values.resize(valuesPerTime());
   solveSteady(kappa, report, job);
   if (!allFinite(report.values)) throw Failure(Failure::Kind::diverged, "the steady state is not finite");
   return report;
@@ -72,7 +74,7 @@ Report Field::steady(std::span<const double> kappa, Job& job) {
 
 void Field::observe(Report& report, Job& job) {
   ensurePrepared(job);
-  report.values.resize(replicas() * points_ * kObservables);
+  report.values.resize(valuesPerTime());
   observeState(report, job);
 }
 

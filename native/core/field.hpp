@@ -17,7 +17,7 @@ inline constexpr std::size_t kComponents = 6;
 inline constexpr std::array<std::size_t, kComponents> kRowOf = {0, 1, 2, 0, 0, 1};
 inline constexpr std::array<std::size_t, kComponents> kColumnOf = {0, 1, 2, 1, 2, 2};
 
-// A field reports two tensors: the stress, and the second moment of its microstructure.
+// Every field reports the stress, and then the second moment of its microstructure. Some add others.
 inline constexpr std::size_t kTensors = 2;
 inline constexpr std::size_t kObservables = kTensors * kComponents;
 template <class Lane>
@@ -41,11 +41,13 @@ struct Drive {
   // A hint that the drive is one cycle of a periodic state that is wanted. A field may then leave its
   // state anywhere that is nearer to that periodic state.
   bool seeksCycle = false;
+  // Asks for one observation, the mean of those at the times. The field may move each to a step nearby.
+  bool isAveraged = false;
 };
 
 struct Report {
   std::vector<double> values;               // times × replicas × tensors × points × components
-  std::array<double, kTensors> error = {};  // the solver's own absolute estimate, for a rheometer
+  std::array<double, kTensors> error = {};  // a rheometer's own absolute estimate, for the first two
   double steps = 0;
   double rejectedMoves = 0;
 };
@@ -64,6 +66,10 @@ class Field {
   [[nodiscard]] virtual std::size_t rows() const = 0;
   // Independent estimates of each observation. Their spread gives a sampling method's standard error.
   [[nodiscard]] virtual std::size_t replicas() const { return 1; }
+  // Blocks of six numbers in one observation. A scalar takes the first place of a block of its own.
+  [[nodiscard]] virtual std::size_t tensors() const { return kTensors; }
+  [[nodiscard]] virtual bool canAverage() const { return false; }
+  [[nodiscard]] std::size_t valuesPerTime() const { return replicas() * tensors() * points_ * kComponents; }
 
   // Reuses the memory of the report's values.
   void advance(const Drive& drive, Report& report, Job& job);
@@ -91,7 +97,7 @@ class Field {
   // Where a point's observable goes in Report::values.
   [[nodiscard]] std::size_t slot(std::size_t time, std::size_t replica, std::size_t point,
                                  std::size_t observable) const {
-    const std::size_t tensor = (time * replicas() + replica) * kTensors + observable / kComponents;
+    const std::size_t tensor = (time * replicas() + replica) * tensors() + observable / kComponents;
     return (tensor * points_ + point) * kComponents + observable % kComponents;
   }
 
@@ -103,6 +109,8 @@ class Field {
   virtual double& unknown(std::size_t row, std::size_t point) = 0;
 
  private:
+  friend class CompositeField;
+
   void checkGradients(std::span<const double> kappa) const;
   void ensurePrepared(Job& job);
 

@@ -12,7 +12,15 @@
 namespace rheokin {
 
 // Separates the uses of one (seed, path, index).
-enum class Stream : std::uint32_t { increments, initialDirection, initialLength };
+enum class Stream : std::uint32_t { increments, initialDirection, initialLength, acceptance, trialStep };
+
+// The series of one seed are independent, as the levels and batches of one run must be.
+struct Seed {
+  static constexpr std::uint32_t kSeries = 1U << 24U;
+
+  std::uint64_t key = 0;
+  std::uint32_t series = 0;
+};
 
 // 128 random bits for each lane.
 using RandomWords = std::array<Bits, 2>;
@@ -50,9 +58,15 @@ RHEOKIN_INLINE std::array<RandomWords, Count> philox(std::array<std::array<Bits,
   return result;
 }
 
+RHEOKIN_INLINE std::array<Bits, 4> counterOf(const Seed& seed, const Bits& paths, const Bits& index,
+                                             Stream stream) {
+  return {paths, index, index >> 32,
+          Bits(std::uint64_t{seed.series} << 8U | static_cast<std::uint32_t>(stream))};
+}
+
 // Draw number `index` of `stream`, for the Count × Vector::size paths from `firstPath` on.
 template <std::size_t Count>
-RHEOKIN_INLINE std::array<RandomWords, Count> draw(std::uint64_t seed, std::uint64_t firstPath,
+RHEOKIN_INLINE std::array<RandomWords, Count> draw(const Seed& seed, std::uint64_t firstPath,
                                                    std::uint64_t index, Stream stream) {
   std::array<std::uint64_t, Bits::size> laneNumbers{};
   for (std::size_t lane = 0; lane < Bits::size; ++lane) laneNumbers[lane] = lane;
@@ -60,10 +74,9 @@ RHEOKIN_INLINE std::array<RandomWords, Count> draw(std::uint64_t seed, std::uint
   std::array<std::array<Bits, 4>, Count> counters;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < Count; ++i) {
-    const Bits paths = lanes + Bits(firstPath + i * Bits::size);
-    counters[i] = {paths, Bits(index), Bits(index >> 32U), Bits(static_cast<std::uint64_t>(stream))};
+    counters[i] = counterOf(seed, lanes + Bits(firstPath + i * Bits::size), Bits(index), stream);
   }
-  return philox(counters, seed);
+  return philox(counters, seed.key);
 }
 
 // The number in [1, 2) with the given 52-bit fraction.
@@ -81,6 +94,51 @@ inline std::array<Vector, 2> normalPair(const RandomWords& words) {
   const Vector radius = xsimd::sqrt(-2.0 * xsimd::log(uniform(words[0])));
   const auto [sine, cosine] = xsimd::sincos(2 * std::numbers::pi * uniform(words[1]));
   return {radius * cosine, radius * sine};
+}
+
+using Singles = xsimd::batch<float>;
+using Integers = xsimd::batch<std::int32_t>;
+
+// ln x for a normal positive x = m 2^n, by the series of atanh((m - 1) / (m + 1)) with m between sqrt(1/2)
+// and sqrt(2). It is twice as fast as xsimd's, which has special cases to look for.
+RHEOKIN_INLINE Singles plainLog(const Singles& x) {
+  const Integers rootHalf(std::bit_cast<std::int32_t>(std::numbers::sqrt2_v<float> / 2));
+  const Integers shifted = std::bit_cast<Integers>(x) - rootHalf;
+  const auto m = std::bit_cast<Singles>((shifted & Integers(0x007FFFFF)) + rootHalf);
+  const Singles s = (m - 1.0F) / (m + 1.0F);
+  const Singles s2 = s * s;
+  const Singles series = 2.0F + s2 * (2.0F / 3 + s2 * (2.0F / 5 + s2 * (2.0F / 7 + s2 * (2.0F / 9))));
+  return s * series + std::numbers::ln2_v<float> * xsimd::to_float(shifted >> 23);
+}
+
+// Four standard normal numbers by the same transform in single precision, which costs a quarter as much.
+// They reach 6.6 deviations, and their moments are right to about 1e-7.
+RHEOKIN_INLINE std::array<Vector, 4> normalQuad(const RandomWords& words) {
+  const auto ofRadius = std::bit_cast<Integers>(words[0]);
+  const auto ofAngle = std::bit_cast<Integers>(words[1]);
+  const Singles share = (xsimd::to_float(ofRadius & Integers(0x7FFFFFFF)) + 0.5F) * 0x1p-31F;
+  const Singles radius = xsimd::sqrt(-2.0F * plainLog(share));
+  // On a quarter of the circle Taylor's series suffice. A sign and a swap reach the other three.
+  const Singles angle = xsimd::to_float(ofAngle) * (std::numbers::pi_v<float> / 4 * 0x1p-31F);
+  const Singles a2 = angle * angle;
+  const Singles sine =
+      angle * (1.0F - a2 * (1.0F / 6 - a2 * (1.0F / 120 - a2 * (1.0F / 5040 - a2 * (1.0F / 362880)))));
+  const Singles cosine = 1.0F - a2 * (0.5F - a2 * (1.0F / 24 - a2 * (1.0F / 720 - a2 * (1.0F / 40320))));
+  const Singles reach = xsimd::copysign(0x1p27F * radius, xsimd::to_float(ofRadius));
+  const auto isSwapped = (ofAngle & Integers(1)) == Integers(1);
+  const Integers along = xsimd::to_int(reach * cosine);
+  const Integers across = xsimd::to_int(reach * sine);
+
+  // Each half of a lane is widened as a fixed-point number, so that no value changes its lane.
+  const auto unsign = [](const Integers& value) {
+    return std::bit_cast<Bits>(value) ^ Bits(0x8000000080000000U);
+  };
+  const auto widen = [](const Bits& fraction) {
+    return 32.0 * (withFraction(fraction & Bits(0xFFFFFFFF00000U)) - Vector(1.5));
+  };
+  const Bits first = unsign(xsimd::select(isSwapped, across, along));
+  const Bits second = unsign(xsimd::select(isSwapped, along, across));
+  return {widen(first << 20), widen(second << 20), widen(first >> 12), widen(second >> 12)};
 }
 
 // Bounded increments y (c1 y² + c2), with y uniform on (-1/2, 1/2), that share their first five
@@ -108,13 +166,15 @@ class WeakIncrements {
 };
 
 // Gamma variates with `shape` ≥ 1 and unit scale, by rejection (Marsaglia and Tsang, 2000).
-inline Vector gammaVariate(double shape, std::uint64_t seed, std::uint64_t firstPath, Stream stream) {
+// It takes as many draws as it needs, from `firstIndex` on.
+inline Vector gammaVariate(double shape, const Seed& seed, std::uint64_t firstPath, std::uint64_t firstIndex,
+                           Stream stream) {
   const double mode = shape - 1.0 / 3;
   const double spread = 1 / std::sqrt(9 * mode);
   Vector result(0.0);
-  for (std::uint64_t attempt = 0; xsimd::any(result == Vector(0.0)); ++attempt) {
-    const Vector normal = normalPair(draw<1>(seed, firstPath, 2 * attempt, stream)[0])[0];
-    const Vector threshold = xsimd::log(uniform(draw<1>(seed, firstPath, 2 * attempt + 1, stream)[0][0]));
+  for (std::uint64_t index = firstIndex; xsimd::any(result == Vector(0.0)); index += 2) {
+    const Vector normal = normalPair(draw<1>(seed, firstPath, index, stream)[0])[0];
+    const Vector threshold = xsimd::log(uniform(draw<1>(seed, firstPath, index + 1, stream)[0][0]));
     const Vector root = xsimd::max(1.0 + spread * normal, Vector(1e-100));
     const Vector cube = root * root * root;
     const Vector logAcceptance = 0.5 * normal * normal + mode * (1.0 - cube + xsimd::log(cube));

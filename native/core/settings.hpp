@@ -1,11 +1,13 @@
 // Named arguments from which a kernel builds itself. Every read checks presence and range.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <span>
 #include <sstream>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -38,6 +40,20 @@ class Settings {
   [[nodiscard]] const std::string& text(const std::string& name) const { return get<std::string>(name); }
   [[nodiscard]] std::span<const double> numbers(const std::string& name) const {
     return get<std::vector<double>>(name);
+  }
+
+  // The place of a text among the names that it may have.
+  [[nodiscard]] std::size_t choice(const std::string& name,
+                                   std::initializer_list<std::string_view> names) const {
+    const auto* found = std::find(names.begin(), names.end(), text(name));
+    if (found == names.end()) throw Failure(Failure::Kind::input, name + " cannot be " + text(name));
+    return found - names.begin();
+  }
+
+  // A copy in which these values are added or replaced.
+  [[nodiscard]] Settings with(std::map<std::string, Value> changes) const {
+    changes.insert(values_.begin(), values_.end());
+    return Settings(std::move(changes));
   }
 
  private:

@@ -77,6 +77,17 @@ struct Interleaved {
     };
     return byPart(choose, a, b, ifLess, otherwise);
   }
+
+  // Whether `a <= b` in every lane, which a NaN fails.
+  RHEOKIN_INLINE friend bool isAtMost(In a, In b) {
+    auto holds = a.part[0] <= b.part[0];
+    for (std::size_t i = 1; i < Parts; ++i) holds = holds & (a.part[i] <= b.part[i]);
+    return xsimd::all(holds);
+  }
+
+  double& lane(std::size_t index) {
+    return reinterpret_cast<double*>(this)[index];
+  }
 };
 
 // The lanes of a Brownian step, whose divisions and square roots have the longest latency.

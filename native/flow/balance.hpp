@@ -20,19 +20,27 @@
 
 namespace rheokin {
 
-// Settings: Re, Wi, solventViscosity, polymerViscosity and modulus.
+// Settings: Re, Wi, solventViscosity, polymerViscosity and modulus; and of the molecule, links, its
+// longest relaxationTime, and viscousShare, the part of its viscosity at rest that answers at once.
 struct Fluid {
   explicit Fluid(const Settings& settings)
       : reynolds(settings.number("Re", 0, 1e9)),
         weissenberg(settings.number("Wi", 1e-12, 1e9)),
         solventViscosity(settings.number("solventViscosity", 0, 1e9)),
         modulus(settings.number("modulus", 0, 1e30)),
+        links(settings.number("links", 1, 1e9)),
+        relaxationTime(settings.number("relaxationTime", 1e-15, 1e30)),
+        instantViscosity(settings.number("viscousShare", 0, 1) *
+                         settings.number("polymerViscosity", 0, 1e30)),
         splitViscosity(2 * std::max(0.0, settings.number("polymerViscosity", 0, 1e30) - solventViscosity)) {}
 
   double reynolds;
   double weissenberg;
   double solventViscosity;
   double modulus;
+  double links;
+  double relaxationTime;
+  double instantViscosity;
   // eta. A solvent that outweighs the polymer does as well without it, and the matrix is then smaller.
   double splitViscosity;
 

@@ -76,7 +76,7 @@ Dense Gauges::nodalValues(const Job& job) {
   const Mesh& mesh = flow_.mesh();
   const Motion& motion = flow_.motion();
   const std::span<const double> tensors = flow_.tensors();
-  const Index components = tensors.empty() ? 0 : kTensors * kPlanarComponents;
+  const Index components = tensors.size() / (mesh.pointCount() * kComponents) * kPlanarComponents;
   Dense values(mesh.nodeCount(), kFirstTensor + components);
   values.leftCols<2>() = motion.velocity.transpose();
   values.col(kPressure) = motion.pressure();
@@ -98,7 +98,8 @@ Dense Gauges::nodalValues(const Job& job) {
     values.col(kFirstTensor + i) =
         averageAtNodes([&](const CellBatch& batch) { return batch.atPoints(first, kComponents); });
   }
-  if (components > 0) makePositive(values.rightCols(kPlanarComponents));
+  for (Index first = kPlanarComponents; first < components; first += kPlanarComponents)
+    makePositive(values.middleCols(kFirstTensor + first, kPlanarComponents));
   return values;
 }
 
@@ -118,6 +119,19 @@ double Gauges::sizeOf(const Column& values) const {
   return largest * std::exp2(-(bin + 1.0) / kBinsPerOctave);
 }
 
+double Gauges::velocityNorm() const {
+  Column parts = Column::Zero(cellsOfNode_.size());
+  for (const CellBatch& batch : flow_.batches()) {
+    const SixVectors nodal = batch.atNodes(flow_.motion().velocity);
+    const Six u = applyTable(referenceTriangle().values, nodal.x);
+    Six speed2 = applyTable(referenceTriangle().values, nodal.y);
+    for (std::size_t i = 0; i < kCellPoints; ++i)
+      speed2[i] = batch.area[i] * (u[i] * u[i] + speed2[i] * speed2[i]);
+    batch.addToNodes(speed2, parts.data());
+  }
+  return std::sqrt(parts.sum());
+}
+
 double Gauges::relativeChange(const Dense& values, Index first, Index count) const {
   if (first >= values.cols()) return 0;
   if (lastValues_.size() == 0) return 1;
@@ -131,6 +145,7 @@ std::vector<double> Gauges::read(bool withNodes, const Job& job) {
   Dense values = nodalValues(job);
   std::vector<double> reading = boundaryLoads(flow_, job);
   for (const double extreme : streamFunction_.range(values.col(kStreamFunction))) reading.push_back(extreme);
+  reading.push_back(velocityNorm());
   reading.push_back(relativeChange(values, kU, 2));
   reading.push_back(relativeChange(values, kFirstTensor, kPlanarComponents));
   for (Index quantity = 0; quantity < values.cols(); ++quantity) {

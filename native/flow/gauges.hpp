@@ -18,6 +18,7 @@ class Gauges {
   // In turn:
   //   the loads of boundary_loads.hpp
   //   the least and the greatest value of the stream function
+  //   the root of the integral of the squared speed
   //   the relative change of the velocity and of the stress since the last reading, as root mean squares
   //   for each quantity: its mean, its size, its values at the stations, and if asked, those at the nodes
   std::vector<double> read(bool withNodes, const Job& job);
@@ -27,6 +28,7 @@ class Gauges {
   [[nodiscard]] Dense nodalValues(const Job& job);
   [[nodiscard]] Column averageAtNodes(const std::function<Six(const CellBatch&)>& atPoints) const;
   [[nodiscard]] double sizeOf(const Column& values) const;
+  [[nodiscard]] double velocityNorm() const;
   [[nodiscard]] double relativeChange(const Dense& values, Index first, Index count) const;
 
   PlaneFlow& flow_;

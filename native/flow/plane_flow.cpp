@@ -5,7 +5,7 @@ namespace {
 
 // No flow in its own units is this fast.
 constexpr double kMostSpeed = 1e12;
-// In the material's time.
+// In the material's relaxation times.
 constexpr double kTimeOfMean = 0.1;
 
 NodeVectors nodeVectorsFrom(std::span<const double> numbers, const Mesh& mesh) {
@@ -22,7 +22,7 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
       dt_(settings.number("dt", 1e-300, 1e300)),
       isSteady_(settings.flag("steady")),
       momentum_(mesh_, batches_, fluid_),
-      wallVelocity_(nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_)),
+      firstGuess_(nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_)),
       motion_{NodeVectors::Zero(2, mesh_.nodeCount()),
               Dense::Zero(mesh_.nodeCount(), fluid_.cornerUnknowns())} {
   for (const Boundary& boundary : mesh_.boundaries()) {
@@ -30,9 +30,13 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
   }
   if (field != nullptr) polymer_.emplace(settings, *field, mesh_, batches_, fluid_, dt_, job);
   balance_.rate = isSteady_ ? 0 : 1.5 / dt_;
-  balance_.memory = NodeVectors::Zero(2, mesh_.nodeCount());
-  balance_.oldVelocity = balance_.memory;
-  balance_.force = balance_.memory;
+  balance_.force = motion_.velocity;
+  if (const auto given = settings.numbers("initialVelocity"); !given.empty()) {
+    motion_.velocity = nodeVectorsFrom(given, mesh_);
+    firstGuess_ = motion_.velocity;
+  }
+  balance_.oldVelocity = motion_.velocity;
+  balance_.memory = -balance_.rate * motion_.velocity;
 }
 
 void PlaneFlow::advance(const Settings& call, Job& job) {
@@ -56,7 +60,7 @@ void PlaneFlow::advance(const Settings& call, Job& job) {
 // The start is impulsive, so the velocity just after it is not known. Backward Euler steps of 2 dt / 3 use
 // the matrix of all later steps, and the line through two of them gives a past that keeps the second order.
 void PlaneFlow::start(Job& job) {
-  solveBalance(wallVelocity_, job);
+  solveBalance(firstGuess_, job);
   const NodeVectors first = motion_.velocity;
   balance_.oldVelocity = first;
   balance_.memory = -balance_.rate * first;
@@ -74,7 +78,7 @@ void PlaneFlow::step(Job& job) {
   if (polymer_) polymer_->advance(velocity + change / 2, velocity + change, inlets_, job);
   // Against a running mean of the velocity, the lag viscosity damps all that oscillates faster than the mean
   // follows (Åkervik et al., 2006). Steady states stay as they are, but the way to them is not true to time.
-  const double followed = isDamped_ ? std::min(1.0, dt_ / (kTimeOfMean * fluid_.weissenberg)) : 1;
+  const double followed = isDamped_ ? std::min(1.0, dt_ / (kTimeOfMean * fluid_.relaxationTime)) : 1;
   balance_.oldVelocity = (1 - followed) * balance_.oldVelocity + followed * velocity;
   // du/dt = (3 u_new - 4 u + u_earlier) / (2 dt).
   balance_.memory = -balance_.rate * (velocity + change / 3);
@@ -112,7 +116,8 @@ void PlaneFlow::explain(const Failure& failure) const {
     message << "at time " << stepsTaken_ * dt_;
   }
   message << " near (" << place.x() << ", " << place.y() << "), " << failure.what();
-  throw Failure(Failure::Kind::diverged, message.str());
+  const bool hasStalled = failure.kind() == Failure::Kind::stalled;
+  throw Failure(hasStalled ? Failure::Kind::stalled : Failure::Kind::diverged, message.str());
 }
 
 std::span<const double> PlaneFlow::tensors() const {

@@ -15,9 +15,10 @@ namespace rheokin {
 // Settings: those of Mesh, Fluid and Polymer, and
 //   dt, steady
 //   wallVelocity   u and v at each node, which are zero except on moving walls
+//   initialVelocity  likewise, or empty for a fluid at rest. It must have the walls' velocity.
 class PlaneFlow {
  public:
-  // The fluid is at rest. `field` is null if there is no polymer.
+  // `field` is null if there is no polymer.
   PlaneFlow(const Settings& settings, Field* field, Job& job);
   PlaneFlow(const PlaneFlow&) = delete;
   PlaneFlow& operator=(const PlaneFlow&) = delete;
@@ -52,7 +53,7 @@ class PlaneFlow {
   Momentum momentum_;
   std::vector<Inlet> inlets_;
   std::optional<Polymer> polymer_;
-  NodeVectors wallVelocity_;
+  NodeVectors firstGuess_;  // which has the velocity of the walls
 
   Motion motion_;
   NodeVectors earlierVelocity_;  // a step ago

@@ -14,7 +14,8 @@ std::unique_ptr<Transport> makeTransport(const Settings& settings, const Mesh& m
                                          const CellBatches& batches) {
   const std::string& name = settings.text("transport");
   if (name == "semi-lagrangian") return makeSemiLagrangianTransport(mesh);
-  require(name == "dg", "transport must be dg or semi-lagrangian");
+  if (name == "none") return nullptr;
+  require(name == "dg", "transport must be dg, semi-lagrangian or none");
   return makeUpwindTransport(mesh, batches, settings.number("transportTolerance", 1e-14, 1));
 }
 
@@ -45,14 +46,22 @@ void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, std::sp
     checkStrain();
     strain(job);
   });
+  if (transport_) {
+    carry(end, job);
+  } else {
+    std::swap(carried_, strained_);
+  }
+  straining.time([&] { estimateStepViscosity(); });
+}
+
+void Polymer::carry(const NodeVectors& velocity, Job& job) {
   carrying.time([&] {
-    transport_->setUp(end, dt_, job);
+    transport_->setUp(velocity, dt_, job);
     transport_->carry(field_, job);
   });
   straining.time([&] {
     field_.observe(carried_, job);
     averageOverTransport();
-    estimateStepViscosity();
   });
 }
 
@@ -98,7 +107,7 @@ void Polymer::checkStrain() const {
 
 void Polymer::averageOverTransport() {
   const std::span<const double> shares = transport_->middleShares();
-  for (std::size_t tensor = 0; tensor < kTensors; ++tensor) {
+  for (std::size_t tensor = 0; tensor < field_.tensors(); ++tensor) {
     const double* before = &strained_.values[tensor * field_.points() * kComponents];
     double* after = &carried_.values[tensor * field_.points() * kComponents];
     for (std::size_t point = 0; point < shares.size(); ++point) {
@@ -109,28 +118,30 @@ void Polymer::averageOverTransport() {
   }
 }
 
-// A strain e changes the stress by e (stress + I) if the molecules follow it. Springs whose stiffness f has
-// risen answer f times as strongly, but yield after a time Wi / f². The ratio of the two tensors' traces
-// gives f.
+// A strain e changes the stress by e (stress + links I) if the molecules follow it. Springs whose stiffness f
+// has risen answer f times as strongly, but yield after 1 / f² of the relaxation time. The ratio of the first
+// two tensors' traces gives f. Rods also answer with a viscosity, which grows as they align.
 void Polymer::estimateStepViscosity() {
   const std::size_t points = field_.points();
+  const double links = fluid_.links;
   const auto dim = static_cast<double>(field_.dim());
   for (std::size_t point = 0; point < points; ++point) {
     const double* stress = &carried_.values[point * kComponents];
     const double* moment = stress + points * kComponents;
     const double half = (stress[0] - stress[1]) / 2;
     const double largest =
-        1 + std::max(0.0, stress[1] + half + std::sqrt(half * half + stress[3] * stress[3]));
+        links + std::max(0.0, stress[1] + half + std::sqrt(half * half + stress[3] * stress[3]));
     if (!(largest < kMostStress)) throw Failure(Failure::Kind::diverged, "the stress blew up", point);
-    const double ratio = (stress[0] + stress[1] + stress[2] + dim) / (moment[0] + moment[1] + moment[2]);
+    const double ratio =
+        ((stress[0] + stress[1] + stress[2]) / links + dim) / (moment[0] + moment[1] + moment[2]);
     const double stiffness = ratio > 1 ? ratio : 1;
-    const double time = std::min(stiffness * dt_, fluid_.weissenberg / stiffness);
-    stepViscosity_[point] = fluid_.modulus * largest * time;
+    const double time = std::min(stiffness * dt_, fluid_.relaxationTime / stiffness);
+    stepViscosity_[point] = fluid_.modulus * largest * time + 2 * fluid_.instantViscosity * largest / links;
     if (damping_ == 0) continue;
     // A reference velocity that lags by more than a step needs twice the viscosity to stay stable.
     const double stretch = 0.03 + std::min(largest / kWellStretched, 1.0);
     stepViscosity_[point] =
-        2 * stepViscosity_[point] + damping_ * stretch * fluid_.modulus * fluid_.weissenberg;
+        2 * stepViscosity_[point] + damping_ * stretch * fluid_.modulus * fluid_.relaxationTime;
   }
 }
 

@@ -11,7 +11,8 @@
 
 namespace rheokin {
 
-// Settings: transport, which is dg or semi-lagrangian; and transportTolerance.
+// Settings: transport, which is dg, semi-lagrangian, or none to leave each point to itself; and
+// transportTolerance.
 class Polymer {
  public:
   Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
@@ -37,6 +38,7 @@ class Polymer {
   void writeGradients(const NodeVectors& velocity, const Job& job);
   void checkStrain() const;
   void strain(Job& job);
+  void carry(const NodeVectors& velocity, Job& job);
   void averageOverTransport();
   void estimateStepViscosity();
 

@@ -5,8 +5,6 @@
 namespace rheokin {
 namespace {
 
-using Values = std::map<std::string, Settings::Value>;
-
 std::vector<double> gradientIn(std::size_t dim) {
   if (dim == 1) return {0.6, 0, 0, 0, 0, 0, 0, 0, 0};
   if (dim == 2) return {0.2, 0.9, 0, -0.1, -0.2, 0, 0, 0, 0};
@@ -25,7 +23,7 @@ Settings settingsWith(Values values, std::size_t dim) {
                       {"stepTolerance", 1e-8},
                       {"rheometer", 0.0},
                       {"factorise", 0.0}});
-  return Settings(values);
+  return Settings(withEnsemble(values));
 }
 
 // The last point's observation at the end, averaged over replicas.
@@ -44,7 +42,7 @@ Observation<double> observe(const Values& values, std::size_t dim, double omega 
   Observation<double> mean{};
   for (std::size_t replica = 0; replica < field->replicas(); ++replica) {
     for (std::size_t i = 0; i < kObservables; ++i) {
-      const std::size_t tensor = (2 * field->replicas() + replica) * kTensors + i / kComponents;
+      const std::size_t tensor = (2 * field->replicas() + replica) * field->tensors() + i / kComponents;
       const std::size_t index = ((tensor + 1) * field->points() - 1) * kComponents + i % kComponents;
       mean[i] += report.values[index] / static_cast<double>(field->replicas());
     }
@@ -74,22 +72,85 @@ TEST_CASE("Brownian dumbbells agree with the deterministic kernels") {
     for (const bool isFene : {true, false}) {
       const auto exact =
           isFene ? observe({}, dim, 2) : observe({{"kernel", "peterlin"}, {"b", HUGE_VAL}}, dim, 2);
+      std::vector<double> atRest(kObservables);
+      std::fill_n(&atRest[kComponents], dim, isFene ? 10.0 / static_cast<double>(12 + dim) : 1);
       for (const bool isEuler : {true, false}) {
-        const Values ensemble = {{"kernel", "brownian-dumbbells"},
+        const Values ensemble = {{"kernel", "brownian"},
                                  {"spring", isFene ? "fene" : "hookean"},
                                  {"scheme", isEuler ? "euler-maruyama" : "predictor-corrector"},
                                  {"points", 2.0},
                                  {"paths", 20001.0},
-                                 {"seed", 1.0},
-                                 {"dt", 1.0 / 75},
-                                 {"stepStrain", 1.0},
-                                 {"evenSteps", isEuler ? 0.0 : 1.0},
+                                 {"dt", isEuler ? 1.0 / 75 : 2.0 / 75},
+                                 {"split", isEuler ? 1.0 : 2.0},
                                  {"stride", isEuler ? 1.0 : 2.0},
                                  {"groups", isEuler ? 1.0 : 256.0},
-                                 {"controlVariate", 1.0}};
+                                 {"gaussian", dim == 2 ? 0.0 : 1.0},
+                                 {"atRest", atRest}};
         CHECK(distance(observe(ensemble, dim, 2), exact) < 0.06);
       }
     }
+  }
+}
+
+TEST_CASE("every solver takes a chain along the same paths") {
+  for (std::size_t dim = 1; dim <= 3; ++dim) {
+    for (const std::string spring : {"hookean", "fene", "ilc", "wlc"}) {
+      Values chain = {{"kernel", "brownian"},
+                      {"sampler", "spring-chains"},
+                      {"spring", spring},
+                      {"beads", 5.0},
+                      {"paths", 37.0},
+                      {"points", 2.0},
+                      {"dt", 0.2},
+                      {"extras", "endToEnd gyration springLength4 bondAngleCos2 momentGenerating"}};
+      const auto usual = observe(chain, dim, 2);
+      for (const std::string solver :
+           {"two-colour", "gauss-seidel", "jacobi", "sor", "newton", "newton-iterative"}) {
+        chain["solver"] = solver;
+        CHECK(distance(observe(chain, dim, 2), usual) < 1e-6);
+      }
+      chain["solver"] = "auto";
+      chain["root"] = "table";
+      CHECK(distance(observe(chain, dim, 2), usual) < 1e-3);
+    }
+  }
+}
+
+TEST_CASE("rods keep their length, whichever way their tensions and their stress are found") {
+  for (std::size_t dim = 2; dim <= 3; ++dim) {
+    Values rods = {{"kernel", "brownian"},
+                   {"sampler", "rod-chains"},
+                   {"beads", 6.0},
+                   {"dt", 2e-3},
+                   {"solver", "newton"}};
+    const auto byNewton = observe(rods, dim);
+    CHECK(byNewton[6] + byNewton[7] + byNewton[8] == doctest::Approx(1).epsilon(1e-8));
+    rods["solver"] = "picard";
+    rods["filtered"] = 1.0;
+    CHECK(observe(rods, dim)[6] == doctest::Approx(byNewton[6]).epsilon(1e-4));
+  }
+}
+
+TEST_CASE("the levels of every kind sample the same chain") {
+  const Values chain = {{"beads", 3.0}, {"spring", "hookean"}, {"paths", 1024.0}, {"groups", 2.0},
+                        {"dt", 0.05},   {"split", 2.0},        {"stride", 2.0}};
+  const auto exact = observe({{"kernel", "peterlin-modes"},
+                              {"b", HUGE_VAL},
+                              {"modeTimes", std::vector{2.0, 2.0 / 3}},
+                              {"modeWeights", std::vector{0.5, 0.5}}},
+                             2);
+  for (Values level : {Values{{"kernel", "brownian"}, {"sampler", "adaptive-chains"}},
+                       Values{{"kernel", "level"}, {"sampler", "spring-chains"}, {"scheme", "euler-picard"}},
+                       Values{{"kernel", "multilevel-sum"},
+                              {"sampler", "spring-chains"},
+                              {"levelPaths", std::vector{1024.0, 33.0}},
+                              {"giesekus", 1.0},
+                              {"extras", "gyration"},
+                              {"hidesGyration", 1.0},
+                              {"gyrationFactor", 6.0},
+                              {"differenceSteps", 10.0}}}) {
+    level.insert(chain.begin(), chain.end());
+    CHECK(observe(level, 2)[6] == doctest::Approx(exact[6]).epsilon(0.12));
   }
 }
 

@@ -8,7 +8,6 @@
 namespace rheokin {
 namespace {
 
-using Values = std::map<std::string, Settings::Value>;
 using Kind = Boundary::Kind;
 
 constexpr std::size_t kColumns = 3;
@@ -56,6 +55,10 @@ Values channel(Kind left, Kind right, double lidSpeed) {
           {"solventViscosity", 0.25},
           {"polymerViscosity", 0.75},
           {"modulus", 0.75 / 0.2},
+          {"links", 1.0},
+          {"relaxationTime", 0.2},
+          {"viscousShare", 0.0},
+          {"initialVelocity", std::vector<double>()},
           {"dt", 0.05},
           {"steady", 0.0},
           {"transport", "dg"},
@@ -65,25 +68,22 @@ Values channel(Kind left, Kind right, double lidSpeed) {
 Values fieldOf(const std::string& kernel) {
   const std::vector<double> planarGradients = {1, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0, 0,
                                                0, 0, 0, 0, 0,  0, 0, 1, 0, 0, 0, 0, 0};
-  return {{"kernel", kernel},
-          {"dim", 3.0},
-          {"b", 10.0},
-          {"stepTolerance", 1e-4},
-          {"rheometer", 0.0},
-          {"degree", 6.0},
-          {"maxOrder", 0.0},
-          {"weightExponent", 2.0},
-          {"gradients", planarGradients},
-          {"spring", "fene"},
-          {"scheme", "predictor-corrector"},
-          {"paths", 11.0},
-          {"seed", 1.0},
-          {"dt", 0.3},
-          {"stepStrain", HUGE_VAL},
-          {"evenSteps", 0.0},
-          {"stride", 1.0},
-          {"groups", 1.0},
-          {"controlVariate", 1.0}};
+  return withEnsemble(
+      {{"kernel", kernel},
+       {"dim", 3.0},
+       {"b", 10.0},
+       {"stepTolerance", 1e-4},
+       {"rheometer", 0.0},
+       {"degree", 6.0},
+       {"maxOrder", 0.0},
+       {"weightExponent", 2.0},
+       {"gradients", planarGradients},
+       {"sampler", kernel == "brownian" ? "dumbbells" : "spring-chains"},
+       {"beads", kernel == "brownian" ? 2.0 : 3.0},
+       {"split", kernel == "brownian" ? 1.0 : 2.0},
+       {"stride", kernel == "brownian" ? 1.0 : 2.0},
+       {"levelPaths", std::vector{11.0, 9.0}},
+       {"atRest", std::vector<double>{0, 0, 0, 0, 0, 0, 2.0 / 3, 2.0 / 3, 2.0 / 3, 0, 0, 0}}});
 }
 
 // Takes `steps`, and calls check(flow, job).
@@ -151,7 +151,7 @@ TEST_CASE("sparse solves agree with dense ones") {
 }
 
 TEST_CASE("with every field, shear stays uniform and a channel passes on what enters it") {
-  for (const std::string kernel : {"peterlin", "spectral-fene", "brownian-dumbbells"}) {
+  for (const std::string kernel : {"peterlin", "spectral-fene", "brownian", "multilevel-sum"}) {
     for (const std::string transport : {"dg", "semi-lagrangian"}) {
       CAPTURE(kernel);
       CAPTURE(transport);

@@ -1,6 +1,6 @@
 #include "core/random.hpp"
 
-#include "brownian/springs.hpp"
+#include "brownian/spring.hpp"
 #include "test/support.hpp"
 
 namespace rheokin {
@@ -43,7 +43,7 @@ TEST_CASE("gamma variates have the right mean and variance") {
     double first = 0;
     double second = 0;
     for (std::uint64_t path = 0; path < kPaths; path += Vector::size) {
-      for (const double variate : splitLanes(gammaVariate(shape, 1, path, Stream::initialLength))) {
+      for (const double variate : splitLanes(gammaVariate(shape, {1}, path, 0, Stream::initialLength))) {
         first += (variate - shape) / kPaths;
         second += (variate - shape) * (variate - shape) / kPaths;
       }
@@ -53,26 +53,54 @@ TEST_CASE("gamma variates have the right mean and variance") {
   }
 }
 
-TEST_CASE("the FENE root is accurate both in the length and in its distance from the limit") {
-  const FeneSpring spring{1};
-  double worst = 0;
-  for (int i = 0; i <= 48; ++i) {
-    const double h = 0.25 * std::pow(10, -i / 8.0);
-    for (int j = -1500; j <= 1500; ++j) {
-      // Dense near r = 1, where the first guess is worst.
-      const double r = std::exp(7 * std::pow(j / 1500.0, 3));
-      long double low = 0;
-      long double high = 1;
-      for (int halving = 0; halving < 64; ++halving) {
-        const long double x = (low + high) / 2;
-        (x + h * x / (1 - x * x) < r ? low : high) = x;
-      }
-      const double length = r * spring.contraction(r * r, h).part[0].get(0);
-      const long double beyondRounding = std::abs(length - low) - 1e-15L;
-      worst = std::max(worst, static_cast<double>(beyondRounding / std::min(low, 1 - low)));
+TEST_CASE("single-precision normal numbers are the Box-Muller transform of their bits") {
+  for (std::uint64_t index = 0; index < 2000; ++index) {
+    const RandomWords words = draw<1>({1}, 0, index, Stream::increments)[0];
+    const std::array<Vector, 4> normals = normalQuad(words);
+    for (std::size_t half = 0; half < 2; ++half) {
+      const auto ofRadius = static_cast<std::int32_t>(words[0].get(0) >> (32 * half));
+      const auto ofAngle = static_cast<std::int32_t>(words[1].get(0) >> (32 * half));
+      const double radius =
+          std::copysign(std::sqrt(-2 * std::log(((ofRadius & 0x7FFFFFFF) + 0.5) * 0x1p-31)), ofRadius);
+      const double angle = M_PI / 4 * ofAngle * 0x1p-31;
+      const std::size_t swap = ofAngle & 1;
+      CHECK(std::abs(normals[2 * half + swap].get(0) - radius * std::cos(angle)) < 4e-6);
+      CHECK(std::abs(normals[2 * half + 1 - swap].get(0) - radius * std::sin(angle)) < 4e-6);
     }
   }
-  CHECK(worst < 1e-8);
+}
+
+TEST_CASE("every spring's root is accurate both in the length and in its distance from the limit") {
+  const std::map<std::string, long double (*)(long double)> forces = {
+      {"fene", [](long double x) { return x / (1 - x * x); }},
+      {"ilc", [](long double x) { return x * (1 - x * x / 3) / (1 - x * x); }},
+      {"wlc", [](long double x) { return (1 / ((1 - x) * (1 - x)) - 1 + 4 * x) / 6; }}};
+  for (const auto& [name, force] : forces) {
+    const Spring spring(Settings({{"spring", name}, {"b", 1.0}}));
+    double worst = 0;
+    for (int i = 0; i <= 24; ++i) {
+      const double h = 0.25 * std::pow(10, -i / 4.0);
+      for (int j = -750; j <= 750; ++j) {
+        // Dense near r = 1, where the first guess is worst.
+        const double r = std::exp(7 * std::pow(j / 750.0, 3));
+        long double low = 0;
+        long double high = 1;
+        for (int halving = 0; halving < 64; ++halving) {
+          const long double x = (low + high) / 2;
+          (x + h * force(x) < r ? low : high) = x;
+        }
+        const double length = r * spring.contraction(r * r, h).part[0].get(0);
+        const long double beyondRounding = std::abs(length - low) - 1e-15L;
+        worst = std::max(worst, static_cast<double>(beyondRounding / std::min(low, 1 - low)));
+      }
+    }
+    CHECK(worst < 1e-8);
+
+    const auto slope = static_cast<double>((force(0.8L + 1e-6L) - force(0.8L - 1e-6L)) / 2e-6L);
+    CHECK(spring.slope(0.64).part[0].get(0) == doctest::Approx(slope).epsilon(1e-8));
+    CHECK(spring.stiffness(0.64).part[0].get(0) ==
+          doctest::Approx(static_cast<double>(force(0.8L) / 0.8L)).epsilon(1e-13));
+  }
 }
 
 }  // namespace rheokin

@@ -52,7 +52,10 @@ export class Channel {
    * strain even in the thin layer of a wall that starts impulsively, which no step resolves.
    */
   async step(dt: number): Promise<void> {
-    const { Re, solventViscosity } = this.fluid;
+    const { Re, solventViscosity, polymerViscosity, viscousShare } = this.fluid;
+    // Rods answer at once with a viscosity, which their explicit stress could not bear. Twice as much is added
+    // at the new time and taken away at the old. That is of first order, as their own steps are.
+    const lag = 2 * viscousShare * polymerViscosity;
     const last = this.#last;
     const growth = dt / last.dt;
     // dx/dt = (newWeight × this change - oldWeight × the last change) / dt.
@@ -64,7 +67,7 @@ export class Channel {
       const mass = (Re * at(this.modes.inertia, k)) / dt;
       const load = at(this.#load, k) + growth * at(last.loadChange, k);
       const momentum = mass * (newWeight * old + oldWeight * at(last.velocityChange, k));
-      return (momentum + this.#push(k) - load) / (mass * newWeight + solventViscosity);
+      return (momentum + this.#push(k) - load + lag * old) / (mass * newWeight + solventViscosity + lag);
     });
     const carried = growth / (1 + growth);
     const meanVelocity = this.velocity.map(

@@ -2,10 +2,10 @@
 // end also along a profile.
 import { COMPONENTS } from '../../gradient.js';
 import { tensorOf } from '../../methods/measurement.js';
-import type { Model } from '../../models/model.js';
+import { tensorNames, type Model } from '../../models/model.js';
 import { at, linspace } from '../../numeric.js';
 import type { Readout } from '../../result.js';
-import type { Reading } from '../flow.js';
+import type { Reading } from '../../models/reading.js';
 import { readingsOf } from '../readings.js';
 import type { Survey } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';
@@ -70,10 +70,10 @@ export class Gauges {
 
   /** @param earlier What `read` gave at each output time. */
   survey(earlier: readonly Float64Array[], atEnd: Float64Array): Survey {
-    const tensorNames = ['stress', this.model.microstructure?.name ?? ''];
+    const groups = tensorNames(this.model);
     const quantities = [
       { key: VELOCITY, group: 'velocity' },
-      ...this.#readings.map(({ key, terms }) => ({ key, group: at(tensorNames, tensorOf(at(terms, 0)[0])) })),
+      ...this.#readings.map(({ key, terms }) => ({ key, group: at(groups, tensorOf(at(terms, 0)[0])) })),
     ];
     const { places } = this;
     const placesAtEnd = atEnd.length / quantities.length;

@@ -30,7 +30,7 @@ const channelShape = {
 };
 type ChannelSpec = z.output<z.ZodObject<typeof channelShape>>;
 
-/** A step of relaxation, in the material's own time. */
+/** A step of relaxation, in the material's relaxation times. */
 const RELAXATION_STEP = 0.5;
 /** The polymer's stress is explicit, and the steps that this needs grow as the solvent's share falls. */
 const LEAST_SOLVENT_FRACTION = 1e-3;
@@ -41,8 +41,8 @@ const COST = { trial: 60, step: 1e-4 };
  * The polymer's stress is explicit in the momentum equation. That is stable if the longest step is shorter
  * than the time in which the stress, rising at its instantaneous modulus, would overtake the solvent's.
  */
-function stableSteps({ Wi, solventViscosity, polymerViscosity }: Fluid, end: number): number {
-  const retardationTime = (Wi * solventViscosity) / polymerViscosity;
+function stableSteps({ elasticTime, solventViscosity, polymerViscosity }: Fluid, end: number): number {
+  const retardationTime = (elasticTime * solventViscosity) / polymerViscosity;
   return Math.ceil((LONGEST_TO_MEAN_STEP * end) / retardationTime);
 }
 
@@ -137,7 +137,12 @@ function planChannel(
       const channel = new Channel(fluid, driving, channelModes(points, gauges.stations), material);
       if (time !== 'steady')
         return startUp(channel, gauges, { end: time, steps, outputTimes: times }, onStep);
-      return relaxToSteady(channel, gauges, { steps, dt: RELAXATION_STEP * fluid.Wi, isSampled }, onStep);
+      return relaxToSteady(
+        channel,
+        gauges,
+        { steps, dt: RELAXATION_STEP * fluid.relaxationTime, isSampled },
+        onStep,
+      );
     },
     present: (survey) => gauges.present(survey, times),
     sourceOf: (key) => gauges.sourceOf(key),

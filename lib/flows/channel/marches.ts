@@ -1,5 +1,5 @@
 // A channel's start-up, and its relaxation to a steady state.
-import { COMPONENTS } from '../../gradient.js';
+import { fillIsotropic } from '../../gradient.js';
 import { at } from '../../numeric.js';
 import type { Survey } from '../resolved/resolved-flow.js';
 import type { Channel } from './channel.js';
@@ -38,9 +38,10 @@ function interpolate(snapshots: readonly Snapshot[], time: number): Float64Array
 
 /** With inertia the fluid starts at rest, which the modes can only approximate beside a moving wall. */
 function readAtStart(channel: Channel, gauges: Gauges): Float64Array {
-  const { microstructure, dim } = gauges.model;
-  const tensor = at(channel.material.tensors, 1);
-  tensor.forEach((_, i) => (tensor[i] = i % COMPONENTS.length < dim ? (microstructure?.atRest ?? 0) : 0));
+  const { microstructure = [], dim } = gauges.model;
+  microstructure.forEach(({ atRest }, i) => {
+    fillIsotropic(at(channel.material.tensors, 1 + i), atRest, dim);
+  });
   const values = gauges.read(channel, gauges.places);
   const [lower, upper] = channel.driving.walls;
   if (channel.fluid.Re > 0)

@@ -1,6 +1,7 @@
 // Where a plane flow takes place, and what is worth measuring there.
 import type { Mesh, Point } from '../../mesh/mesh.js';
 import type { ResultMesh } from '../../result.js';
+import type { Fluid } from '../resolved/parameters.js';
 import type { Knob } from '../resolved/resolved-flow.js';
 
 export type Condition =
@@ -46,8 +47,12 @@ export interface Domain {
   /** The body force at any place and time. */
   forceAt?: (place: Point, time: number) => Point;
   isForceSteady?: boolean;
+  /** If the fluid does not start at rest: the body force under which a Newtonian one of unit viscosity would stay as it starts. */
+  startForceAt?: (place: Point) => Point;
   loads: readonly LoadGauge[];
   gauges: readonly StationGauge[];
+  /** Further numbers that belong to the flow as a whole, by key. */
+  overall?: Record<string, (reading: { velocityNorm: number }, fluid: Fluid) => number>;
   /** The mesh covers only y >= 0, and the rest is its mirror image. */
   isHalf: boolean;
   view: ResultMesh['view'];

@@ -3,10 +3,12 @@ import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import type { Mesh } from '../../mesh/mesh.js';
 import type { Model } from '../../models/model.js';
+import { newtonian } from '../../models/newtonian.js';
 import type { Settings } from '../../native/addon.js';
 import { checkMemory } from '../../native/kernel.js';
+import { at } from '../../numeric.js';
 import type { Readout } from '../../result.js';
-import type { Fluid } from '../resolved/parameters.js';
+import { fluidOf, type Fluid } from '../resolved/parameters.js';
 import type {
   Aim,
   Material,
@@ -15,6 +17,7 @@ import type {
   Survey,
   Workload,
 } from '../resolved/resolved-flow.js';
+import { trackOf } from '../resolved/survey.js';
 import { shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
 import type { Domain } from './domain.js';
@@ -116,13 +119,18 @@ export class PlaneExperiment implements ResolvedExperiment {
     return time / this.fluid.Wi;
   }
 
-  /** A solver at rest, whose steps divide the end time evenly. */
-  solverAt(resolution: Resolution, { field, options }: Pick<Material, 'field' | 'options'>): PlaneSolver {
+  /** A solver whose steps divide the end time evenly. Its fluid is at rest unless a velocity is given. */
+  solverAt(
+    resolution: Resolution,
+    { field, options }: Pick<Material, 'field' | 'options'>,
+    initialVelocity: Float64Array = new Float64Array(0),
+  ): PlaneSolver {
     const { end } = this.#schedule;
     const { mesh, settings: ofMesh } = this.#meshAt(resolution.space);
     const settings = {
       ...ofMesh,
       ...this.fluid,
+      initialVelocity,
       steady: end === undefined,
       transport: this.spec.transport ?? 'dg',
       transportTolerance: Math.max(1e-4 * this.aim.tolerance, 1e-13),
@@ -136,7 +144,7 @@ export class PlaneExperiment implements ResolvedExperiment {
   }
 
   async run(resolution: Resolution, material: Material, onStep: (share: number) => void): Promise<Survey> {
-    const solver = this.solverAt(resolution, material);
+    const solver = this.solverAt(resolution, material, await this.#initialVelocity(resolution, material));
     try {
       const changeBetween = this.#gauges.changeBetween.bind(this.#gauges);
       return this.#surveyor.survey(await this.#stepping.march(solver, this.aim, changeBetween, onStep));
@@ -171,6 +179,31 @@ export class PlaneExperiment implements ResolvedExperiment {
       ...this.domain.warnings,
       ...this.domain.gauges.flatMap((gauge) => gauge.warn?.(final[gauge.key] ?? 0) ?? []),
     ];
+  }
+
+  /** The steady Newtonian flow that the domain starts from, if it does not start at rest. */
+  async #initialVelocity(resolution: Resolution, { options }: Material): Promise<Float64Array | undefined> {
+    const { startForceAt, ...domain } = this.domain;
+    if (!startForceAt) return undefined;
+    const spec = { type: this.spec.type, Re: this.spec.Re, refine: resolution.space };
+    const solvent = newtonian.create({ type: 'newtonian' }, {});
+    const driven = { ...domain, forceAt: startForceAt, isForceSteady: true };
+    const aim = { tolerance: this.aim.tolerance / 10, isSampled: false };
+    const steady = new PlaneExperiment(
+      spec,
+      driven,
+      fluidOf(spec, solvent),
+      solvent,
+      { time: 'steady', snapshots: 1 },
+      aim,
+    );
+    const material = { tensors: [], advance: () => Promise.resolve(), field: undefined, options };
+    const survey = await steady.run(resolution, material, () => undefined);
+    const [u, v] = [
+      trackOf(survey, 'snapshots velocity.x').atEnd,
+      trackOf(survey, 'snapshots velocity.y').atEnd,
+    ];
+    return Float64Array.from({ length: 2 * u.length }, (_, i) => at(i % 2 === 0 ? u : v, i >> 1));
   }
 
   #meshAt(refine: number): { mesh: Mesh; settings: Settings } {

@@ -2,7 +2,7 @@
 import type { Mesh } from '../../mesh/mesh.js';
 import { chordOf } from '../../mesh/sides.js';
 import { ratio } from '../../methods/measurement.js';
-import type { Model } from '../../models/model.js';
+import { tensorNames, type Model } from '../../models/model.js';
 import { at, difference, largestMagnitude, sum } from '../../numeric.js';
 import type { Fluid } from '../resolved/parameters.js';
 import type { Domain } from './domain.js';
@@ -33,16 +33,21 @@ export class GaugeSet {
     readonly domain: Domain,
     readonly stations: Stations,
     readonly fluid: Fluid,
-    model: Model,
+    readonly model: Model,
     mesh: Mesh,
   ) {
-    const tensors = model.microstructure ? ['stress', model.microstructure.name] : [];
+    const tensors = tensorNames(model);
     this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count);
     const differences = tensors.length > 0 ? ['N1', 'N2'].slice(0, model.dim - 1) : [];
     const isDefined = (name: string): boolean =>
       (model.dim > 2 || !name.endsWith('.zz')) && !(name === 'streamFunction' && domain.hasSources);
     this.quantities = [...this.layout.quantities.filter(isDefined), ...differences];
-    this.gauges = [...this.#loadGauges(mesh), ...this.#ownGauges(), ...this.#fieldGauges()];
+    this.gauges = [
+      ...this.#loadGauges(mesh),
+      ...this.#ownGauges(),
+      ...this.#overallGauges(),
+      ...this.#fieldGauges(),
+    ];
   }
 
   /** The largest change of a quantity, on the scale of the tolerance. */
@@ -68,6 +73,7 @@ export class GaugeSet {
         ...this.layout.quantities.filter((key) => groupOf(key) === name).map((key) => reading.size(key)),
       );
     const { solventViscosity, polymerViscosity, modulus, Wi } = this.fluid;
+    const { zeroShearViscosity } = this.model.properties;
     const viscousStress = (solventViscosity + polymerViscosity) * sizeOf('vorticity');
     const totalStress = Math.max(sizeOf('pressure'), viscousStress, modulus * sizeOf('stress'));
     if (group === 'pressure') return totalStress;
@@ -80,7 +86,7 @@ export class GaugeSet {
       vorticity: 1,
       velocity: length,
       streamFunction: length ** 2,
-      stress: Wi,
+      stress: Wi * zeroShearViscosity,
     };
     return Math.max(sizeOf(group), leastRate * (perRate[group] ?? 0));
   }
@@ -117,6 +123,15 @@ export class GaugeSet {
       scaleOf: () => 0,
     }));
     return this.domain.hasSources ? ofDomain : [...ofDomain, ...extremes];
+  }
+
+  #overallGauges(): Gauge[] {
+    return Object.entries(this.domain.overall ?? {}).map(([key, valueOf]) => ({
+      key,
+      group: key,
+      valuesOf: (reading) => Float64Array.of(valueOf(reading, this.fluid)),
+      scaleOf: () => 0,
+    }));
   }
 
   /** The vorticity converges an order more slowly than the velocity, and would set the mesh if it were bound. */

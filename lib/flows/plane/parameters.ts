@@ -12,9 +12,9 @@ export const planeShape = {
     .optional()
     .describe('Fixes the mesh. Each unit halves the size of the cells'),
   dt: numberIn(1e-12, LIMITS.time).optional().describe('Fixes the longest time step'),
-  transport: oneOf(['dg', 'semi-lagrangian'])
+  transport: oneOf(['dg', 'semi-lagrangian', 'none'])
     .optional()
-    .describe('How the polymer is carried. The default is dg'),
+    .describe('How the polymer is carried. The default is dg; none leaves out its convection'),
 };
 
 export type PlaneSpec = z.output<z.ZodObject<typeof planeShape>> & { type: string };

@@ -65,8 +65,13 @@ export function blockMeshes(
  * into thin streaks, and a mesh that resolves their length but not their thickness makes them grow (Keiller, 1992).
  * @param shearRate That of a Newtonian fluid at the wall.
  */
-export function wallAspect({ Wi = 0 }: PlaneSpec, shearRate: number): number {
-  return clamp(1.8 / (Wi * shearRate), 0.02, 1);
+export function wallAspect(spec: PlaneSpec, model: Model, shearRate: number): number {
+  return clamp(1.8 / (weissenbergOf(spec, model) * shearRate), 0.02, 1);
+}
+
+/** On the longest relaxation time. It is 0 with no polymer. */
+export function weissenbergOf({ Wi = 0 }: PlaneSpec, { pace }: Model): number {
+  return Wi * pace.longestTime;
 }
 
 /** The blocks above the x axis together with their images, and no boundary between them. */

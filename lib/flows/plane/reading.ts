@@ -4,8 +4,8 @@ import { LOADS, type LoadGauge } from './domain.js';
 
 const OF_FLOW = ['velocity.x', 'velocity.y', 'pressure', 'vorticity', 'streamFunction'];
 const COMPONENTS = ['xx', 'yy', 'zz', 'xy'];
-/** The range of the stream function, and the change of the velocity and of the stress. */
-const OVERALL = 4;
+/** The range of the stream function, the norm of the velocity, and the change of the velocity and of the stress. */
+const OVERALL = 5;
 /** The mean and the size of a quantity. */
 const SUMMARY = 2;
 
@@ -46,6 +46,11 @@ export class Reading {
   get streamRange(): [least: number, most: number] {
     const first = this.layout.header - OVERALL;
     return [at(this.values, first), at(this.values, first + 1)];
+  }
+
+  /** The root of the integral of the squared speed. */
+  get velocityNorm(): number {
+    return at(this.values, this.layout.header - OVERALL + 2);
   }
 
   /** The relative change of the fields since the reading before. */

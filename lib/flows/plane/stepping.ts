@@ -8,9 +8,9 @@ import type { PlaneSchedule } from './schedule.js';
 import { settle, type Settling } from './settle.js';
 import type { PlaneSolver } from './solver.js';
 
-/** In the material's own time: between looks at a settling flow, and before and of a sampled one's average. */
+/** In the material's relaxation times: between looks at a settling flow, and before and of a sampled one's average. */
 const STEADY = { look: 0.5, delay: 6, average: 8 };
-/** What it usually takes to settle: in the material's own time, and in iterations without one. */
+/** What it usually takes to settle: in the material's relaxation times, and in iterations without one. */
 const USUAL = { time: 20, iterations: 10 };
 
 function stepsIn(duration: number, dt: number): number {
@@ -29,7 +29,7 @@ export class Stepping {
     { fixed, longest }: { fixed: number | undefined; longest: number },
   ) {
     const { end } = schedule;
-    const forMaterial = hasPolymer ? Math.max(fluid.Wi / 2, (end ?? 0) / 1000) : Infinity;
+    const forMaterial = hasPolymer ? Math.max(fluid.relaxationTime / 2, (end ?? 0) / 1000) : Infinity;
     // One significant digit prints well.
     const first = Number(Math.min(longest, forMaterial, (end ?? Infinity) / 20).toPrecision(1));
     if (hasPolymer || (end !== undefined && fluid.Re > 0))
@@ -43,11 +43,13 @@ export class Stepping {
 
   /** How long the material takes to show all that it will, in its own time. */
   get materialTime(): number {
-    return Math.min((this.schedule.end ?? Infinity) / this.fluid.Wi, USUAL.time);
+    return Math.min(this.schedule.end ?? Infinity, USUAL.time * this.fluid.relaxationTime) / this.fluid.Wi;
   }
 
   likelySteps(dt: number): number {
-    return this.knob ? stepsIn(this.schedule.end ?? USUAL.time * this.fluid.Wi, dt) : USUAL.iterations;
+    return this.knob
+      ? stepsIn(this.schedule.end ?? USUAL.time * this.fluid.relaxationTime, dt)
+      : USUAL.iterations;
   }
 
   /** The step that divides the end time evenly. Without inertia a Newtonian flow is at once what it will remain. */
@@ -72,7 +74,7 @@ export class Stepping {
       );
     }
     const withNodes = snapshotTimes.length > 0;
-    const stepsFor = (time: number): number => stepsIn(time * this.fluid.Wi, dt);
+    const stepsFor = (time: number): number => stepsIn(time * this.fluid.relaxationTime, dt);
     if (aim.isSampled) {
       const interval = stepsFor(STEADY.look / 2);
       const looks = Math.ceil(stepsFor(STEADY.average / 2) / interval);

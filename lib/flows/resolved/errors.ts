@@ -16,7 +16,7 @@ const ERROR_PER_CHANGE: Record<Part, number> = { space: 2, time: 1, material: 2 
 /** At fourth order, with cells that double, this gives the same error as the latest change. */
 const ERROR_PER_EARLIER_CHANGE = 0.5;
 /** Sampling noise inflates the change between steps, which takes the place of the margin. */
-const SAMPLED_STEP_ERROR = 0.5;
+const SAMPLED_STEP_ERROR = { firstOrder: 1.25, secondOrder: 0.5 };
 
 /** The orders that a mesh's error is tried for. A singular corner leaves about the last. */
 const ORDERS = [2, 1.75, 1.5, 1.25, 1];
@@ -69,7 +69,8 @@ export async function measureErrors<Spec>(
   levels: Levels,
   parts: readonly Part[],
 ): Promise<Errors> {
-  const { experiment } = trials.coupling;
+  const { experiment, ladder } = trials.coupling;
+  const sampledStepError = SAMPLED_STEP_ERROR[ladder.hasFirstOrderSteps ? 'firstOrder' : 'secondOrder'];
   const isLowered = experiment.isCostly && parts.includes('space');
   const lowered = { ...levels, space: levels.space - (isLowered ? 1 : 0) };
   const cellSizeAt = (level: number): number =>
@@ -86,10 +87,7 @@ export async function measureErrors<Spec>(
         latest,
         [2, 1, 0].map((below) => cellSizeAt(levels.space - below)),
       );
-    return times(
-      part === 'time' && trial.standardError ? SAMPLED_STEP_ERROR : ERROR_PER_CHANGE[part],
-      latest,
-    );
+    return times(part === 'time' && trial.standardError ? sampledStepError : ERROR_PER_CHANGE[part], latest);
   };
   const errors: Errors = new Map();
   for (const part of parts) errors.set(part, await errorIn(part));

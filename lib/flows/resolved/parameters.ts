@@ -24,24 +24,37 @@ export interface Fluid {
   modulus: number;
   /** The polymer's share of the zero-shear viscosity. */
   polymerViscosity: number;
+  /** The model's pace, with its times in the flow's units. */
+  links: number;
+  relaxationTime: number;
+  elasticTime: number;
+  viscousShare: number;
+}
+
+function paceOf(
+  { pace }: Model,
+  Wi: number,
+): Pick<Fluid, 'links' | 'relaxationTime' | 'elasticTime' | 'viscousShare'> {
+  const { links, longestTime, elasticTime, viscousShare } = pace;
+  return { links, relaxationTime: Wi * longestTime, elasticTime: Wi * elasticTime, viscousShare };
 }
 
 const LEAST_WI = 1e-6;
 /** The only values that the polymer's keys may have when there is none. */
 const WITHOUT_POLYMER = { Wi: 0, solventFraction: 1, modulus: 0 };
 
-function newtonianFluid(spec: FluidSpec): Fluid {
+function newtonianFluid(spec: FluidSpec, model: Model): Fluid {
   for (const [key, value] of Object.entries(WITHOUT_POLYMER)) {
     const given = spec[key as keyof FluidSpec];
     if ((given ?? value) !== value)
       throw unexpected(`flow.${key}`, `${value} or none, since the model has no polymer`, given);
   }
   // With no material, its unit of time may as well be the flow's.
-  return { Re: spec.Re, Wi: 1, solventViscosity: 1, modulus: 0, polymerViscosity: 0 };
+  return { Re: spec.Re, Wi: 1, solventViscosity: 1, modulus: 0, polymerViscosity: 0, ...paceOf(model, 1) };
 }
 
 export function fluidOf(spec: FluidSpec, model: Model, leastSolventFraction = 0): Fluid {
-  if (!model.microstructure) return newtonianFluid(spec);
+  if (!model.microstructure) return newtonianFluid(spec, model);
   const { Re, Wi, solventFraction, modulus } = spec;
   if (Wi === undefined || Wi < LEAST_WI) {
     throw unexpected(
@@ -62,5 +75,6 @@ export function fluidOf(spec: FluidSpec, model: Model, leastSolventFraction = 0)
     solventViscosity: solventFraction,
     modulus: polymerViscosity / viscosityPerModulus,
     polymerViscosity,
+    ...paceOf(model, Wi),
   };
 }

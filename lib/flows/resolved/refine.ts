@@ -66,7 +66,7 @@ class Refinement<Spec> {
       }
 
       divergence = '';
-      const scales = scalesOf(trial.survey, scaleFloor(trial.standardError !== undefined));
+      const scales = this.#scalesOf(trial);
       const errors = await measureErrors(this.#trials, trial, { ...this.#levels }, this.#freeParts);
       const solution = solutionOf(this.coupling, trial, {
         errors,
@@ -92,6 +92,15 @@ class Refinement<Spec> {
         trial.standardError && !ladder.hasPaths && !ladder.hasLevels && !ladder.followsSteps;
       if (obstacle) return wasSampleFixed ? { ...solution, converged: null } : giveUp(obstacle);
     }
+  }
+
+  #scalesOf({ survey, standardError }: Trial<Spec>): Scales {
+    const { ladder, tensors, tolerance } = this.coupling;
+    const scales = scalesOf(survey, scaleFloor(standardError !== undefined));
+    if (ladder.tensorError === undefined) return scales;
+    const scale = ladder.tensorError / tolerance;
+    for (const name of tensors) scales.set(name, { atEnd: scale, peak: scale });
+    return scales;
   }
 
   /** Raises the levels of the parts at fault, or says why that cannot help. */
@@ -132,6 +141,8 @@ class Refinement<Spec> {
   }
 }
 
-export function refineResolvedFlow<Spec>(coupling: Coupling<Spec>): Promise<ResolvedSolution<Spec>> {
-  return new Refinement(coupling).run();
+export async function refineResolvedFlow<Spec>(coupling: Coupling<Spec>): Promise<ResolvedSolution<Spec>> {
+  const solution = await new Refinement(coupling).run();
+  const description = solution.readout && (await coupling.ladder.describe?.(solution.method));
+  return { ...solution, ...description, warnings: [...solution.warnings, ...(description?.warnings ?? [])] };
 }

@@ -8,7 +8,7 @@ import type { Timing } from '../timing.js';
 /** The default tolerance of a resolved flow. */
 export const RESOLVED_TOLERANCE = 1e-3;
 
-/** A field with its outputs: the stress and the microstructure, each points × 6. */
+/** A field with its outputs: the stress and the tensors of the microstructure, each points × 6. */
 export interface Material {
   readonly tensors: readonly Float64Array[];
   advance(kappa: Float64Array, dt: number): Promise<void>;

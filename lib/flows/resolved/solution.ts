@@ -33,7 +33,7 @@ function uncoveredWarnings(errors: Survey, scales: Scales, tolerance: number): s
 }
 
 export function solutionOf<Spec>(
-  { experiment, tolerance }: Coupling<Spec>,
+  { experiment, tolerance, ladder }: Coupling<Spec>,
   { resolution, method, unknowns, survey, standardError }: Trial<Spec>,
   { errors, scales, isPartlyFixed }: { errors: Errors; scales: Scales; isPartlyFixed: boolean },
 ): ResolvedSolution<Spec> {
@@ -62,6 +62,7 @@ export function solutionOf<Spec>(
       ? ['`error` leaves out the parts of the resolution that the case fixes.']
       : []),
     ...(total && relativeError <= tolerance ? uncoveredWarnings(total, scales, tolerance) : []),
+    ...(ladder.warnings ?? []),
     ...(experiment.warningsOf?.(presented) ?? []),
   ];
   const flowKeys = experiment.flowKeys(resolution);

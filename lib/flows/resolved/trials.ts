@@ -23,6 +23,8 @@ export interface Coupling<Spec> {
   experiment: ResolvedExperiment;
   ladder: FieldLadder<Spec>;
   createEngine(spec: Spec, points: number): Engine<Spec>;
+  /** The names of the material's tensors, the stress first. */
+  tensors: readonly string[];
   tolerance: number;
   meter: ProgressMeter;
   options: KernelOptions;
@@ -65,7 +67,7 @@ export class Trials<Spec> {
     const { space, time } = experiment.knobs;
     const isChosen =
       (time ?? space).fixed !== undefined && (!experiment.isCostly || space.fixed !== undefined);
-    const seconds = batches.length * (flowSeconds + steps * ofBatch * UNKNOWN_COST);
+    const seconds = batches.length * (flowSeconds + steps * (ladder.substeps ?? 1) * ofBatch * UNKNOWN_COST);
     return isChosen || seconds <= mostSeconds
       ? undefined
       : `${label} would cost too much. ${experiment.cheaper}`;
@@ -116,7 +118,7 @@ export class Trials<Spec> {
 
   #survey(resolution: Resolution, points: number, engine: Engine<Spec>): Promise<Survey> {
     const { experiment, meter, options } = this.coupling;
-    const tensors = [0, 1].map(() => new Float64Array(points * COMPONENTS.length));
+    const tensors = this.coupling.tensors.map(() => new Float64Array(points * COMPONENTS.length));
     const advance = (kappa: Float64Array, dt: number): Promise<void> => engine.advance(kappa, dt, tensors);
     return experiment.run(resolution, { tensors, advance, field: engine.settings, options }, (share) => {
       meter.update(share);

@@ -1,39 +1,47 @@
 // Brownian dynamics: averages over sample paths of the molecule's stochastic equation.
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
+import type { ChainSupport } from '../../models/model.js';
 import { Breakdown, checkMemory } from '../../native/kernel.js';
-import { roughly, sum } from '../../numeric.js';
+import { roughly } from '../../numeric.js';
 import { noSolution } from '../attempt.js';
 import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
 import { fieldLadder } from './field-ladder.js';
-import { ensembleBytes, ensembleSettings, sample, sampledSolution } from './sampler.js';
-import { schema, type Resolution, type Spec } from './schema.js';
-import { searchResolution } from './search.js';
+import { checkOptions, withDefaults } from './options.js';
+import { ensembleSettings, remedyFor, sample, sampledSolution } from './sampler.js';
+import { schema, type Resolved, type Spec } from './schema.js';
+import { likelyTime, searchResolution } from './search.js';
+import { ensembleBytes } from './settings.js';
 
-/** A field's defaults. */
-const FIELD = { paths: 4096, dt: 0.02, stepStrain: 0.05 };
+/** A field has no measure of its error, so it takes steps well below the usual ones. */
+const FIELD = { paths: 4096, stepsPerUsual: 5 };
 
-const REMEDY = 'Change method.dt, shorten the time or lower the rate';
+export const REMEDY = 'Change method.dt, shorten the time or lower the rate';
 
-function checkWork({ paths = 1, dt }: Spec, { experiment }: Problem<'brownian'>): void {
-  if (dt === undefined) return;
-  const time = sum(experiment.stages.map(({ duration }) => (Number.isFinite(duration) ? duration : 10)));
-  if ((paths * time) / dt <= LIMITS.pathSteps) return;
-  const expectation = `paths × steps of at most ${roughly(LIMITS.pathSteps)}`;
-  throw unexpected('method.paths and method.dt', expectation, Number(roughly((paths * time) / dt)));
+/** The step of a field, unless the case gives one. */
+export function fieldStep(
+  { dt, stepStrain }: Pick<Spec, 'dt' | 'stepStrain'>,
+  { usualStep }: ChainSupport,
+): { dt: number; stepStrain?: number } {
+  if (dt !== undefined) return { dt, ...(stepStrain !== undefined && { stepStrain }) };
+  const finer = (usual: number): number => Number((usual / FIELD.stepsPerUsual).toPrecision(2));
+  return { dt: finer(usualStep.dt), stepStrain: stepStrain ?? finer(usualStep.stepStrain) };
 }
 
-async function solveFixed(
-  spec: Spec,
-  resolution: Resolution,
-  problem: Problem<'brownian'>,
-): Promise<Solution<Spec>> {
-  const method = { ...spec, ...resolution };
-  problem.meter.beginPass(`brownian, ${resolution.paths} paths, dt ${resolution.dt}`, 1);
-  const outcome = await sample(problem, spec, resolution, LIMITS.pathSteps / resolution.paths);
-  if (outcome instanceof Breakdown) return noSolution(method, `${outcome.message}. ${REMEDY}`);
-  const solution = sampledSolution(method, outcome);
+function checkWork({ paths = 1, dt }: Spec, { experiment, support }: Problem<'brownian'>): void {
+  const work = dt === undefined ? 0 : (paths * likelyTime(experiment, support)) / dt;
+  if (work <= LIMITS.pathSteps) return;
+  const expectation = `paths × steps of at most ${roughly(LIMITS.pathSteps)}`;
+  throw unexpected('method.paths and method.dt', expectation, Number(roughly(work)));
+}
+
+async function solveFixed(method: Resolved, problem: Problem<'brownian'>): Promise<Solution<Spec>> {
+  problem.meter.beginPass(`brownian, ${method.paths} paths, dt ${method.dt}`, 1);
+  const outcome = await sample(problem, method, LIMITS.pathSteps / method.paths);
+  if (outcome instanceof Breakdown)
+    return noSolution(method, `${outcome.message}. ${remedyFor(outcome, REMEDY)}`);
+  const solution = sampledSolution(method, problem.support, outcome);
   solution.warnings.push(
     'With paths and dt fixed, `error` covers sampling but not the bias of the time step.',
   );
@@ -43,21 +51,22 @@ async function solveFixed(
 export const brownian = defineMethod({
   type: 'brownian',
   schema,
-  summary: 'Brownian dynamics, by the predictor-corrector or by Euler-Maruyama',
+  summary: 'Brownian dynamics, with implicit or explicit steps',
   defaultTolerance: 1e-2,
   finestTolerance: 1e-3,
   isSampled: true,
+  check: checkOptions,
   fieldLadder,
 
   solve(spec, problem) {
+    const { support, experiment } = problem;
     const { paths, dt, controlVariate = false } = spec;
     checkWork(spec, problem);
-    checkMemory(
-      'method.paths',
-      ensembleBytes(problem.support, 1, { paths: paths ?? 0, dt: 0, controlVariate }),
-    );
-    if (paths !== undefined && dt !== undefined)
-      return solveFixed(spec, { paths, dt, controlVariate }, problem);
+    checkMemory('method.paths', ensembleBytes(support, 1, paths ?? 0, controlVariate));
+    if (paths !== undefined && dt !== undefined) {
+      const options = withDefaults(spec, support, experiment.goal === 'steady');
+      return solveFixed({ ...options, paths, dt, controlVariate }, problem);
+    }
     if (spec.evenSteps === false)
       throw unexpected('method.evenSteps', 'true, to measure the bias of the step', false);
     return searchResolution(spec, problem);
@@ -65,11 +74,15 @@ export const brownian = defineMethod({
 
   createEngine(spec, request) {
     refuseUnusedTolerance(request, 'method.paths and method.dt fix the resolution of a Brownian field');
-    const { paths = FIELD.paths, dt = FIELD.dt, controlVariate = true } = spec;
-    const stepStrain = spec.stepStrain ?? (spec.dt === undefined ? FIELD.stepStrain : undefined);
-    const resolution = { paths, dt, controlVariate, ...(stepStrain !== undefined && { stepStrain }) };
-    checkMemory('points and method.paths', ensembleBytes(request.support, request.points, resolution));
-    const settings = ensembleSettings(request.support, spec, resolution);
-    return new KernelEngine({ ...spec, ...resolution }, REMEDY, settings, request);
+    const { support, points } = request;
+    const { paths = FIELD.paths, controlVariate = true } = spec;
+    const method = {
+      ...withDefaults(spec, support, false),
+      paths,
+      ...fieldStep(spec, support),
+      controlVariate,
+    };
+    checkMemory('points and method.paths', ensembleBytes(support, points, paths, controlVariate));
+    return new KernelEngine(method, REMEDY, ensembleSettings(support, method), request);
   },
 });

@@ -1,79 +1,87 @@
 // Runs an ensemble, and states its error.
+import type { ChainSupport } from '../../models/model.js';
 import type { Settings } from '../../native/addon.js';
 import type { Breakdown } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
-import type { BrownianSupport } from '../../models/model.js';
 import { attempt, type Attempt } from '../attempt.js';
-import { historyGap, mapFinal, worstRelative, type Measurement } from '../measurement.js';
+import { firstOfEnd, historyGap, mapFinal, worstRelative, type Measurement } from '../measurement.js';
 import type { Problem, Solution } from '../method.js';
 import { ROUNDING } from '../refinement.js';
-import { OBSERVABLES } from '../trace.js';
-import type { Resolution, Spec } from './schema.js';
+import { estimatorWarnings, weakOrder, type Options } from './options.js';
+import type { Resolved } from './schema.js';
+import { samplerSettings } from './settings.js';
 
 export const STANDARD_ERRORS = 3;
 const FEWEST_RELIABLE_PATHS = 100;
 
-export function ensembleSettings(support: BrownianSupport, spec: Spec, resolution: Resolution): Settings {
-  const {
-    scheme,
-    seed,
-    stepStrain = Infinity,
-    evenSteps = false,
+export function ensembleSettings(support: ChainSupport, method: Resolved): Settings {
+  const { paths, dt, stepStrain = Infinity } = method;
+  const split = method.evenSteps ? 2 : 1;
+  return {
+    ...samplerSettings(method, support),
     paths,
-    dt,
-    controlVariate,
-  } = { ...spec, ...resolution };
-  const ensemble = { scheme, seed, stepStrain, evenSteps, paths, dt, controlVariate };
-  return { ...support.settings, ...ensemble, stride: 1, groups: 1 };
-}
-
-export function ensembleBytes(support: BrownianSupport, points: number, resolution: Resolution): number {
-  const paddedPaths = resolution.paths + 32;
-  return 8 * Number(support.settings['dim']) * paddedPaths * (points + Number(resolution.controlVariate));
+    split,
+    dt: split * dt,
+    stepStrain: split * stepStrain,
+  };
 }
 
 /** 256 groups give a standard error to about 4%. A long series makes do with fewer, to save memory. */
+export function groupCount(observations: number): number {
+  return observations > 2000 ? 32 : 256;
+}
+
 function groupWeights(paths: number, observations: number): Float64Array {
-  const groups = Math.min(observations > 2000 ? 32 : 256, 2 ** Math.floor(Math.log2(paths)));
+  const groups = Math.min(groupCount(observations), 2 ** Math.floor(Math.log2(paths)));
   return Float64Array.from({ length: groups }, (_, group) => Math.ceil((paths - group) / groups) / paths);
 }
 
 /** @param fine If given, the same paths are run again with twice the step. */
 export function sample(
   problem: Problem<'brownian'>,
-  spec: Spec,
-  resolution: Resolution,
+  method: Resolved,
   stepLimit: number,
   fine?: Measurement,
 ): Promise<Attempt | Breakdown> {
-  const { support, experiment } = problem;
-  const weights = groupWeights(resolution.paths, experiment.observations);
+  const weights = groupWeights(method.paths, problem.experiment.observations);
   const settings = {
-    ...ensembleSettings(support, spec, resolution),
+    ...ensembleSettings(problem.support, method),
     stride: fine ? 2 : 1,
     groups: weights.length,
   };
-  const sampling = { weights, improveSteadyStress: support.improveSteadyStress };
-  return attempt(problem, { settings, stepLimit, sampling }, fine);
+  return attempt(problem, { settings, stepLimit, sampling: { weights } }, fine);
+}
+
+/** Rejected moves leave no more than the order 1/2. */
+export function orderOf(method: Options, support: ChainSupport, rejectedMoves: number): number {
+  return Math.min(weakOrder(method, support), rejectedMoves > 0 ? 0.5 : Infinity);
 }
 
 /**
  * The bias of a run, as a multiple of its difference from the run with twice the step. In the limit that is
- * 1/3 at order 2, 1 at order 1, and 2.4 at the order 1/2 of Euler's rejections. Each gets a margin.
+ * 1 / (2^order - 1), which gets a margin.
  */
-export function biasFactor(spec: Spec, { rejectedMoves }: Attempt): number {
-  if (spec.scheme === 'predictor-corrector') return 1;
-  return rejectedMoves > 0 ? 3 : 1.5;
+export function biasFactor(order: number): number {
+  return Math.max(1, 1.5 / (2 ** order - 1));
+}
+
+export function rejectionWarnings({ scheme }: Options, rejectedMoves: number, moves: number): string[] {
+  if (rejectedMoves === 0) return [];
+  return [
+    `${scheme === 'euler-picard' ? "Euler's step" : 'Euler-Maruyama'} rejected ${rejectedMoves} of ${moves} moves near ` +
+      'full extension, which biases the result. The predictor-corrector rejects none.',
+  ];
 }
 
 /** Three standard errors, plus the step bias if `coarse` measures it, plus any drift that is left. */
 export function sampledSolution(
-  method: Spec & Resolution,
+  method: Resolved,
+  support: ChainSupport,
   fine: Attempt,
   coarse?: Measurement,
-): Solution<Spec> {
+): Solution<Resolved> {
   const { measurement, unknowns, rejectedMoves, steps } = fine;
-  const factor = biasFactor(method, fine);
+  const factor = biasFactor(orderOf(method, support, rejectedMoves));
   const earlier = measurement.settling?.earlier;
 
   const error = mapFinal(measurement, ({ value, standardError, quadratureError = 0 }, key) => {
@@ -81,24 +89,28 @@ export function sampledSolution(
     const bias = factor * gap(coarse) + gap(earlier) + quadratureError;
     return STANDARD_ERRORS * standardError + bias + ROUNDING * Math.abs(value);
   });
-  const firstOfEnd = measurement.history.length - OBSERVABLES;
+  const end = firstOfEnd(measurement);
   const relativeError = worstRelative(measurement, (i) => {
     const bias = coarse ? factor * historyGap(measurement, coarse, i) : 0;
-    const drift = earlier && i >= firstOfEnd ? historyGap(measurement, earlier, i) : 0;
+    const drift = earlier && i >= end ? historyGap(measurement, earlier, i) : 0;
     return STANDARD_ERRORS * at(measurement.historyStandardError, i) + bias + drift;
   });
 
-  const warnings = [];
+  const warnings = [
+    ...estimatorWarnings(method, support),
+    ...rejectionWarnings(method, rejectedMoves, steps * method.paths),
+  ];
   if (method.paths < FEWEST_RELIABLE_PATHS) {
-    warnings.push(
+    warnings.unshift(
       `With only ${method.paths} paths the standard errors are themselves uncertain, and so is \`error\`.`,
     );
   }
-  if (rejectedMoves > 0) {
-    warnings.push(
-      `Euler-Maruyama rejected ${rejectedMoves} of ${steps * method.paths} moves near full extension, which ` +
-        'biases the result. The predictor-corrector rejects none.',
-    );
-  }
   return { method, measurement, unknowns, error, relativeError, converged: null, warnings };
+}
+
+/** What to change after a run broke down. */
+export function remedyFor({ reason }: Breakdown, usual: string): string {
+  return reason === 'stalled'
+    ? 'Lower method.dt, raise method.maxIterations, or leave out method.solver and method.scheme'
+    : usual;
 }

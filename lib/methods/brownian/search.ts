@@ -1,66 +1,98 @@
 // Finds the number of paths and the step that meet a tolerance, starting from a small pilot run.
 import { LIMITS } from '../../limits.js';
+import type { ChainSupport } from '../../models/model.js';
 import { Breakdown } from '../../native/kernel.js';
 import { at, clamp, roughly, sum } from '../../numeric.js';
 import { noSolution, reachableTolerance, type Attempt } from '../attempt.js';
 import { historyGap, worstRelative, type Measurement } from '../measurement.js';
 import type { Experiment, Problem, Solution } from '../method.js';
 import { better } from '../refinement.js';
-import { STANDARD_ERRORS, biasFactor, sample, sampledSolution } from './sampler.js';
-import type { Resolution, Spec } from './schema.js';
+import { chooseEstimator } from './estimator.js';
+import { stressChoices, weakOrder, withDefaults } from './options.js';
+import { STANDARD_ERRORS, biasFactor, orderOf, remedyFor, sample, sampledSolution } from './sampler.js';
+import type { Resolved, Spec } from './schema.js';
+import { bytesPerPath, stepCost } from './settings.js';
 
-const PILOT_PATHS = 4096;
-/** The most path-steps in one run, which is a minute or two of one core. */
-const RUN_WORK = 2e10;
-const MOST_PATHS = LIMITS.paths / 2;
+/** A pilot has fewer paths where the most would cost more than so many steps of a dumbbell. */
+const PILOT = { most: 4096, least: 256, work: 2e8 };
+/** The most steps of a dumbbell in one run, which is a minute or two of one core. A chain has no other method. */
+const RUN_WORK = { dumbbell: 2e10, chain: 1e11 };
 /** The shares of the tolerance that sampling and bias aim at. The rest is room for their own noise. */
 const SAMPLING_SHARE = 0.6;
 const BIAS_SHARE = 0.25;
-/** What a twin at rest adds to the cost: its steps, but no noise. */
-const TWIN_COST = 1.7;
-
-function pilotStep({ stages }: Experiment): { dt: number; stepStrain: number } {
-  const wholeTime = sum(stages.map(({ duration }) => duration));
-  const dt = Math.min(0.1, wholeTime / 8, ...stages.map(({ omega }) => 0.2 / omega));
-  return { dt: twoDigits(dt), stepStrain: 0.25 };
-}
+/** How often the step is cut after an iteration has failed. */
+export const MOST_STALLS = 4;
+/** In the longest relaxation time. */
+const USUAL_TIME_TO_SETTLE = 15;
 
 function twoDigits(value: number): number {
   return Number(value.toPrecision(2));
 }
 
-function samplingError(measurement: Measurement, yardstick = measurement): number {
-  return worstRelative(yardstick, (i) => STANDARD_ERRORS * at(measurement.historyStandardError, i));
+export function usualStep(
+  { stages }: Pick<Experiment, 'stages'>,
+  support: ChainSupport,
+): ChainSupport['usualStep'] {
+  const wholeTime = sum(stages.map(({ duration }) => duration));
+  const dt = Math.min(support.usualStep.dt, wholeTime / 8, ...stages.map(({ omega }) => 0.2 / omega));
+  return { dt: twoDigits(dt), stepStrain: twoDigits(support.usualStep.stepStrain) };
+}
+
+/** Roughly the time that an experiment covers. */
+export function likelyTime({ stages }: Experiment, { longestTime }: ChainSupport): number {
+  return sum(
+    stages.map(({ duration }) => (Number.isFinite(duration) ? duration : USUAL_TIME_TO_SETTLE * longestTime)),
+  );
+}
+
+function samplingError(measurement: Measurement): number {
+  return worstRelative(measurement, (i) => STANDARD_ERRORS * at(measurement.historyStandardError, i));
 }
 
 class Search {
+  readonly #pilotPaths: number;
+  readonly #mostPaths: number;
+  /** The most path-steps in one run. */
+  readonly #runWork: number;
+  #method: Resolved;
   #best: Solution<Spec> | undefined;
-  #resolution: Resolution;
+  #stalls = 0;
 
   constructor(
     readonly spec: Spec,
     readonly problem: Problem<'brownian'>,
   ) {
-    const { paths = PILOT_PATHS, dt, stepStrain, controlVariate = false } = spec;
-    const step = dt === undefined ? pilotStep(problem.experiment) : { dt };
-    this.#resolution = {
-      paths,
-      ...step,
+    const { experiment, support } = problem;
+    const usual = usualStep(experiment, support);
+    const { dt = usual.dt, stepStrain = spec.dt === undefined ? usual.stepStrain : undefined } = spec;
+    const cost = stepCost(spec, support);
+    const affordable = (PILOT.work * dt) / (cost * likelyTime(experiment, support));
+    this.#pilotPaths = clamp(2 ** Math.floor(Math.log2(affordable)), PILOT.least, PILOT.most);
+    this.#mostPaths = Math.min(
+      LIMITS.paths / 2,
+      Math.floor(LIMITS.memoryBytes / (3 * bytesPerPath(support))),
+    );
+    this.#runWork = (cost === 1 ? RUN_WORK.dumbbell : RUN_WORK.chain) / cost;
+    this.#method = {
+      ...withDefaults(spec, support, experiment.goal === 'steady'),
+      paths: spec.paths ?? this.#pilotPaths,
+      dt,
       ...(stepStrain !== undefined && { stepStrain }),
       evenSteps: true,
-      controlVariate,
     };
   }
 
   async run(): Promise<Solution<Spec>> {
-    if (this.spec.controlVariate === undefined) await this.#chooseControlVariate();
+    await this.#chooseEstimator();
     for (;;) {
-      const fine = await this.#sample(this.#resolution);
-      if (fine instanceof Breakdown)
-        return this.#giveUp(`${fine.message}. Shorten the time or lower the rate`);
-      const coarse = await this.#sample(this.#resolution, fine.measurement);
-      if (coarse instanceof Breakdown) return this.#giveUp(`${coarse.message}. Lower method.dt`);
-      const solution = sampledSolution({ ...this.spec, ...this.#resolution }, fine, coarse.measurement);
+      const fine = await this.#sample(this.#method);
+      const coarse = fine instanceof Breakdown ? fine : await this.#sample(this.#method, fine.measurement);
+      if (fine instanceof Breakdown || coarse instanceof Breakdown) {
+        const obstacle = this.#recover(coarse as Breakdown, fine instanceof Breakdown);
+        if (obstacle) return this.#giveUp(obstacle);
+        continue;
+      }
+      const solution = sampledSolution(this.#method, this.problem.support, fine, coarse.measurement);
       if (solution.relativeError <= this.problem.tolerance) return { ...solution, converged: true };
       this.#best = better(this.#best, solution);
       const obstacle = this.#refine(fine, coarse.measurement, solution.relativeError);
@@ -68,39 +100,61 @@ class Search {
     }
   }
 
-  #sample(resolution: Resolution, fine?: Measurement): Promise<Attempt | Breakdown> {
-    const { paths } = resolution;
-    const share = paths <= PILOT_PATHS ? 0.02 : 0.4;
+  #sample(method: Resolved, fine?: Measurement): Promise<Attempt | Breakdown> {
+    const { paths } = method;
+    const share = paths <= this.#pilotPaths ? 0.02 : 0.4;
     this.problem.meter.beginPass(`brownian, ${paths} paths${fine ? ', measuring the bias' : ''}`, share);
     // A resolution that the case asks for is the user's to pay for.
     const work =
-      this.spec.paths === undefined && this.spec.dt === undefined ? 2 * RUN_WORK : LIMITS.pathSteps;
-    return sample(this.problem, this.spec, resolution, work / paths, fine);
+      this.spec.paths === undefined && this.spec.dt === undefined ? 2 * this.#runWork : LIMITS.pathSteps;
+    return sample(this.problem, method, work / paths, fine);
   }
 
-  async #chooseControlVariate(): Promise<void> {
-    const pilot = { ...this.#resolution, paths: Math.min(this.#resolution.paths, PILOT_PATHS) };
-    const plain = await this.#sample({ ...pilot, controlVariate: false });
-    const twinned = await this.#sample({ ...pilot, controlVariate: true });
-    if (plain instanceof Breakdown || twinned instanceof Breakdown) return;
-    // In weak flow only the twinned run can tell how large the stress is.
-    const plainError = samplingError(plain.measurement, twinned.measurement);
-    const helps = TWIN_COST * samplingError(twinned.measurement) ** 2 < plainError ** 2;
-    this.#resolution.controlVariate = helps && this.#resolution.paths <= MOST_PATHS;
+  async #chooseEstimator(): Promise<void> {
+    const { support, experiment } = this.problem;
+    const paths = Math.min(this.#method.paths, this.#pilotPaths);
+    const estimator = await chooseEstimator(
+      stressChoices(this.spec, support, experiment.goal === 'steady'),
+      this.spec.controlVariate ?? (this.#method.paths > this.#mostPaths ? false : undefined),
+      async (candidate) => {
+        const outcome = await this.#sample({ ...this.#method, ...candidate, paths });
+        return outcome instanceof Breakdown ? undefined : outcome.measurement;
+      },
+    );
+    this.#method = { ...this.#method, ...estimator };
+  }
+
+  #shrinkStep(factor: number): void {
+    const { dt, stepStrain = Infinity } = this.#method;
+    this.#method = {
+      ...this.#method,
+      dt: twoDigits(dt / factor),
+      stepStrain: twoDigits(stepStrain / factor),
+    };
+  }
+
+  /** Shortens the step after an iteration has failed, or says why the run cannot go on. */
+  #recover(breakdown: Breakdown, wasFine: boolean): string | undefined {
+    if (breakdown.reason === 'stalled' && this.spec.dt === undefined && this.#stalls++ < MOST_STALLS) {
+      this.#shrinkStep(2.5);
+      return undefined;
+    }
+    return `${breakdown.message}. ${remedyFor(breakdown, wasFine ? 'Shorten the time or lower the rate' : 'Lower method.dt')}`;
   }
 
   /** Moves to the next resolution, or says why there is none. */
   #refine(fine: Attempt, coarse: Measurement, relativeError: number): string | undefined {
-    const { tolerance } = this.problem;
-    const { measurement, steps } = fine;
-    const { paths, dt, stepStrain = Infinity } = this.#resolution;
+    const { tolerance, support } = this.problem;
+    const { measurement, steps, rejectedMoves } = fine;
+    const { paths, dt } = this.#method;
     const sampling = samplingError(measurement) / tolerance;
     // The difference of the two runs is noisy too, by up to about one standard error.
     const clearGap = (i: number): number =>
       historyGap(measurement, coarse, i) - at(measurement.historyStandardError, i);
-    const bias = (biasFactor(this.spec, fine) * worstRelative(measurement, clearGap)) / tolerance;
+    const factor = biasFactor(orderOf(this.#method, support, rejectedMoves));
+    const bias = (factor * worstRelative(measurement, clearGap)) / tolerance;
 
-    const order = this.spec.scheme === 'predictor-corrector' ? 2 : 1;
+    const order = weakOrder(this.#method, support);
     const stepGrowth = Math.max(1, (bias / BIAS_SHARE) ** (1 / order));
     const pathGrowth = (sampling / SAMPLING_SHARE) ** 2;
     const canGrowPaths = this.spec.paths === undefined;
@@ -110,11 +164,13 @@ class Search {
     if (!canGrowSteps && (bias > 1 || sampling < 0.2))
       return `dt ${dt} is too long. Lower method.dt, or leave it out`;
 
-    // Work grows as tolerance^-(2 + 1/order).
+    // Work grows as tolerance^-(2 + 1/order). While noise hides the bias, more paths come first.
+    const isBiasClear = bias > sampling / 3 || !canGrowPaths;
     const neededPaths = canGrowPaths ? paths * Math.max(1, pathGrowth) : paths;
+    const neededSteps = steps * (canGrowSteps && isBiasClear ? stepGrowth : 1);
     const excess = Math.max(
-      ((neededPaths * steps * (canGrowSteps ? stepGrowth : 1)) / RUN_WORK) ** (1 / (2 + 1 / order)),
-      canGrowPaths ? Math.sqrt(neededPaths / MOST_PATHS) : 0,
+      ((neededPaths * neededSteps) / this.#runWork) ** (1 / (2 + 1 / order)),
+      canGrowPaths ? Math.sqrt(neededPaths / this.#mostPaths) : 0,
     );
     if (excess > 1) {
       if (sampling * tolerance > 0.5) return 'the stress is too small to tell from its noise';
@@ -122,17 +178,17 @@ class Search {
       return `going further costs too much. It can meet tolerance ${roughly(Math.min(reachable, 0.5))}`;
     }
 
-    if (canGrowSteps && (bias > 1.4 * BIAS_SHARE || sampling < 0.3 || !canGrowPaths)) {
-      const shrink = clamp(stepGrowth, 1.5, 4);
-      this.#resolution.dt = twoDigits(dt / shrink);
-      this.#resolution.stepStrain = twoDigits(stepStrain / shrink);
-    } else {
-      const growth = clamp(Math.max(pathGrowth, (relativeError / tolerance / 0.9) ** 2), 1.5, 64);
-      const allowed = Math.min(growth, 1.5 * Math.max(1, pathGrowth));
-      this.#resolution.paths = Math.min(MOST_PATHS, 256 * Math.ceil((paths * allowed) / 256));
-      if (this.#resolution.paths === paths) return 'more paths would not fit in memory';
+    if (canGrowSteps && ((isBiasClear && bias > 1.4 * BIAS_SHARE) || sampling < 0.3 || !canGrowPaths)) {
+      this.#shrinkStep(clamp(stepGrowth, 1.5, 4));
+      return undefined;
     }
-    return undefined;
+    const growth = clamp(Math.max(pathGrowth, (relativeError / tolerance / 0.9) ** 2), 1.5, 64);
+    const allowed = Math.min(growth, 1.5 * Math.max(1, pathGrowth));
+    this.#method = {
+      ...this.#method,
+      paths: Math.min(this.#mostPaths, 256 * Math.ceil((paths * allowed) / 256)),
+    };
+    return this.#method.paths === paths ? 'more paths would not fit in memory' : undefined;
   }
 
   #giveUp(obstacle: string): Solution<Spec> {

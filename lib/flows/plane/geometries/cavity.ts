@@ -38,7 +38,7 @@ export const cavity = defineFlow({
     const domain: Domain = {
       // A coarser mesh than this would miss the boundary layers.
       ...blockMeshes(
-        (size) => blocksAt(size, isPlain, model.microstructure ? wallAspect(spec, 30) / 2 : 1),
+        (size) => blocksAt(size, isPlain, model.microstructure ? wallAspect(spec, model, 30) / 2 : 1),
         Math.max(0, Math.round(Math.log2(spec.Re / 1000)) / 2),
       ),
       conditions: new Map<string, Condition>([

@@ -82,8 +82,8 @@ export const cylinder = defineFlow({
     const gap = halfWidth - 1;
     const shearRate = Math.max(3, (8 * halfWidth) / gap ** 2);
     const aspects = {
-      cylinder: wallAspect(spec, shearRate),
-      wall: wallAspect(spec, (6 * halfWidth) / gap ** 2),
+      cylinder: wallAspect(spec, model, shearRate),
+      wall: wallAspect(spec, model, (6 * halfWidth) / gap ** 2),
     };
     const shape = { halfWidth, upstream, downstream, aspects };
     const domain: Domain = {

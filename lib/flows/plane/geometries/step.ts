@@ -1,7 +1,8 @@
 // A sudden contraction or expansion at x = 0. The narrow channel has a half-width and a mean velocity of 1.
 import type { z } from 'zod';
 
-import { numberIn, variant } from '../../../case/fields.js';
+import { flag, numberIn, variant } from '../../../case/fields.js';
+import { unexpected } from '../../../case/validate.js';
 import { gridLines, negated, rectangle, reflected, type Block } from '../../../mesh/blocks.js';
 import type { Point } from '../../../mesh/mesh.js';
 import type { Model } from '../../../models/model.js';
@@ -10,7 +11,7 @@ import { defineFlow } from '../../flow.js';
 import type { ResolvedFlow } from '../../resolved/resolved-flow.js';
 import type { Domain, StationGauge } from '../domain.js';
 import { planeShape } from '../parameters.js';
-import { blockMeshes, bothHalves, planeFlow, wallAspect } from '../plane-flow.js';
+import { blockMeshes, bothHalves, planeFlow, wallAspect, weissenbergOf } from '../plane-flow.js';
 import { channelConditions, symmetric, symmetryWarnings } from './channel-ends.js';
 
 const stepShape = {
@@ -19,6 +20,7 @@ const stepShape = {
   upstream: numberIn(1, 1e4).optional().describe('The length of the channel before the step'),
   downstream: numberIn(1, 1e4).optional().describe('The length of the channel after the step'),
   symmetric,
+  oneSided: flag.optional().describe('Put a wall on the axis, which leaves one step in a channel of width 1'),
 };
 type StepSpec = z.output<z.ZodObject<typeof stepShape>> & { type: string };
 
@@ -29,15 +31,19 @@ interface Shape {
   /** Within so far of the step, the wide channel's cells stay small enough to measure the vortex. */
   vortexReach: number;
   aspect: number;
-  /** 0 with no polymer. */
+  /** On the longest relaxation time, and 0 with no polymer. */
   Wi: number;
+  oneSided: boolean;
 }
 
 /**
  * With the wide channel at x < 0. The cells shrink towards the re-entrant corner, where the stress is singular.
  * Those that touch it shrink faster than the rest with refinement, except in a polymer, which they would unsettle.
  */
-function contractionBlocks({ ratio, wide, narrow, vortexReach, aspect, Wi }: Shape, size: number): Block[] {
+function contractionBlocks(
+  { ratio, wide, narrow, vortexReach, aspect, Wi, oneSided }: Shape,
+  size: number,
+): Block[] {
   const height = ratio - 1;
   const atCorner = (Wi > 0 ? clamp(0.02 * Wi, 0.01, 0.04) : 0.02 * size) * Math.min(1, height);
   const nearCorner = (distance: number, least = atCorner): number => least + 0.5 * distance;
@@ -45,8 +51,11 @@ function contractionBlocks({ ratio, wide, narrow, vortexReach, aspect, Wi }: Sha
     Math.min(nearCorner(x), 0.06 * height + 0.02 * x + 0.5 * Math.max(0, x - vortexReach));
   const wideXs = negated(gridLines(0, wide.length, (x) => size * inWide(x)));
   const narrowXs = gridLines(0, narrow.length, (x) => size * nearCorner(x));
+  const nearAxis = (y: number): number =>
+    oneSided ? Math.min(0.08 * aspect + 0.5 * Math.abs(y), 0.15) : 0.25;
+  const bottom = oneSided ? 'wall' : 'axis';
   const coreYs = negated(
-    gridLines(-1, 0, (y) => size * Math.min(nearCorner(y + 1, aspect * atCorner), 0.25)),
+    gridLines(-1, 0, (y) => size * Math.min(nearCorner(y + 1, aspect * atCorner), nearAxis(y))),
   );
   const outerYs = gridLines(
     1,
@@ -54,9 +63,9 @@ function contractionBlocks({ ratio, wide, narrow, vortexReach, aspect, Wi }: Sha
     (y) => size * Math.min(nearCorner(y - 1), 0.02 * height + 0.4 * (ratio - y), 0.15 * height),
   );
   return [
-    rectangle(wideXs, coreYs, { left: wide.end, bottom: 'axis' }),
+    rectangle(wideXs, coreYs, { left: wide.end, bottom }),
     rectangle(wideXs, outerYs, { left: wide.end, right: 'wall', top: 'wall' }),
-    rectangle(narrowXs, coreYs, { right: narrow.end, bottom: 'axis', top: 'wall' }),
+    rectangle(narrowXs, coreYs, { right: narrow.end, bottom, top: 'wall' }),
   ];
 }
 
@@ -89,7 +98,11 @@ function vortexLength({ ratio, wide }: Shape, direction: number): StationGauge {
 }
 
 function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): ResolvedFlow {
-  const { ratio, symmetric: isHalf, Re, Wi = 0 } = spec;
+  const { ratio, oneSided = false, Re } = spec;
+  if (oneSided && !spec.symmetric)
+    throw unexpected('flow.symmetric', 'none, since a one-sided step has no mirror half', false);
+  const isHalf = spec.symmetric && !oneSided;
+  const Wi = weissenbergOf(spec, model);
   // An expansion's jet reattaches after about Re / 4 step heights, and the stress needs a few Wi to develop.
   const vortexReach = 0.7 * ratio + (isContraction ? 0 : 0.4 * Re * (ratio - 1));
   const usualWide = Math.min(1e4, Math.ceil(10 * ratio + 2 * (vortexReach - 0.7 * ratio)));
@@ -105,8 +118,9 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
   const shape = {
     ratio,
     vortexReach,
-    aspect: wallAspect(spec, 3),
+    aspect: wallAspect(spec, model, oneSided ? 6 : 3),
     Wi,
+    oneSided,
     wide: isContraction ? before : after,
     narrow: isContraction ? after : before,
   };
@@ -114,7 +128,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     const upper = contractionBlocks(shape, size).map((block) =>
       isContraction ? block : reflected(block, 'y'),
     );
-    return isHalf ? upper : bothHalves(upper);
+    return spec.symmetric ? upper : bothHalves(upper);
   };
   const [left, right] = isContraction ? [1.5 * ratio, 0.75 * ratio] : [0.75 * ratio, ratio + vortexReach];
   const domain: Domain = {
@@ -123,11 +137,11 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     loads: [{ key: 'flowRate', boundary: 'outlet', load: 'flowRate', factor: isHalf ? 2 : 1 }],
     gauges: [vortexLength(shape, isContraction ? -1 : 1)],
     isHalf,
-    view: [-Math.min(upstream, left), Math.min(downstream, right), isHalf ? 0 : -ratio, ratio],
-    shearRate: 6,
+    view: [-Math.min(upstream, left), Math.min(downstream, right), spec.symmetric ? 0 : -ratio, ratio],
+    shearRate: oneSided ? 12 : 6,
     longestStep: 0.08,
     isSingular: Wi > 0,
-    warnings: isContraction ? [] : symmetryWarnings(spec, 15),
+    warnings: isContraction || oneSided ? [] : symmetryWarnings(spec, 15),
   };
   const flow = planeFlow(spec, model, domain, 1 / 9);
   return { ...flow, defaults: { ...flow.defaults, upstream, downstream } };

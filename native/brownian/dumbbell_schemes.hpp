@@ -1,15 +1,9 @@
 // Steps for the dumbbell equation dQ = (kappa Q - F/2) dt + dW, with one path in each lane.
 #pragma once
 
-#include <span>
-
-#include "core/field.hpp"
-#include "core/wide.hpp"
+#include "brownian/connector.hpp"
 
 namespace rheokin {
-
-template <std::size_t Dim>
-using Connector = std::array<Wide, Dim>;
 
 // A short run of steps of equal length. Every point of a field takes it with the same noise.
 template <std::size_t Dim>
@@ -22,21 +16,6 @@ struct StepBatch {
   double dt = 0;
 };
 
-template <std::size_t Dim>
-RHEOKIN_INLINE Wide squaredLength(const Connector<Dim>& q) {
-  Wide sum = q[0] * q[0];
-  for (std::size_t i = 1; i < Dim; ++i) sum = sum + q[i] * q[i];
-  return sum;
-}
-
-// Row i of kappa Q, where only the leading FlowDim rows and columns of kappa are nonzero.
-template <std::size_t FlowDim, std::size_t Dim>
-RHEOKIN_INLINE Wide convect(const double* kappa, const Connector<Dim>& q, std::size_t i) {
-  Wide sum = kappa[3 * i] * q[0];
-  for (std::size_t j = 1; j < FlowDim; ++j) sum = sum + kappa[3 * i + j] * q[j];
-  return sum;
-}
-
 // The semi-implicit predictor-corrector of Öttinger (1996), of weak order 2:
 //
 //   Q* = Q + (kappa Q - F/2) dt + dW
@@ -44,8 +23,8 @@ RHEOKIN_INLINE Wide convect(const double* kappa, const Connector<Dim>& q, std::s
 //
 // The implicit force keeps Q' inside the ball whatever R is.
 struct PredictorCorrector {
-  template <std::size_t FlowDim, std::size_t Dim, class Spring>
-  [[gnu::noinline]] static Wide run(Connector<Dim>& state, const Spring spring, const double* kappa,
+  template <std::size_t FlowDim, std::size_t Dim, class Law>
+  [[gnu::noinline]] static Wide run(Connector<Dim>& state, const Law spring, const double* kappa,
                                     const StepBatch<Dim>& batch) {
     const double h = batch.dt / 4;
     Connector<Dim> q = state;
@@ -74,26 +53,17 @@ struct PredictorCorrector {
         pull[i] = right[i] - q[i];
       }
     }
-    if constexpr (Spring::kIsBounded) keepInside(q, spring.b);
+    if constexpr (Law::kIsBounded) keepInside(q, spring.b);
     state = q;
     return 0.0;
-  }
-
- private:
-  // After an absurdly long step the root lies within rounding of the limit, perhaps on its far side.
-  template <std::size_t Dim>
-  RHEOKIN_INLINE static void keepInside(Connector<Dim>& q, double b) {
-    const double limit = b * (1 - 1e-13);
-    const Wide scale = whereLess(squaredLength(q), limit, 1.0, 1 - 1e-12);
-    for (std::size_t i = 0; i < Dim; ++i) q[i] = scale * q[i];
   }
 };
 
 // Euler-Maruyama, of weak order 1. A bounded spring rejects any move beyond Q² = b (1 - sqrt(dt))
 // (Öttinger, 1996), which biases the result; `run` returns the rejections of each path.
 struct EulerMaruyama {
-  template <std::size_t FlowDim, std::size_t Dim, class Spring>
-  [[gnu::noinline]] static Wide run(Connector<Dim>& state, const Spring spring, const double* kappa,
+  template <std::size_t FlowDim, std::size_t Dim, class Law>
+  [[gnu::noinline]] static Wide run(Connector<Dim>& state, const Law spring, const double* kappa,
                                     const StepBatch<Dim>& batch) {
     const double margin = std::sqrt(batch.dt);
     Connector<Dim> q = state;
@@ -103,14 +73,14 @@ struct EulerMaruyama {
       Wide stiffness = spring.stiffness(length2);
       // Only a path that started beyond the limit feels this cap. Its full force would throw it across
       // the ball at every step, and it would never move.
-      if constexpr (Spring::kIsBounded) stiffness = smaller(stiffness, 1 / margin);
+      if constexpr (Law::kIsBounded) stiffness = smaller(stiffness, 1 / margin);
       const Wide retained = 1.0 - batch.dt / 2 * stiffness;
       Connector<Dim> moved;
       for (std::size_t i = 0; i < Dim; ++i) moved[i] = retained * q[i] + batch.noise[step][i];
       for (std::size_t i = 0; i < FlowDim; ++i) {
         moved[i] = moved[i] + batch.gain[step] * batch.dt * convect<FlowDim>(kappa, q, i);
       }
-      if constexpr (Spring::kIsBounded) {
+      if constexpr (Law::kIsBounded) {
         const Wide limit = larger(spring.b * (1 - margin), length2);
         const Wide moved2 = squaredLength(moved);
         for (std::size_t i = 0; i < Dim; ++i) moved[i] = whereLess(moved2, limit, moved[i], q[i]);

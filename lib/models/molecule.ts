@@ -1,0 +1,133 @@
+// What all linear molecules share, from dumbbells to bead-rod chains: the measures of their shape.
+import { unexpected } from '../case/validate.js';
+import type { ChainSupport, Extra, Model, Tensor } from './model.js';
+import { isotropic, observableOf, type Reading, type Terms } from './reading.js';
+import { initialConnector, startsAtRest, type Observable, type Setup } from './setup.js';
+
+export interface Molecule {
+  dim: number;
+  links: number;
+  /** The most that one link can be stretched to. */
+  fullLength: number;
+  isRigid: boolean;
+  /** The means of Q_x² and of Q⁴ at rest. */
+  variance: number;
+  fourthMoment: number;
+  /** A dumbbell's end-to-end tensor is its conformation, and is not reported again. */
+  reportsEndToEnd: boolean;
+}
+
+const CONFORMATION = 1;
+/** The values of y in native/brownian/chain_shape.hpp. */
+const GENERATING_AT = [-1, -0.5, 0.5, 1];
+
+export function gyrationAtRest({
+  links,
+  linkVariance,
+  dim,
+}: Pick<ChainSupport, 'links' | 'linkVariance' | 'dim'>): Extra {
+  const beads = links + 1;
+  return { name: 'gyration', atRest: isotropic((linkVariance * (beads ** 2 - 1)) / (6 * beads), dim) };
+}
+
+/** The tensors that a kernel must report for a case, and the quantities that are read off them. */
+class Shape {
+  readonly tensors: Tensor[];
+  readonly extras: Extra[] = [];
+  readonly observed: Reading[];
+
+  constructor(
+    readonly molecule: Molecule,
+    { observe = [] }: Setup,
+  ) {
+    const { dim, links, variance, reportsEndToEnd } = molecule;
+    this.tensors = [{ name: 'conformation', atRest: variance }];
+    if (reportsEndToEnd) {
+      this.tensors.push({ name: 'endToEnd', atRest: links * variance });
+      this.extras.push({ name: 'endToEnd', atRest: isotropic(links * variance, dim) });
+    }
+    this.observed = [...new Set(observe)].flatMap((name) => this.#readingsOf(name, observe.indexOf(name)));
+  }
+
+  /** Returns the number of its tensor. */
+  #add(extra: Extra): number {
+    return CONFORMATION + this.extras.push(extra);
+  }
+
+  #scalar(key: string, atRest: number): Reading {
+    return { key, terms: [[observableOf(this.#add({ name: key, atRest: isotropic(atRest, 1) })), 1]] };
+  }
+
+  #trace(tensor: number, factor: number): Terms {
+    return Array.from({ length: this.molecule.dim }, (_, i) => [observableOf(tensor, i), factor]);
+  }
+
+  #readingsOf(key: Observable, place: number): Reading[] {
+    const { dim, links, variance, fourthMoment, isRigid } = this.molecule;
+    const refuse = (needed: string): never => {
+      throw unexpected(`observe[${place}]`, 'a quantity that this model has', key, `It needs ${needed}`);
+    };
+    switch (key) {
+      case 'springLength2':
+        return [{ key, terms: this.#trace(CONFORMATION, 1) }];
+      case 'springLength4':
+        return [this.#scalar(key, fourthMoment)];
+      case 'gyrationRadius2':
+        if (links === 1) return [{ key, terms: this.#trace(CONFORMATION, 1 / 4) }];
+        return [
+          { key, terms: this.#trace(this.#add(gyrationAtRest({ links, dim, linkVariance: variance })), 1) },
+        ];
+      case 'bondAngleCos2':
+        if (links < 2) refuse('at least 3 beads');
+        // Springs are independent at rest, and rods are not.
+        return [this.#scalar(key, isRigid ? NaN : 1 / dim)];
+      case 'birefringence': {
+        if (dim < 2) refuse('model.dim 2 or 3');
+        // The difference of the principal values of the sum of Q Q, in the xy plane.
+        const [xx, yy, xy] = [observableOf(1, 0), observableOf(1, 1), observableOf(1, 3)];
+        return [{ key, terms: [[xx, links] as const, [yy, -links] as const], across: [[xy, 2 * links]] }];
+      }
+      case 'momentGenerating': {
+        const tensor = this.#add({ name: key, atRest: isotropic(NaN, GENERATING_AT.length) });
+        return GENERATING_AT.map((y, i) => ({ key: `${key}@${y}`, terms: [[observableOf(tensor, i), 1]] }));
+      }
+      case 'stepSize':
+        return [this.#scalar(key, NaN)];
+      case 'longestRelaxationTime':
+        // The experiment fits it.
+        return [];
+    }
+  }
+}
+
+export function shapeOf(
+  molecule: Molecule,
+  setup: Setup,
+): Pick<Model, 'dim' | 'microstructure' | 'observed'> {
+  initialConnector(setup, molecule);
+  const { tensors, observed } = new Shape(molecule, setup);
+  return { dim: molecule.dim, microstructure: tensors, observed };
+}
+
+/** What a sampling method needs to know of any molecule. */
+export function sampledShape(
+  molecule: Molecule,
+  setup: Setup,
+): Pick<ChainSupport, 'links' | 'dim' | 'settings' | 'linkVariance' | 'extras'> {
+  const { dim, links, variance } = molecule;
+  const settings = { dim, beads: links + 1, start: initialConnector(setup, molecule) };
+  return { dim, links, settings, linkVariance: variance, extras: new Shape(molecule, setup).extras };
+}
+
+/**
+ * For a method that knows only second moments, and starts them at rest.
+ * @returns The tensors that it must report after the conformation.
+ */
+export function momentsOnly(molecule: Molecule, setup: Setup, method: string, remedy: string): Extra[] {
+  if (!startsAtRest(setup))
+    throw unexpected('initial.type', `equilibrium for method ${method}`, setup.initial?.type, remedy);
+  const { extras } = new Shape(molecule, setup);
+  const other = extras.find(({ name }) => name !== 'endToEnd' && name !== 'gyration');
+  if (other) throw unexpected('observe', `second moments for method ${method}`, other.name, remedy);
+  return extras;
+}

@@ -1,0 +1,91 @@
+// What a case asks of its molecules besides the flow: how they start, and what else to observe.
+import { z } from 'zod';
+
+import { familyOf, numberIn, oneOf, variant } from '../case/fields.js';
+import { unexpected } from '../case/validate.js';
+
+const OBSERVABLES = [
+  'springLength2',
+  'springLength4',
+  'gyrationRadius2',
+  'bondAngleCos2',
+  'birefringence',
+  'longestRelaxationTime',
+  'momentGenerating',
+  'stepSize',
+] as const;
+export type Observable = (typeof OBSERVABLES)[number];
+
+export const observe = z
+  .array(oneOf(OBSERVABLES), { error: `a list of some of ${OBSERVABLES.join(', ')}` })
+  .describe('Further quantities to report');
+
+const directionError = { error: 'a vector of up to 3 numbers' };
+const stretched = variant('stretched', {
+  extension: numberIn(1e-6, 1).optional().describe('The end-to-end distance, as a share of the full length'),
+  length: numberIn(1e-6, 1e9).optional().describe('The end-to-end distance itself'),
+  direction: z.array(numberIn(-1e9, 1e9), directionError).max(3, directionError).optional(),
+});
+
+export const initial = familyOf(
+  [variant('equilibrium', {}), stretched, variant('collapsed', {})].map((schema) => ({ schema })),
+).describe('The state of the molecules at time 0');
+
+export interface Setup {
+  observe?: readonly Observable[] | undefined;
+  initial?: z.output<typeof initial> | undefined;
+}
+
+export function startsAtRest({ initial: start }: Setup): boolean {
+  return start === undefined || start.type === 'equilibrium';
+}
+
+/** Shares of the full length. Nearer to it the first steps would be very stiff. */
+const USUAL_EXTENSION = 0.9;
+/** A Hookean spring has no full length. */
+const USUAL_HOOKEAN_LENGTH = 10;
+
+interface Links {
+  dim: number;
+  links: number;
+  /** The most that one link can be stretched to. */
+  fullLength: number;
+  isRigid: boolean;
+}
+
+function stretchedLength(start: z.output<typeof stretched>, { links, fullLength, isRigid }: Links): number {
+  const { extension, length } = start;
+  if (extension !== undefined && length !== undefined)
+    throw unexpected('initial.length', 'none, since initial.extension is given', length);
+  if (!Number.isFinite(fullLength)) {
+    if (extension === undefined) return length === undefined ? USUAL_HOOKEAN_LENGTH : length / links;
+    const expectation = 'none, since Hookean springs have no full length';
+    throw unexpected('initial.extension', expectation, extension, 'Give initial.length');
+  }
+  const share = length === undefined ? (extension ?? USUAL_EXTENSION) : length / (links * fullLength);
+  const most = isRigid ? 1 : 0.9999;
+  if (share <= most) return share * fullLength;
+  if (length === undefined) throw unexpected('initial.extension', `at most ${most} for springs`, extension);
+  throw unexpected('initial.length', `at most ${most * links * fullLength}, the full length`, length);
+}
+
+/** The mean connector at time 0, or nothing for equilibrium. */
+export function initialConnector({ initial: start }: Setup, molecule: Links): Float64Array {
+  const { dim, isRigid } = molecule;
+  if (start === undefined || start.type === 'equilibrium') return new Float64Array(0);
+  if (start.type === 'collapsed') {
+    if (isRigid)
+      throw unexpected('initial.type', 'equilibrium or stretched, since rods cannot collapse', start.type);
+    return new Float64Array(dim);
+  }
+  const { direction = [1, 0, 0].slice(0, dim) } = start;
+  const size = Math.hypot(...direction);
+  if (direction.length !== dim || size < 1e-100)
+    throw unexpected(
+      'initial.direction',
+      `${dim} numbers, to match model.dim, that are not all 0`,
+      direction,
+    );
+  const length = stretchedLength(start, molecule);
+  return Float64Array.from(direction, (component) => (length * component) / size);
+}
