@@ -3,9 +3,8 @@ import { execFileSync } from 'node:child_process';
 
 import { cylinder } from '../dist/flows/plane/geometries/cylinder.js';
 import { pairUp } from '../dist/run/pairing.js';
+import { report } from './report.js';
 import { median } from './timing.js';
-
-/** @typedef {(work: string, detail: string, figure: number, target?: { most?: number }) => void} Reporter */
 
 /**
  * Runs a case in a process of its own.
@@ -68,8 +67,7 @@ async function stepCost(material, refine) {
   };
 }
 
-/** @param {Reporter} report */
-export async function plane(report) {
+export async function plane() {
   const oldroydB = runAlone({
     model: { type: 'hookean' },
     flow: { type: 'cylinder', Wi: 0.7 },

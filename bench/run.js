@@ -1,40 +1,19 @@
-// npm run bench [-- brownian spectral field plane service]
-// Needs a C++ compiler, and a Python with SciPy (PYTHON names it). Run it with nothing else running.
+// npm run bench [-- brownian spectral field plane chains multilevel service]
+// Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
+// Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { createField, simulate } from '../dist/index.js';
+import { chains } from './chains.js';
+import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
+import { against, report } from './report.js';
 import { compare, scalarBaseline, timeOurs, timeSciPy } from './timing.js';
 
 /** @typedef {import('../dist/index.js').Case} Case */
-
-/**
- * @param {string} work
- * @param {string} detail
- * @param {number} figure
- * @param {{ least?: number, most?: number }} target
- */
-function report(work, detail, figure, { least, most } = {}) {
-  const isMissed = figure < (least ?? -Infinity) || figure > (most ?? Infinity);
-  const goal = least !== undefined ? `at least ${least}` : most !== undefined ? `at most ${most}` : '';
-  console.log(
-    work.padEnd(50),
-    detail.padEnd(28),
-    figure.toPrecision(3).padStart(7),
-    ` ${goal}${isMissed ? '  MISSED' : ''}`,
-  );
-}
-
-/**
- * @param {{ baseline: number, ours: number }} seconds
- * @param {number} scale
- * @param {string} unit
- */
-const against = ({ baseline, ours }, scale, unit) =>
-  `${(ours * scale).toPrecision(3)} against ${(baseline * scale).toPrecision(3)} ${unit}`;
 
 /**
  * @param {number} paths
@@ -160,7 +139,7 @@ async function service() {
   report('  processor time that they use after it', 'ms', (user + system) / 1000);
 }
 
-const suites = { brownian, spectral, field, plane: () => plane(report), service };
+const suites = { brownian, spectral, field, plane, chains, multilevel, service };
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));
 console.log(`${cpus()[0]?.model ?? 'unknown processor'}, ${info.simd}, Node ${process.versions.node}\n`);

@@ -8,7 +8,13 @@ import Benchmark from 'benchmark';
 /** @typedef {{ seconds: number, value: number }} Timing `value` shows that both sides did the same work. */
 
 const ROUNDS = 5;
-const pathOf = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.meta.url));
+export const pathOf = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.meta.url));
+
+/** @param {string} name */
+export function scratchPath(name) {
+  mkdirSync(pathOf('../build-bench'), { recursive: true });
+  return pathOf(`../build-bench/${name}`);
+}
 
 /** @param {number[]} values */
 export function median(values) {
@@ -57,8 +63,7 @@ export function timeSciPy(...args) {
 
 /** Compiles the scalar Brownian loop for this processor, and returns the function that times it. */
 export function scalarBaseline() {
-  const program = pathOf('../build-bench/brownian_scalar');
-  mkdirSync(pathOf('../build-bench'), { recursive: true });
+  const program = scratchPath('brownian_scalar');
   const flags = ['-std=c++20', '-O3', '-march=native', '-o', program];
   execFileSync(process.env['CXX'] ?? 'c++', [...flags, pathOf('baselines/brownian_scalar.cpp')]);
   return (/** @type {number[]} */ ...args) => runBaseline(program, args);

@@ -103,6 +103,7 @@ describe('Rouse modes', () => {
     model: chain('hookean', 5),
     flow: gradient(scaled(GENERAL_KAPPA, 0.4)),
     time: 2,
+    samples: 2,
     observe: ['springLength2', 'gyrationRadius2', 'birefringence'],
   };
   it.each([
@@ -118,12 +119,13 @@ describe('Rouse modes', () => {
 });
 
 describe('the steps of a chain', () => {
+  // A bias of second order sinks into the noise of 1e5 paths beyond about 32 steps.
   it.each([
-    ['predictor-corrector', 2],
-    ['backward-euler', 1],
-    ['euler-maruyama', 1],
-  ])('%s has weak order %d', async (scheme, order) => {
-    expectWithin(await weakOrder(scheme, 'wlc', 3, 1e5), order, 0.15);
+    ['predictor-corrector', 2, 8],
+    ['backward-euler', 1, 64],
+    ['euler-maruyama', 1, 64],
+  ])('%s has weak order %d', async (scheme, order, steps) => {
+    expectWithin(await weakOrder(scheme, 'wlc', { beads: 3, paths: 1e5, steps }), order, 0.15);
   });
 
   const stiff = { model: chain('wlc', 8, 10), flow: uniaxial(4), time: 3, samples: 2 };
@@ -230,6 +232,7 @@ describe('relaxation', () => {
       initial: { type: 'stretched', length, direction: [0, 2, 0] },
       time: 45,
       observe: ['longestRelaxationTime'],
+      method: brownian({ controlVariate: false }),
     });
     // The mean end-to-end vector is the sum over odd p of (2 / N) cot²(p pi / 2N) Q(0) exp(-t / (2 lambda_p)).
     const meanAt = (t) =>

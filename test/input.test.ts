@@ -18,7 +18,7 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ model: { type: 'hookean', b: 10 } }, /^model\.b: unknown key/],
     [
       { model: { type: 'maxwell' } },
-      /^model\.type: expected one of hookean, fene, fene-p, newtonian, got 'maxwell'/,
+      /^model\.type: expected one of hookean, fene, fene-p, newtonian, chain, bead-rod, got 'maxwell'/,
     ],
     [{ model: fene(10, 4) }, /^model\.dim: .*got 4/],
     [{ model: 'fene' }, /^model: expected an object whose type/],
@@ -73,7 +73,10 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ samples: [2] }, /^samples\[0\]: .*at most 1, got 2/],
     [{ tolerance: 0 }, /^tolerance: /],
     [{ tolerence: 1e-3 }, /^tolerence: unknown key/],
-    [{ method: { type: 'closure' } }, /^method\.type: expected one of spectral, brownian for model fene/],
+    [
+      { method: { type: 'closure' } },
+      /^method\.type: expected one of spectral, brownian, mlmc for model fene/,
+    ],
     [{ method: { type: 'spectral', paths: 10 } }, /^method\.paths: unknown key/],
     [
       { method: { type: 'spectral', maxOrder: 4 } },
@@ -168,7 +171,14 @@ describe('the addon checks its own arguments', () => {
     rheometer: false,
     threads: 1,
   };
-  const drive = { omega: 0, duration: 1, times: Float64Array.of(1), stepLimit: 1e6, seeksCycle: false };
+  const drive = {
+    omega: 0,
+    duration: 1,
+    times: Float64Array.of(1),
+    stepLimit: 1e6,
+    seeksCycle: false,
+    isAveraged: false,
+  };
   const newField = (change = {}) => new (addon().Field)({ ...settings, ...change });
 
   it.each([{ points: -1 }, { points: 0.5 }, { dim: 7 }, { b: NaN }, { kernel: 'none' }, { b: [1] }])(

@@ -100,7 +100,7 @@ export async function solveManufactured(fluid, refine, steps) {
       longestStep: 1,
     },
   };
-  const flow = planeFlow({ type: 'manufactured', ...fluid }, hookean.create({ dim: 2 }), domain);
+  const flow = planeFlow({ type: 'manufactured', ...fluid }, hookean.create({ dim: 2 }, {}), domain);
   const experiment = flow.plan(
     { time: END, samples: 2, snapshots: 1 },
     { tolerance: 1e-7, isSampled: false },
@@ -108,7 +108,7 @@ export async function solveManufactured(fluid, refine, steps) {
   const resolution = { space: refine, time: END / steps };
   const points = experiment.pointsAt(resolution);
   const field = {
-    ...hookean.methods.closure({ dim: 2 }).settings,
+    ...hookean.methods.closure({ dim: 2 }, {}).settings,
     points,
     stepTolerance: 1e-9,
     rheometer: false,

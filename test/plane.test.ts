@@ -230,7 +230,7 @@ describe('a run', () => {
     const factorisationsAt = async (Wi) => {
       const spec = cylinder.schema.parse({ ...shortCylinder, Re: 1, Wi });
       const experiment = cylinder
-        .create(spec, MODELS[0].create({ dim: 2 }))
+        .create(spec, MODELS[0].create({ dim: 2 }, {}))
         .plan({ time: 2 }, { tolerance: 1e-3 });
       const resolution = { space: 0, time: 0.01 };
       const field = {

@@ -80,10 +80,14 @@ export function expectAgreement(first, second, slack = 1) {
  */
 export const SAMPLING_SLACK = 5 / 3;
 
-export function expectChainReference({ final, error, properties, converged }, reference) {
+export function expectChainReference(
+  { final, error, properties, converged },
+  reference,
+  slack = SAMPLING_SLACK,
+) {
   expect(converged).toBe(true);
   for (const [key, expected] of Object.entries(reference.expect)) {
-    const bound = SAMPLING_SLACK * (error[key] ?? 0) + reference.accuracy * Math.abs(expected);
+    const bound = slack * (error[key] ?? 0) + reference.accuracy * Math.abs(expected);
     expectWithin(final[key] ?? properties[key], expected, bound, key);
   }
 }

@@ -5,7 +5,7 @@ import { ensembleOf } from './support.js';
  * The order of a scheme, from how conformation.xx changes when the step is halved twice. Each pair of runs
  * shares its noise, so their difference is sharp enough to use steps at which the order is asymptotic.
  */
-export async function weakOrder(scheme, spring, beads = 2, paths = 1e6) {
+export async function weakOrder(scheme, spring, { beads = 2, paths = 1e6, steps = 64 } = {}) {
   const duration = 0.8;
   const stretch = async (dt, stride) => {
     const model = { type: 'chain', spring, beads, ...(spring !== 'hookean' && { b: 100 }) };
@@ -18,5 +18,5 @@ export async function weakOrder(scheme, spring, beads = 2, paths = 1e6) {
     return values[6];
   };
   const change = async (dt) => (await stretch(dt, 2)) - (await stretch(dt, 1));
-  return Math.log2((await change(duration / 64)) / (await change(duration / 128)));
+  return Math.log2((await change(duration / steps)) / (await change(duration / steps / 2)));
 }

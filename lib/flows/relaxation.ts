@@ -17,8 +17,6 @@ const TIMES = 129;
 const WINDOW = { opens: 0.05, closes: 1e-4, standardErrors: 15, leastTimes: 8, leastDecay: 2 };
 /** No logarithm is trusted beyond this, so that the earliest times do not outweigh the rest. */
 const LEAST_LOG_ERROR = 0.01;
-/** What the faster modes leave in the fit, as a multiple of its change when the first half is left out. */
-const ERROR_PER_CHANGE = 1.5;
 
 interface Point {
   row: number;
@@ -77,15 +75,16 @@ export class TailFit {
       };
     }
 
-    const whole = fit(trace, terms, window);
+    // A stretched spring is stiffer, which bends the logarithm in proportion to the anisotropy that is left.
+    const straight = fit(trace, terms, window);
+    const bent = fit(trace, terms, window, (time) => Math.exp((from.time - time) / straight.value));
     const later = fit(trace, terms, window.slice(Math.floor(window.length / 2)));
+    // What the bend leaves out is taken to be no more than what it changed.
+    const quadratureError = largestMagnitude([straight, later].map(({ value }) => value - bent.value));
     const moment = (time: number): Quantity => ({ value: time, standardError: 0, tensor: 0, gain: 0 });
     return {
       final: {
-        longestRelaxationTime: {
-          ...whole,
-          quadratureError: ERROR_PER_CHANGE * Math.abs(whole.value - later.value),
-        },
+        longestRelaxationTime: { ...bent, quadratureError },
         'longestRelaxationTime.fitFrom': moment(from.time),
         'longestRelaxationTime.fitTo': moment(to.time),
       },
@@ -108,12 +107,34 @@ export class TailFit {
   }
 }
 
-/** Minus the inverse of the weighted least-squares slope. Its errors are those of its tangent in the trace. */
-function fit(trace: Trace, terms: Terms, points: readonly Point[]): Quantity {
+/**
+ * Minus the inverse of the weighted least-squares slope. Its errors are those of its tangent in the trace.
+ * @param bend A further function of time, any multiple of which may be part of the logarithm.
+ */
+function fit(
+  trace: Trace,
+  terms: Terms,
+  points: readonly Point[],
+  bend?: (time: number) => number,
+): Quantity {
   const weights = points.map(({ signal, noise }) => 1 / ((noise / signal) ** 2 + LEAST_LOG_ERROR ** 2));
-  const middle = sum(points.map(({ time }, i) => time * at(weights, i))) / sum(weights);
-  const spread = sum(points.map(({ time }, i) => (time - middle) ** 2 * at(weights, i)));
-  const shares = points.map(({ time }, i) => ((time - middle) * at(weights, i)) / spread);
+  const product = (a: readonly number[], b: readonly number[]): number =>
+    sum(weights.map((weight, i) => weight * at(a, i) * at(b, i)));
+  const without = (values: readonly number[], other: readonly number[]): number[] => {
+    const share = product(values, other) / product(other, other);
+    return values.map((value, i) => value - share * at(other, i));
+  };
+  const ones = points.map(() => 1);
+  const centred = (valueAt: (time: number) => number): number[] =>
+    without(
+      points.map(({ time }) => valueAt(time)),
+      ones,
+    );
+  // The slope is set by the part of the time that the other functions cannot follow (Frisch and Waugh, 1933).
+  const times = centred((time) => time);
+  const lever = bend ? without(times, centred(bend)) : times;
+  const spread = product(lever, lever);
+  const shares = lever.map((arm, i) => (arm * at(weights, i)) / spread);
   const value = -1 / sum(points.map(({ signal }, i) => at(shares, i) * Math.log(signal)));
   const tangent = points.map(({ row, signal }, i) => [row, (value ** 2 * at(shares, i)) / signal] as const);
   return { ...quantityOf(trace, { terms }, tangent), value };

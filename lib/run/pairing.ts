@@ -36,10 +36,11 @@ function takesModel(pairing: Pairing): boolean {
   }
 }
 
-/** Those that are tried unasked and can take the case. If none can, the first remains to say why. */
+/** Those that are tried unasked and can take the case. If none can, the most general remains to say why. */
 function usable(pairings: Pairing[]): Pairing[] {
-  const able = pairings.filter((pairing) => !pairing.definition.isOnRequestOnly && takesModel(pairing));
-  return able.length > 0 ? able : pairings.slice(0, 1);
+  const unasked = pairings.filter(({ definition }) => !definition.isOnRequestOnly);
+  const able = unasked.filter(takesModel);
+  return able.length > 0 ? able : unasked.slice(-1);
 }
 
 /** The model, and the method that was asked for or else all of its usable methods. */

@@ -132,7 +132,8 @@ export class Channel {
       throw error;
     }
     this.#time += dt;
-    const stress = at(this.material.tensors, 0);
+    const [stress] = this.material.tensors;
+    if (!stress) return;
     const weighted = weights.entries.map(
       (weight, point) => modulus * weight * at(stress, point * COMPONENTS.length + STRESS.xy),
     );

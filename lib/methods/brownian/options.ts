@@ -148,7 +148,7 @@ export function withDefaults<Spec extends Options>(
   const hasDerivative = stress === 'giesekus' && !isSteady;
   if (!hasDerivative)
     refuse(spec, ['differenceSteps'], 'only the Giesekus stress of a changing state has a derivative');
-  const given = Object.fromEntries(Object.entries(spec).filter(([, value]) => value !== undefined));
+  const given = Object.fromEntries(Object.entries<unknown>(spec).filter(([, value]) => value !== undefined));
   const defaults = {
     ...steppingDefaults(spec, support),
     stress,

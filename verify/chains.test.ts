@@ -1,0 +1,153 @@
+// Chains at the default tolerance, on random cases with exact answers, and against Somasi et al. (2002).
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+
+import { simulate } from '../lib/index.js';
+import {
+  CHAIN_CASES,
+  SAMPLING_SLACK,
+  chain,
+  expectChainReference,
+  expectWithin,
+  fene,
+  gradient,
+  logUniform,
+  rods,
+  scaled,
+  uniform,
+  unitGradient,
+} from '../test/support.js';
+import { potentialFlow } from './exact-chains.js';
+import { SEED, study } from './study.js';
+
+const brownian = (options) => ({ type: 'brownian', seed: SEED, ...options });
+const RELAXATION = { flow: { type: 'rest' }, samples: 2, observe: ['longestRelaxationTime'] };
+
+it.each(CHAIN_CASES)('$id is met at the default tolerance', async (reference) => {
+  const result = await simulate(reference.case);
+  const shares = Object.entries(reference.expect).map(([key, value]) =>
+    key in result.final
+      ? Math.abs(result.final[key] - value) / (result.error[key] + 1e-11 * Math.abs(value))
+      : 0,
+  );
+  console.log(
+    reference.id,
+    Math.max(...shares).toFixed(2),
+    'of its error',
+    result.info.seconds.toFixed(1),
+    's',
+  );
+  expectChainReference(result, reference, 1);
+});
+
+const inRandomFlow = (dim, rates) =>
+  fc.tuple(unitGradient(dim), rates).map(([unit, rate]) => gradient(scaled(unit, rate)));
+const samplers = fc.constantFrom(brownian(), { type: 'mlmc', seed: SEED });
+const withoutMethod = (input) => ({ ...input, method: undefined, tolerance: undefined });
+
+it('samples the Rouse modes', () => {
+  const cases = fc
+    .tuple(fc.integer({ min: 1, max: 3 }), fc.integer({ min: 2, max: 12 }))
+    .chain(([dim, beads]) =>
+      fc.record({
+        model: fc.constant(chain('hookean', beads, undefined, dim)),
+        flow: inRandomFlow(dim, logUniform(0.02, 0.5)),
+        time: logUniform(0.2, 5),
+        method: samplers,
+        samples: fc.constant(3),
+        tolerance: fc.constant(0.03),
+      }),
+    );
+  return study('against the Rouse modes', cases, 40, withoutMethod, SAMPLING_SLACK);
+});
+
+it('samples the FENE dumbbell as a chain of two beads', () => {
+  const cases = fc.integer({ min: 1, max: 3 }).chain((dim) =>
+    fc.record({
+      model: logUniform(4, 200).map((b) => chain('fene', 2, b, dim)),
+      flow: inRandomFlow(dim, logUniform(0.05, 4)),
+      time: fc.oneof(logUniform(0.2, 8), fc.constant('steady')),
+      method: fc.constantFrom(brownian({ solver: 'newton' }), { type: 'mlmc', seed: SEED }),
+      tolerance: fc.constant(0.02),
+    }),
+  );
+  const spectral = (input) => ({ ...withoutMethod(input), model: fene(input.model.b, input.model.dim) });
+  return study('against the spectral method', cases, 40, spectral, SAMPLING_SLACK);
+});
+
+it('reaches the exact density of nonlinear springs in potential flow', async () => {
+  const cases = fc.tuple(
+    fc.constantFrom('fene', 'wlc', 'ilc'),
+    fc.integer({ min: 2, max: 5 }),
+    logUniform(4, 60),
+    uniform(0.1, 3),
+    samplers,
+  );
+  let worst = 0;
+  for (const [spring, beads, b, weissenberg, method] of fc.sample(cases, {
+    seed: SEED,
+    numRuns: 40,
+    unbiased: true,
+  })) {
+    const rate = 2 * weissenberg * Math.sin(Math.PI / (2 * beads)) ** 2;
+    const input = { model: chain(spring, beads, b, 1), flow: gradient([[rate]]), time: 'steady', method };
+    const { final, error } = await simulate({ ...input, tolerance: 0.02 });
+    const share = Math.abs(final['stress.xx'] - potentialFlow(spring, beads, b, rate)) / error['stress.xx'];
+    expect.soft(share, JSON.stringify(input)).toBeLessThanOrEqual(SAMPLING_SLACK);
+    worst = Math.max(worst, share);
+  }
+  console.log('against the exact density: the worst used', worst, 'of its error');
+});
+
+it.each([
+  [450, 5, 1.369],
+  [450, 10, 4.189],
+  [450, 15, 8.749],
+  [450, 20, 14.12],
+  [450, 30, 27.01],
+  [450, 40, 44.58],
+  [2000, 5, 1.529],
+  [2000, 20, 17.138],
+  [2000, 40, 60.79],
+])('Tables 2 and 3: total b %d in %d worm-like springs', async (totalB, springs, printed) => {
+  // The tables are in units of zeta / H.
+  const expected = 4 * printed;
+  const { final, error, properties } = await simulate({
+    ...RELAXATION,
+    model: { ...chain('wlc', springs + 1), totalB },
+    initial: { type: 'stretched' },
+    time: 5 * expected,
+    method: brownian({ paths: 8192 }),
+    tolerance: 0.1,
+  });
+  const [value, from, to] = ['', '.fitFrom', '.fitTo'].map((end) => final[`longestRelaxationTime${end}`] / 4);
+  const bound = properties.longestRelaxationTimeBound / 4;
+  console.log(
+    JSON.stringify({
+      totalB,
+      springs,
+      printed,
+      value,
+      error: error.longestRelaxationTime / 4,
+      bound,
+      from,
+      to,
+    }),
+  );
+  expectWithin(value, printed, 0.25 * printed);
+});
+
+it('a chain of 50 beads and rods relaxes in the time 0.0142 × 50²', async () => {
+  const { final, error } = await simulate({
+    ...RELAXATION,
+    model: rods(50),
+    initial: { type: 'stretched', extension: 0.9 },
+    time: 160,
+    method: brownian({ paths: 2048, dt: 1e-3 }),
+  });
+  console.log(
+    JSON.stringify(Object.entries(final).filter(([key]) => key.startsWith('longest'))),
+    error.longestRelaxationTime,
+  );
+  expectWithin(final.longestRelaxationTime, 35.5, 0.15 * 35.5);
+});
