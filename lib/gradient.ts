@@ -1,5 +1,5 @@
 // Velocity gradients: nine numbers, row-major, with kappa_ij = du_i/dx_j.
-import { at, largestMagnitude } from './numeric.js';
+import { at, largestMagnitude, sum } from './numeric.js';
 
 export type Gradient = readonly [number, number, number, number, number, number, number, number, number];
 
@@ -27,6 +27,17 @@ export const TRACE_ALLOWANCE = 1e-8;
 export function gradientFrom(entry: (row: number, column: number) => number): Gradient {
   const row = (i: number) => [entry(i, 0), entry(i, 1), entry(i, 2)] as const;
   return [...row(0), ...row(1), ...row(2)];
+}
+
+/** exp(kappa × time): where the flow takes each material line. It is good to about six digits. */
+export function deformation(kappa: Gradient, time: number): Gradient {
+  const squarings = 24;
+  let map = gradientFrom((i, j) => Number(i === j) + (at(kappa, 3 * i + j) * time) / 2 ** squarings);
+  for (let round = 0; round < squarings; round++) {
+    const half = map;
+    map = gradientFrom((i, j) => sum([0, 1, 2].map((k) => at(half, 3 * i + k) * at(half, 3 * k + j))));
+  }
+  return map;
 }
 
 export function diagonalGradient(...rates: [number, number, number]): Gradient {

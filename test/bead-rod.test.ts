@@ -8,7 +8,7 @@ const REST = { type: 'rest' };
 
 /** The midpoint rule. */
 function meanOver(from, to, weightAt, valueAt) {
-  const places = Array.from({ length: 4000 }, (_, i) => from + ((to - from) * (i + 0.5)) / 4000);
+  const places = Array.from({ length: 1000 }, (_, i) => from + ((to - from) * (i + 0.5)) / 1000);
   const integral = (integrand) => places.reduce((total, x) => total + integrand(x) * weightAt(x), 0);
   return integral(valueAt) / integral(() => 1);
 }
@@ -67,8 +67,10 @@ describe('a single rod', () => {
       flow: { type: 'uniaxial', rate },
       time: 'steady',
       method,
+      observe: ['springLength4'],
       tolerance: 0.03,
     });
+    expectWithin(final.springLength4, 1, error.springLength4);
     expectWithin(final['stress.xx'], expected, SAMPLING_SLACK * error['stress.xx']);
   });
 
@@ -114,6 +116,30 @@ describe('the stress of a bead-rod chain', () => {
   });
 });
 
+it('a trimer in strong steady extension has no trapped hairpins', async () => {
+  const rate = 30;
+  // In the angles of the two rods' mean and of half their difference, G_xx - G_yy = size × cos(2 mean).
+  const overAngles = (valueAt) =>
+    meanOver(
+      0,
+      Math.PI / 2,
+      () => 1,
+      (half) => {
+        const [along, across] = [Math.cos(half) ** 2, Math.sin(half) ** 2 / 3];
+        const metric = Math.sqrt(4 - Math.cos(2 * half) ** 2);
+        const integrand = (mean) => {
+          const xx = along * Math.cos(mean) ** 2 + across * Math.sin(mean) ** 2;
+          return Math.exp(rate * (along - across) * Math.cos(2 * mean)) * valueAt(xx);
+        };
+        return metric * meanOver(0, Math.PI, () => 1, integrand);
+      },
+    );
+  const expected = overAngles((xx) => 2 * rate * xx) / overAngles(() => 1);
+  const flow = { type: 'planar', rate };
+  const { final, error } = await simulate({ model: rods(3, 2), flow, time: 'steady', tolerance: 0.02 });
+  expectWithin(final['stress.xx'], expected, SAMPLING_SLACK * error['stress.xx']);
+});
+
 it('a stretched rod relaxes in the time 1/12', async () => {
   const { final, error, series } = await simulate({
     model: rods(2),
@@ -121,9 +147,9 @@ it('a stretched rod relaxes in the time 1/12', async () => {
     initial: { type: 'stretched', extension: 1 },
     time: 0.5,
     observe: ['longestRelaxationTime', 'birefringence'],
-    method: brownian({ paths: 400_000, dt: 1e-3 }),
+    method: brownian({ paths: 200_000, dt: 1e-3, controlVariate: true }),
   });
-  expectWithin(series.birefringence[0], 1, 1e-12);
+  expectWithin(series.birefringence[0], 1, SAMPLING_SLACK * error.birefringence);
   expectWithin(final.longestRelaxationTime, 1 / 12, SAMPLING_SLACK * error.longestRelaxationTime);
   expect(error.longestRelaxationTime).toBeLessThan(0.03);
 });

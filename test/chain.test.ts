@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 
 import { ConvergenceError, InputError, coarseGrain, createField, simulate } from '../lib/index.js';
+import { potentialFlow } from './exact-chains.js';
 import {
   CHAIN_CASES,
   GENERAL_KAPPA,
@@ -72,6 +73,33 @@ describe('the reference chains', () => {
   });
 });
 
+describe('a steady state in strong extension has no trapped hairpins', () => {
+  it.each([
+    ['fene', 3, 'brownian'],
+    ['wlc', 4, 'brownian'],
+    ['fene', 3, 'mlmc'],
+  ])('with %s springs and %d beads, by %s', async (spring, beads, type) => {
+    const input = { model: chain(spring, beads, 20, 1), flow: uniaxial(4), time: 'steady' };
+    const { final, error } = await simulate({ ...input, method: { type }, tolerance: 0.02 });
+    expectWithin(
+      final['stress.xx'],
+      potentialFlow(spring, beads, 20, 4),
+      SAMPLING_SLACK * error['stress.xx'],
+    );
+  });
+
+  it('and keeps the symmetry of a biaxial flow', async () => {
+    const flow = { type: 'biaxial', rate: 2 };
+    const { final, error } = await simulate({
+      model: chain('fene', 3, 10),
+      flow,
+      time: 'steady',
+      tolerance: 0.05,
+    });
+    expectWithin(final.N1, 0, SAMPLING_SLACK * error.N1);
+  });
+});
+
 describe('Rouse modes', () => {
   it('give the moduli of a sum of Maxwell modes', async () => {
     const [beads, omega] = [12, 0.3];
@@ -113,7 +141,9 @@ describe('Rouse modes', () => {
     { scheme: 'euler-picard' },
     { stress: 'giesekus' },
   ])('are what Brownian dynamics samples with %o', async (options) => {
-    const sampled = await simulate({ ...input, tolerance: 0.04, method: brownian(options) });
+    // A derivative in time is costly to sample.
+    const tolerance = options.stress ? 0.08 : 0.04;
+    const sampled = await simulate({ ...input, tolerance, method: brownian(options) });
     expectAgreement(sampled, await simulate(input), SAMPLING_SLACK);
   });
 });
@@ -163,6 +193,12 @@ describe('the steps of a chain', () => {
     expect(error.message).toMatch(/did not converge in \d+ rounds.*Lower method\.dt/);
   });
 
+  it('blame an overflow on the flow, and not on their iteration', async () => {
+    const input = { model: chain('hookean', 3), flow: uniaxial(50), time: 20, samples: 2 };
+    const error = await failureOf(simulate({ ...input, method: brownian({ paths: 32, dt: 0.005 }) }));
+    expect(error.message).toMatch(/stopped being finite/);
+  });
+
   it('make a FENE dumbbell of two beads', async () => {
     const input = { flow: shear(3), time: 2, observe: ['gyrationRadius2', 'birefringence'] };
     const exact = await simulate({ ...input, model: fene(10) });
@@ -207,6 +243,12 @@ describe('the estimator of the stress', () => {
     });
     expectAgreement(exact, sampled, SAMPLING_SLACK);
     expect(sampled.warnings.join()).toMatch(/b of 2 or less.*Giesekus/);
+  });
+
+  it('warns if a derivative is to span more steps than there are', async () => {
+    const method = brownian({ paths: 128, dt: 0.05, stress: 'giesekus', differenceSteps: 1000 });
+    const { warnings } = await simulate({ ...input, time: 1, method });
+    expect(warnings.join()).toMatch(/differenceSteps was cut to at most half of the 20 steps/);
   });
 
   it('has a standard error that allows for correlation in time', async () => {
@@ -266,6 +308,62 @@ describe('relaxation', () => {
     });
     expectWithin(final.longestRelaxationTime, properties.longestRelaxationTime, error.longestRelaxationTime);
     expect(error.longestRelaxationTime).toBeLessThan(0.02 * final.longestRelaxationTime);
+  });
+
+  // The expected values solve the radial Fokker-Planck equation by finite volumes, to 1e-3.
+  it.each([
+    [chain('wlc', 2, 50), 0.99, 'brownian', 6.428],
+    [chain('wlc', 2, 50), 0.9999, 'brownian', 6.428],
+    [chain('wlc', 2, 50), 0.999, 'mlmc', 6.428],
+    [fene(50), 0.9999, 'brownian', 8.955],
+  ])('of %o from the extension %d does not ring, by %s', async (model, extension, type, expected) => {
+    const { final, error } = await simulate({
+      model,
+      flow: REST,
+      initial: { type: 'stretched', extension },
+      time: 1,
+      observe: ['springLength2'],
+      method: { type },
+    });
+    expectWithin(final.springLength2, expected, SAMPLING_SLACK * error.springLength2 + 1e-3);
+  });
+
+  it.each([fene(50), chain('fene', 2, 50)])(
+    'of %o does not ring when a very strong flow stops',
+    async (model) => {
+      const { final, error } = await simulate({
+        model,
+        flow: steps([uniaxial(1e4), 2e-3], [REST, 1]),
+        samples: 2,
+        observe: ['springLength2'],
+        method: brownian({
+          ...(model.beads && { solver: 'newton' }),
+          paths: 4096,
+          dt: 0.005,
+          stepStrain: 0.25,
+        }),
+      });
+      // The first step is of first order, and loses about a per cent.
+      expectWithin(final.springLength2, 8.955, SAMPLING_SLACK * error.springLength2 + 0.1);
+    },
+  );
+
+  // The expected values are the least eigenvalues of the Fokker-Planck operator, by the Ritz method.
+  it.each([
+    [fene(20), 0.752995],
+    [chain('wlc', 2, 100), 0.853784],
+  ])('of %o has the slowest time of its operator, to five times the tolerance', async (model, expected) => {
+    const input = { model, flow: REST, initial: { type: 'stretched' }, time: 6, samples: 2, tolerance: 0.02 };
+    const { final, error, standardError } = await simulate({ ...input, observe: ['longestRelaxationTime'] });
+    expectWithin(final.longestRelaxationTime, expected, SAMPLING_SLACK * error.longestRelaxationTime);
+    expect(3 * standardError.longestRelaxationTime).toBeLessThan(0.1 * final.longestRelaxationTime);
+  });
+
+  it('of a FENE dumbbell is fitted without the bias of its stiffening', async () => {
+    const flow = steps([uniaxial(1), 4], [REST, 12]);
+    const { final, error } = await simulate({ model: fene(20), flow, observe: ['longestRelaxationTime'] });
+    expectWithin(final.longestRelaxationTime, 0.752995, error.longestRelaxationTime);
+    expect(error.longestRelaxationTime).toBeLessThan(2e-3);
   });
 
   it('says so if it was too short to fit', async () => {
@@ -350,7 +448,7 @@ describe('bad input', () => {
     [{ method: { type: 'closure' } }, /^model\.spring: expected hookean/],
     [
       { model: chain('ilc', 3, 3), method: brownian({ stress: 'kramers' }) },
-      /^model\.b: expected more than 3.*giesekus/,
+      /^model\.b: expected more than 3 in each spring.*giesekus/,
     ],
     [{ method: brownian({ stress: 'filtered' }) }, /^method\.stress/],
     [{ method: brownian({ differenceSteps: 5 }) }, /^method\.differenceSteps: expected none/],

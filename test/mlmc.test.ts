@@ -183,6 +183,17 @@ describe('a multilevel run', () => {
     },
   );
 
+  it('sees the bias of adaptive steps where the outputs are closer than they are', async () => {
+    const run = { model: { type: 'hookean' }, flow: { type: 'uniaxial', rate: 2 }, time: 1 };
+    const { final, error } = await simulate({ ...run, method: mlmc(0.1, { scheme: 'adaptive-euler' }) });
+    expectWithin(final['stress.xx'], (4 * Math.exp(3) - 4) / 3, error['stress.xx']);
+  });
+
+  it('has nothing to warn of at rest', async () => {
+    const run = { model: chain('fene', 4, 13), flow: { type: 'rest' }, time: 'steady' };
+    expect((await simulate({ ...run, method: mlmc(0.1) })).warnings).toEqual([]);
+  });
+
   it('warns of heavy tails, and of a variance that does not fall', async () => {
     const bistable = await simulate({
       ...THESIS.caseAt(1),

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
+import { potentialFlow } from '../test/exact-chains.js';
 import {
   CHAIN_CASES,
   SAMPLING_SLACK,
@@ -14,10 +15,8 @@ import {
   logUniform,
   rods,
   scaled,
-  uniform,
   unitGradient,
 } from '../test/support.js';
-import { potentialFlow } from './exact-chains.js';
 import { SEED, study } from './study.js';
 
 const brownian = (options) => ({ type: 'brownian', seed: SEED, ...options });
@@ -80,7 +79,7 @@ it('reaches the exact density of nonlinear springs in potential flow', async () 
     fc.constantFrom('fene', 'wlc', 'ilc'),
     fc.integer({ min: 2, max: 5 }),
     logUniform(4, 60),
-    uniform(0.1, 3),
+    logUniform(0.1, 8),
     samplers,
   );
   let worst = 0;
@@ -117,8 +116,7 @@ it.each([
     model: { ...chain('wlc', springs + 1), totalB },
     initial: { type: 'stretched' },
     time: 5 * expected,
-    method: brownian({ paths: 8192 }),
-    tolerance: 0.1,
+    method: brownian({ paths: 16_384, dt: 0.1, controlVariate: true }),
   });
   const [value, from, to] = ['', '.fitFrom', '.fitTo'].map((end) => final[`longestRelaxationTime${end}`] / 4);
   const bound = properties.longestRelaxationTimeBound / 4;
@@ -135,6 +133,7 @@ it.each([
     }),
   );
   expectWithin(value, printed, 0.25 * printed);
+  expect(value + error.longestRelaxationTime / 4).toBeGreaterThan(bound);
 });
 
 it('a chain of 50 beads and rods relaxes in the time 0.0142 × 50²', async () => {

@@ -68,5 +68,5 @@ export function planExperiment(
   refuseSteadySamples(timing);
   const reason = model.whyUnsteady?.(stage.kappa);
   if (reason) throw new InputError('time', `no steady state exists. ${reason}. Give an end time instead`);
-  return { experiment: steadyExperiment(stage, model.slowestTime(stage.kappa), readings), timing: { time } };
+  return { experiment: steadyExperiment(stage, model, readings), timing: { time } };
 }

@@ -17,6 +17,8 @@ const TIMES = 129;
 const WINDOW = { opens: 0.05, closes: 1e-4, standardErrors: 15, leastTimes: 8, leastDecay: 2 };
 /** No logarithm is trusted beyond this, so that the earliest times do not outweigh the rest. */
 const LEAST_LOG_ERROR = 0.01;
+/** The tail is faint, so the tolerance itself would take far more paths than the tensors need. */
+const LOOSENESS = 5;
 
 interface Point {
   row: number;
@@ -84,7 +86,7 @@ export class TailFit {
     const moment = (time: number): Quantity => ({ value: time, standardError: 0, tensor: 0, gain: 0 });
     return {
       final: {
-        longestRelaxationTime: { ...bent, quadratureError },
+        longestRelaxationTime: { ...bent, quadratureError, looseness: LOOSENESS },
         'longestRelaxationTime.fitFrom': moment(from.time),
         'longestRelaxationTime.fitTo': moment(to.time),
       },

@@ -1,9 +1,10 @@
 // The steady state: solved for directly, or for a sampling method averaged over time once it has settled.
+import { deformation, stretchRate } from '../gradient.js';
 import type { Measurement } from '../methods/measurement.js';
 import type { Experiment } from '../methods/method.js';
 import type { Rheometer, SteadySchedule } from '../methods/rheometer.js';
 import type { Trace } from '../methods/trace.js';
-import type { Stage } from '../models/model.js';
+import type { Model, Stage } from '../models/model.js';
 import type { Reading } from '../models/reading.js';
 import { linspace } from '../numeric.js';
 import { NO_OUTPUTS, summarise, type Protocol } from './readings.js';
@@ -11,6 +12,18 @@ import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SAMPLES_PER_WINDOW = 32;
 const NOTHING = new Float64Array(0);
+/** The least stretch rate × longest time at which chains start unfolded, and the strain that aligns them. */
+const UNFOLDING = { weissenberg: 1, strain: 6 };
+
+/**
+ * A strong extension traps some coils as hairpins. They have no weight in the steady state, but can last so long
+ * that no drift shows them. Each chain has an axis of its own, so that the start has the symmetry of the flow.
+ */
+function unfoldedStart({ kappa }: Stage, model: Model): Experiment['start'] {
+  const rate = stretchRate(kappa);
+  if (rate * model.pace.longestTime < UNFOLDING.weissenberg) return undefined;
+  return model.unfolded?.(deformation(kappa, UNFOLDING.strain / rate));
+}
 
 /** Runs on for a time, and gives the mean of evenly spaced observations, the last of them at its end. */
 function averageOver(
@@ -45,17 +58,15 @@ async function measureOnSchedule(
   return { ...read(both.averageOf(2)), settling: { windows: 2, earlier: read(first) } };
 }
 
-/** @param slowestTime The unit of the windows. Noise can hide the drift of a transient that is much slower. */
-export function steadyExperiment(
-  stage: Stage,
-  slowestTime: number,
-  readings: readonly Reading[],
-): Experiment {
+export function steadyExperiment(stage: Stage, model: Model, readings: readonly Reading[]): Experiment {
+  // The unit of the windows. Noise can hide the drift of a transient that is much slower.
+  const slowestTime = model.slowestTime(stage.kappa);
   const protocol: Protocol = { readings, outputs: NO_OUTPUTS, floor: 1 };
   return {
     goal: 'steady',
     stages: [stage],
     observations: SAMPLES_PER_WINDOW,
+    start: unfoldedStart(stage, model),
     async measure(rheometer, tolerance, twin) {
       const { sampling } = rheometer.setup;
       const read = (trace: Trace): Measurement => summarise(trace, protocol, rheometer.takeSolverError());

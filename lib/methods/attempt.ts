@@ -17,7 +17,8 @@ export async function attempt(
   setup: RheometerSetup,
   twin?: Measurement,
 ): Promise<Attempt | Breakdown> {
-  const rheometer = new Rheometer(setup, problem);
+  const settings = { ...setup.settings, ...problem.experiment.start };
+  const rheometer = new Rheometer({ ...setup, settings }, problem);
   try {
     const measurement = await problem.experiment.measure(rheometer, problem.tolerance, twin);
     const { unknowns, steps, rejectedMoves } = rheometer;

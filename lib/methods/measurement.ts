@@ -10,6 +10,8 @@ export interface Quantity extends Estimate {
   gain: number;
   /** The measured error of its own quadrature over a period. */
   quadratureError?: number;
+  /** For a fitted value, which the tensors do not bound: its noise may be so many tolerances of itself. */
+  looseness?: number;
 }
 
 export interface Measurement {

@@ -15,6 +15,8 @@ export interface Experiment {
   stages: readonly Stage[];
   /** Roughly how many times are observed. */
   observations: number;
+  /** What replaces a sampler's settings for its initial state. */
+  start?: Settings | undefined;
   /**
    * @param twin An earlier measurement whose schedule to repeat, so that the two differ only in resolution.
    */

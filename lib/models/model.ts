@@ -38,6 +38,7 @@ export interface ChainSupport {
   dim: number;
   /** Those of native/brownian/chain_ensemble.hpp and spring.hpp, but for `extras`. */
   settings: Settings;
+  startsStretched: boolean;
   /** The mean of Q_x² at rest. */
   linkVariance: number;
   extras: readonly Extra[];
@@ -94,6 +95,8 @@ export interface Model {
   pace: Pace;
   /** Roughly how long the slowest transient lasts under a constant gradient. */
   slowestTime(kappa: Gradient): number;
+  /** For a chain with a limit: the sampler's settings that start it unfolded, along the lines that a flow has stretched. */
+  unfolded?(deformation: Gradient): Settings;
   /** Why there is no steady state under this gradient, if there is none. */
   whyUnsteady?(kappa: Gradient): string | undefined;
 }

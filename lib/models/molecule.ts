@@ -103,20 +103,38 @@ class Shape {
 export function shapeOf(
   molecule: Molecule,
   setup: Setup,
-): Pick<Model, 'dim' | 'microstructure' | 'observed'> {
+): Pick<Model, 'dim' | 'microstructure' | 'observed' | 'unfolded'> {
   initialConnector(setup, molecule);
   const { tensors, observed } = new Shape(molecule, setup);
-  return { dim: molecule.dim, microstructure: tensors, observed };
+  const canFold = molecule.links > 1 && Number.isFinite(molecule.fullLength);
+  const unfolded: Model['unfolded'] = (deformation) => ({
+    start: initialConnector({ initial: { type: 'stretched' } }, molecule),
+    spread: Float64Array.from(deformation),
+  });
+  return { dim: molecule.dim, microstructure: tensors, observed, ...(canFold && { unfolded }) };
 }
 
 /** What a sampling method needs to know of any molecule. */
 export function sampledShape(
   molecule: Molecule,
   setup: Setup,
-): Pick<ChainSupport, 'links' | 'dim' | 'settings' | 'linkVariance' | 'extras'> {
+): Pick<ChainSupport, 'links' | 'dim' | 'settings' | 'startsStretched' | 'linkVariance' | 'extras'> {
   const { dim, links, variance } = molecule;
-  const settings = { dim, beads: links + 1, start: initialConnector(setup, molecule) };
-  return { dim, links, settings, linkVariance: variance, extras: new Shape(molecule, setup).extras };
+  const settings = {
+    dim,
+    beads: links + 1,
+    start: initialConnector(setup, molecule),
+    spread: new Float64Array(0),
+  };
+  const startsStretched = setup.initial?.type === 'stretched';
+  return {
+    dim,
+    links,
+    settings,
+    startsStretched,
+    linkVariance: variance,
+    extras: new Shape(molecule, setup).extras,
+  };
 }
 
 /**

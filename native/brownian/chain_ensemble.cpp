@@ -30,15 +30,29 @@ ChainEnsemble<Dim>::ChainEnsemble(const Settings& settings)
     : Ensemble(settings),
       links_(settings.count("beads", 2, 1e4) - 1),
       extras_(extrasFrom(settings)),
-      start_(settings.numbers("start").begin(), settings.numbers("start").end()) {
+      start_(settings.numbers("start").begin(), settings.numbers("start").end()),
+      spread_(settings.numbers("spread").begin(), settings.numbers("spread").end()) {
+  require(spread_.empty() || spread_.size() == kGradientSize, "spread must be empty, or have 9 numbers");
   require(start_.empty() || start_.size() == Dim, "start must be empty, or have dim numbers");
+}
+
+template <std::size_t Dim>
+Connector<Dim> ChainEnsemble<Dim>::startOf(std::size_t bundle) const {
+  Connector<Dim> mean = zeros<Dim>();
+  std::copy(start_.begin(), start_.end(), mean.begin());
+  if (spread_.empty()) return mean;
+  Connector<Dim> gaussian;
+  std::copy_n(drawNormals(seed(), bundle, 0, Stream::startAxis).begin(), Dim, gaussian.begin());
+  // A normal number is a multiple of 2^-27, and this keeps the axis from vanishing with it.
+  for (Wide& component : gaussian) component += 0x1p-28;
+  Connector<Dim> axis;
+  for (std::size_t i = 0; i < Dim; ++i) axis[i] = convect<Dim>(spread_.data(), gaussian, i);
+  return scaled(squareRoot(squaredLength(mean) / squaredLength(axis)), axis);
 }
 
 template <std::size_t Dim>
 void ChainEnsemble<Dim>::prepare(Job& job) {
   state_ = LargeBuffer<Connector<Dim>>(members() * bundles() * links_);
-  Connector<Dim> mean = zeros<Dim>();
-  std::copy(start_.begin(), start_.end(), mean.begin());
   const std::size_t taskBundles = ceilDivide(256, members() * links_);
   job.parallelFor(ceilDivide(bundles(), taskBundles), 5 * operationsPerStep(), [&](std::size_t task) {
     for (std::size_t bundle = task * taskBundles; bundle < std::min(bundles(), (task + 1) * taskBundles);
@@ -46,7 +60,7 @@ void ChainEnsemble<Dim>::prepare(Job& job) {
       // The twin starts at rest, whatever the points do.
       if (start_.empty() || members() > points()) sampleAtRest(chainOf(members() - 1, bundle), bundle);
       const Chain<Dim> first = chainOf(start_.empty() ? members() - 1 : points() - 1, bundle);
-      if (!start_.empty()) sampleStretched(first, bundle, mean);
+      if (!start_.empty()) sampleStretched(first, bundle, startOf(bundle));
       for (std::size_t point = 0; point < points() && chainOf(point, bundle).data() != first.data();
            ++point) {
         job.checkpoint();

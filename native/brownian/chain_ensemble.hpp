@@ -38,6 +38,7 @@ enum class Extra { endToEnd, gyration, springLength4, bondAngleCos2, momentGener
 //   beads
 //   extras   the names of Extra's values, separated by spaces
 //   start    empty for equilibrium, or the mean connector of a stretched chain
+//   spread   empty, or a 3 × 3 matrix. Each path's `start` is then turned to it times a Gaussian vector.
 //
 // Row (path × links + link) × dim + i of the state is component i of that connector.
 template <std::size_t Dim>
@@ -83,12 +84,14 @@ class ChainEnsemble : public Ensemble {
   void addNoise(Chain<Dim> noise, std::size_t bundle, std::uint64_t word, Stream stream, double dt) const;
 
  private:
+  [[nodiscard]] Connector<Dim> startOf(std::size_t bundle) const;
   [[nodiscard]] WideTensor extraOf(Extra extra, Chain<Dim> chain, const Instant& instant) const;
   [[nodiscard]] Connector<Dim>& shipped(std::size_t shipment, std::size_t point) const;
 
   std::size_t links_;
   std::vector<Extra> extras_;
   std::vector<double> start_;
+  std::vector<double> spread_;
   LargeBuffer<Connector<Dim>> state_;  // members × bundles × links
 };
 

@@ -21,14 +21,16 @@ struct StepBatch {
 //   Q* = Q + (kappa Q - F/2) dt + dW
 //   Q' + F' dt/4 = R = Q + (kappa Q + kappa' Q*) dt/2 - F dt/4 + dW
 //
-// The implicit force keeps Q' inside the ball whatever R is.
+// The implicit force keeps Q' inside the ball whatever R is. A damped step has F' dt/2 and no F in its
+// corrector.
+template <bool IsDamped>
 struct PredictorCorrector {
   template <std::size_t FlowDim, std::size_t Dim, class Law>
   [[gnu::noinline]] static Wide run(Connector<Dim>& state, const Law spring, const double* kappa,
                                     const StepBatch<Dim>& batch) {
-    const double h = batch.dt / 4;
+    const double h = batch.dt / (IsDamped ? 2 : 4);
     Connector<Dim> q = state;
-    Connector<Dim> pull;  // F dt/4
+    Connector<Dim> pull;  // h F
     const Wide pullFactor = h * spring.stiffness(squaredLength(q));
     for (std::size_t i = 0; i < Dim; ++i) pull[i] = pullFactor * q[i];
 
@@ -37,7 +39,8 @@ struct PredictorCorrector {
       const double after = batch.gain[step + 1] * batch.dt;
       Connector<Dim> right;
       Connector<Dim> predicted;
-      for (std::size_t i = 0; i < Dim; ++i) right[i] = q[i] - pull[i] + batch.noise[step][i];
+      for (std::size_t i = 0; i < Dim; ++i)
+        right[i] = (IsDamped ? q[i] : q[i] - pull[i]) + batch.noise[step][i];
       for (std::size_t i = 0; i < FlowDim; ++i) {
         const Wide flow = convect<FlowDim>(kappa, q, i);
         predicted[i] = right[i] - pull[i] + before * flow;

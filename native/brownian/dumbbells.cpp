@@ -95,7 +95,7 @@ class Dumbbells : public SpringEnsemble<Dim> {
         }
         for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
           const Wide rejected =
-              run(this->chainOf(member, bundle)[0], this->gradientOf(member, leg.drive), batch);
+              run(this->chainOf(member, bundle)[0], this->gradientOf(member, leg.drive), batch, leg.isDamped);
           if (isEuler_ && member < this->points()) rejections += this->withoutPadding(rejected, bundle);
         }
       }
@@ -104,16 +104,18 @@ class Dumbbells : public SpringEnsemble<Dim> {
   }
 
  private:
-  Wide run(Connector<Dim>& q, const double* kappa, const StepBatch<Dim>& batch) const {
+  Wide run(Connector<Dim>& q, const double* kappa, const StepBatch<Dim>& batch, bool isDamped) const {
     const bool isPlanar = kappa[2] == 0 && kappa[5] == 0 && kappa[6] == 0 && kappa[7] == 0 && kappa[8] == 0;
     const auto withScheme = [&]<class Scheme>(Scheme /*scheme*/, const auto& law) {
       return isPlanar ? Scheme::template run<std::min<std::size_t>(Dim, 2)>(q, law, kappa, batch)
                       : Scheme::template run<Dim>(q, law, kappa, batch);
     };
     const auto withLaw = [&](const auto& law) {
-      return isEuler_ ? withScheme(EulerMaruyama{}, law) : withScheme(PredictorCorrector{}, law);
+      return isEuler_ ? withScheme(EulerMaruyama{}, law) : withScheme(PredictorCorrector<false>{}, law);
     };
     const auto* fene = std::get_if<FeneSpring>(&this->spring().law());
+    if (fene != nullptr && isDamped && !isEuler_)
+      return PredictorCorrector<true>::run<Dim>(q, *fene, kappa, batch);
     return fene != nullptr ? withLaw(*fene) : withLaw(HookeanSpring{});
   }
 

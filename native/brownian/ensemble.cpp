@@ -163,8 +163,31 @@ void Ensemble::observeEach(const Drive& drive, double gridSteps, const MarchTo& 
   }
 }
 
-void Ensemble::march(const Leg& leg, double gridSteps, Report& report, Job& job) {
+// Whether stretched links have just lost what held them. The explicit half of a trapezoid would throw them
+// far past their rest, and they would ring alike at any step. So the first step is backward Euler, which
+// keeps the order (Rannacher, 1984).
+bool Ensemble::isReleased(const Drive& drive, double step) const {
+  constexpr double kHarmlessStrain = 0.1;
+  if (!canStiffen()) return false;
+  if (!hasMoved_) return startsStretched();
+  for (std::size_t i = 0; i < presentKappa_.size(); ++i) {
+    const double lostRate = std::min(std::abs(presentKappa_[i]), std::abs(presentKappa_[i] - drive.kappa[i]));
+    if (lostRate * step > kHarmlessStrain) return true;
+  }
+  return false;
+}
+
+void Ensemble::march(Leg leg, double gridSteps, Report& report, Job& job) {
   if (leg.first == leg.end) return;
+  if (leg.first == 0 && isReleased(leg.drive, leg.dt * static_cast<double>(leg.stride))) {
+    marchTiles({leg.drive, leg.dt, leg.firstWord, 0, leg.stride, leg.stride, true}, gridSteps, report, job);
+    leg.first = leg.stride;
+  }
+  hasMoved_ = true;
+  if (leg.first < leg.end) marchTiles(leg, gridSteps, report, job);
+}
+
+void Ensemble::marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job) {
   // A tile's members share the cost of the noise, and its bundles stay in cache from batch to batch.
   constexpr std::size_t kTileMembers = 16;
   const std::size_t memberTiles = ceilDivide(members(), kTileMembers);

@@ -12,8 +12,8 @@ namespace rheokin {
 //   dt         the longest interval; each drive is cut into equal intervals
 //   stepStrain the most that an interval may be, times the largest entry of any point's gradient
 //   split      the steps of the grid in each interval
-//   stride     takes so many steps as one with their noise summed, which gives the same paths at a longer
-//   step headStart  the paths first spend so long under the first drive's gradient, with noise of their own
+//   stride     takes so many steps as one with their noise summed: the same paths at a longer step
+//   headStart  the paths first spend so long under the first drive's gradient, with noise of their own
 //   groups     the replicas: path p belongs to group p mod groups
 //   atRest     empty, or the exact observation at rest. A twin at rest, driven by the same noise, then serves
 //              as a control variate for each value that is not NaN.
@@ -38,6 +38,7 @@ class Ensemble : public Field {
     std::uint64_t first;
     std::uint64_t end;
     std::uint64_t stride;
+    bool isDamped = false;  // see `isReleased`
 
     // The factor on kappa at a node of the grid.
     [[nodiscard]] double gainAt(std::uint64_t node) const {
@@ -70,6 +71,10 @@ class Ensemble : public Field {
   // Zero in the padding of the last bundle.
   [[nodiscard]] Wide withoutPadding(const Wide& value, std::size_t bundle) const;
 
+  // Whether the links have a limit near which their force grows without bound, and whether they start
+  // stretched.
+  [[nodiscard]] virtual bool canStiffen() const { return false; }
+  [[nodiscard]] virtual bool startsStretched() const { return false; }
   // Returns the number of rejected moves in each lane.
   virtual Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) = 0;
   // Adds a bundle's observables to the sums.
@@ -91,7 +96,9 @@ class Ensemble : public Field {
 
  private:
   [[nodiscard]] double gridStepsOf(const Drive& drive, double duration) const;
-  void march(const Leg& leg, double gridSteps, Report& report, Job& job);
+  [[nodiscard]] bool isReleased(const Drive& drive, double step) const;
+  void march(Leg leg, double gridSteps, Report& report, Job& job);
+  void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job);
   // `marchTo` takes a node of the drive's grid.
   using MarchTo = std::function<void(std::uint64_t)>;
   void observeEach(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,
@@ -109,6 +116,7 @@ class Ensemble : public Field {
   std::size_t groups_;
   std::vector<double> atRest_;
   Wide lastOccupancy_;
+  bool hasMoved_ = false;
   std::uint64_t wordsUsed_ = 0;  // so that every drive has fresh noise
 
   std::vector<double> presentKappa_;

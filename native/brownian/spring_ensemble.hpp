@@ -14,10 +14,13 @@ class SpringEnsemble : public ChainEnsemble<Dim> {
     double length2 = 0;
     for (const double component : settings.numbers("start")) length2 += component * component;
     require(length2 < spring_.b(), "the springs must start within their limit");
+    startsStretched_ = length2 > 0;
   }
 
  protected:
   [[nodiscard]] const Spring& spring() const { return spring_; }
+  [[nodiscard]] bool canStiffen() const override { return spring_.isBounded(); }
+  [[nodiscard]] bool startsStretched() const override { return startsStretched_; }
 
   // At rest the springs are independent.
   void sampleAtRest(Chain<Dim> chain, std::size_t bundle) const override {
@@ -54,6 +57,7 @@ class SpringEnsemble : public ChainEnsemble<Dim> {
  private:
   Spring spring_;
   double inverseB_ = 1 / spring_.b();
+  bool startsStretched_ = false;
 };
 
 }  // namespace rheokin

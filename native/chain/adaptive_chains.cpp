@@ -119,6 +119,8 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
     std::vector<std::size_t> pairInLane(Wide::kLanes, kIdle);
     std::size_t nextPair = first;
     std::size_t arrived = 0;
+    // Were the stops alone to cut the steps, all levels would take the same ones, and show no bias.
+    const double longest = std::min(longest_, journey.duration);
 
     const auto exchangePair = [&](std::size_t lane) {
       const std::size_t leaving = std::exchange(pairInLane[lane], nextPair < end ? nextPair++ : kIdle);
@@ -148,7 +150,7 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
       for (Connector<Dim>& increment : increments) increment = scaled(squareRoot(interval), increment);
       for (AdaptiveLanes<Dim>& lanes : sides) {
         lanes.pass(interval, increments, this->spring());
-        lanes.plan(this->spring(), drive.kappa.data(), gainAt(drive, journey.end - lanes.left), longest_);
+        lanes.plan(this->spring(), drive.kappa.data(), gainAt(drive, journey.end - lanes.left), longest);
       }
     }
 

@@ -17,8 +17,8 @@ namespace rheokin {
 
 // Settings: those of Iteration, and
 //   scheme   predictor-corrector or backward-euler
-//   solver   one of Solver's values. `auto` sweeps in two colours, and turns to Newton's method if that is
-//   slow. root     arithmetic or table
+//   solver   one of Solver's values. `auto` sweeps in two colours, and then turns to Newton's method.
+//   root     arithmetic or table
 struct ImplicitOptions {
   enum class Solver { automatic, twoColour, gaussSeidel, jacobi, sor, newton, newtonIterative };
 
@@ -59,7 +59,7 @@ class ImplicitStepper : public ChainStepper<Dim> {
     for (std::size_t step = 0; step < batch.steps; ++step) {
       predict(&batch.noise[step * links_], batch.gain[step] * dt_);
       halfStrain_ = batch.gain[step + 1] * dt_ / 2;
-      if (!correct()) options_.iteration.stall("the springs", dt_);
+      if (!correct() && !hasOverflowed()) options_.iteration.stall("the springs", dt_);
     }
     if (spring_.isBounded()) {
       for (Connector<Dim>& q : chain) keepInside(q, spring_.b());
@@ -93,6 +93,12 @@ class ImplicitStepper : public ChainStepper<Dim> {
         chain_[i][c] = known + halfFlow - elastic;
       }
     }
+  }
+
+  // That is no fault of the iteration, and shows in what is observed.
+  [[nodiscard]] bool hasOverflowed() const {
+    const auto isModerate = [](const Connector<Dim>& known) { return isAtMost(squaredLength(known), 1e290); };
+    return !spring_.isBounded() && !std::ranges::all_of(known_, isModerate);
   }
 
   bool correct() {

@@ -23,7 +23,9 @@ class SpringChains : public SpringEnsemble<Dim> {
   Wide marchTile(const Ensemble::Leg& leg, const Ensemble::Tile& tile, const Job& job) override {
     const double dt = leg.dt * static_cast<double>(leg.stride);
     if (implicit_) {
-      ImplicitStepper<Dim> stepper(this->spring(), *implicit_, this->links(), dt);
+      ImplicitOptions options = *implicit_;
+      if (leg.isDamped) options.theta = 1;
+      ImplicitStepper<Dim> stepper(this->spring(), options, this->links(), dt);
       return this->marchWith(stepper, leg, tile, job);
     }
     EulerStepper<Dim> stepper(this->spring(), picard_, this->links(), dt);

@@ -12,7 +12,14 @@
 namespace rheokin {
 
 // Separates the uses of one (seed, path, index).
-enum class Stream : std::uint32_t { increments, initialDirection, initialLength, acceptance, trialStep };
+enum class Stream : std::uint32_t {
+  increments,
+  initialDirection,
+  initialLength,
+  acceptance,
+  trialStep,
+  startAxis
+};
 
 // The series of one seed are independent, as the levels and batches of one run must be.
 struct Seed {

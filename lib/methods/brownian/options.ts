@@ -25,7 +25,7 @@ export const samplingShape = {
   stress: oneOf(['kramers', 'giesekus', 'filtered']).optional().describe('The estimator of the stress'),
   differenceSteps: integerIn(1, 1e6)
     .optional()
-    .describe('The steps over which the Giesekus stress takes its derivative'),
+    .describe('The steps over which the Giesekus stress takes its derivative, up to half of a stage'),
   solver: oneOf([...SPRING_SOLVERS, 'picard'])
     .optional()
     .describe("How a chain's implicit step is iterated"),
@@ -42,7 +42,7 @@ export type Options = z.output<z.ZodObject<typeof samplingShape>> & {
 export type Stress = NonNullable<Options['stress']>;
 
 const ITERATION = { iterationTolerance: 1e-6, maxIterations: 100 };
-const DIFFERENCE_STEPS = 20;
+export const DIFFERENCE_STEPS = 20;
 /** The sampled Q F has finite moments below the order wallExponent + 1. */
 const WALL_EXPONENT = { forVariance: 1, forKurtosis: 2 };
 
@@ -101,8 +101,8 @@ function refuseSoftWall({ type, stress, scheme }: Options, support: ChainSupport
   const refuseB = (user: string, remedy: string): never => {
     throw unexpected(
       'model.b',
-      `more than ${bAt(WALL_EXPONENT.forVariance, support)} for ${user}`,
-      support.settings['b'],
+      `more than ${bAt(WALL_EXPONENT.forVariance, support)}${support.links > 1 ? ' in each spring' : ''} for ${user}`,
+      Number(Number(support.settings['b']).toPrecision(6)),
       remedy,
     );
   };

@@ -7,7 +7,7 @@ import { attempt, type Attempt } from '../attempt.js';
 import { firstOfEnd, historyGap, mapFinal, worstRelative, type Measurement } from '../measurement.js';
 import type { Problem, Solution } from '../method.js';
 import { ROUNDING } from '../refinement.js';
-import { estimatorWarnings, weakOrder, type Options } from './options.js';
+import { DIFFERENCE_STEPS, estimatorWarnings, weakOrder, type Options } from './options.js';
 import type { Resolved } from './schema.js';
 import { samplerSettings } from './settings.js';
 
@@ -73,6 +73,19 @@ export function rejectionWarnings({ scheme }: Options, rejectedMoves: number, mo
   ];
 }
 
+/** The relative error that is left whatever the paths and the step. A fourth power doubles an iteration's residual. */
+export function leastError({ iterationTolerance = 0 }: Options): number {
+  return ROUNDING + 2 * iterationTolerance;
+}
+
+/** On the scale of the tolerance. */
+export function noiseOfFits({ final }: Measurement): number {
+  const noises = Object.values(final).map(({ value, standardError, looseness }) =>
+    looseness ? (STANDARD_ERRORS * standardError) / Math.abs(looseness * value) : 0,
+  );
+  return Math.max(0, ...noises);
+}
+
 /** Three standard errors, plus the step bias if `coarse` measures it, plus any drift that is left. */
 export function sampledSolution(
   method: Resolved,
@@ -87,19 +100,23 @@ export function sampledSolution(
   const error = mapFinal(measurement, ({ value, standardError, quadratureError = 0 }, key) => {
     const gap = (other?: Measurement): number => Math.abs(value - (other?.final[key]?.value ?? value));
     const bias = factor * gap(coarse) + gap(earlier) + quadratureError;
-    return STANDARD_ERRORS * standardError + bias + ROUNDING * Math.abs(value);
+    return STANDARD_ERRORS * standardError + bias + leastError(method) * Math.abs(value);
   });
   const end = firstOfEnd(measurement);
-  const relativeError = worstRelative(measurement, (i) => {
+  const ofTensors = worstRelative(measurement, (i) => {
     const bias = coarse ? factor * historyGap(measurement, coarse, i) : 0;
     const drift = earlier && i >= end ? historyGap(measurement, earlier, i) : 0;
     return STANDARD_ERRORS * at(measurement.historyStandardError, i) + bias + drift;
   });
 
+  const relativeError = Math.max(ofTensors, noiseOfFits(measurement));
+
   const warnings = [
     ...estimatorWarnings(method, support),
     ...rejectionWarnings(method, rejectedMoves, steps * method.paths),
   ];
+  if ((method.differenceSteps ?? 0) > Math.max(DIFFERENCE_STEPS, steps / 2))
+    warnings.push(`method.differenceSteps was cut to at most half of the ${steps} steps.`);
   if (method.paths < FEWEST_RELIABLE_PATHS) {
     warnings.unshift(
       `With only ${method.paths} paths the standard errors are themselves uncertain, and so is \`error\`.`,

@@ -9,7 +9,15 @@ import type { Experiment, Problem, Solution } from '../method.js';
 import { better } from '../refinement.js';
 import { chooseEstimator } from './estimator.js';
 import { stressChoices, weakOrder, withDefaults } from './options.js';
-import { STANDARD_ERRORS, biasFactor, orderOf, remedyFor, sample, sampledSolution } from './sampler.js';
+import {
+  STANDARD_ERRORS,
+  biasFactor,
+  noiseOfFits,
+  orderOf,
+  remedyFor,
+  sample,
+  sampledSolution,
+} from './sampler.js';
 import type { Resolved, Spec } from './schema.js';
 import { bytesPerPath, stepCost } from './settings.js';
 
@@ -34,7 +42,13 @@ export function usualStep(
   support: ChainSupport,
 ): ChainSupport['usualStep'] {
   const wholeTime = sum(stages.map(({ duration }) => duration));
-  const dt = Math.min(support.usualStep.dt, wholeTime / 8, ...stages.map(({ omega }) => 0.2 / omega));
+  // A stretched start loses most of its stress at once, so no usual output may lie within the first step.
+  const fewestSteps = support.startsStretched ? 200 : 8;
+  const dt = Math.min(
+    support.usualStep.dt,
+    wholeTime / fewestSteps,
+    ...stages.map(({ omega }) => 0.2 / omega),
+  );
   return { dt: twoDigits(dt), stepStrain: twoDigits(support.usualStep.stepStrain) };
 }
 
@@ -46,7 +60,11 @@ export function likelyTime({ stages }: Experiment, { longestTime }: ChainSupport
 }
 
 function samplingError(measurement: Measurement): number {
-  return worstRelative(measurement, (i) => STANDARD_ERRORS * at(measurement.historyStandardError, i));
+  const ofTensors = worstRelative(
+    measurement,
+    (i) => STANDARD_ERRORS * at(measurement.historyStandardError, i),
+  );
+  return Math.max(ofTensors, noiseOfFits(measurement));
 }
 
 class Search {

@@ -10,6 +10,7 @@ export type Aim = (estimate: Measurement) => (entry: number) => number;
 /** Many entries are looked at together, so a mean must stand well clear of its noise. */
 export const CLEAR = 4.5;
 const LOWEST_ORDER = 0.5;
+const ROUNDING_OF_MEANS = 1e-12;
 
 export function largestOver(entries: number, valueOf: (entry: number) => number): number {
   let largest = 0;
@@ -64,7 +65,9 @@ export class Analysis {
       .slice(1)
       .map(({ statistics: { mean, variance }, samples }) =>
         this.#worst((i) =>
-          at(mean, i) ** 2 * samples > CLEAR ** 2 * at(variance, i) ? Math.abs(at(mean, i)) : 0,
+          Math.abs(at(mean, i)) > CLEAR * Math.sqrt(at(variance, i) / samples) + ROUNDING_OF_MEANS
+            ? Math.abs(at(mean, i))
+            : 0,
         ),
       );
     this.measuredOrder = fittedRate(clearMeans, refinement);

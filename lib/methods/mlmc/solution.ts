@@ -1,9 +1,8 @@
 // A multilevel run as a solution, with its error.
 import { at, roughly, sum } from '../../numeric.js';
-import { STANDARD_ERRORS, rejectionWarnings } from '../brownian/sampler.js';
+import { STANDARD_ERRORS, leastError, rejectionWarnings } from '../brownian/sampler.js';
 import { mapFinal, worstRelative, type Measurement } from '../measurement.js';
 import type { Solution } from '../method.js';
-import { ROUNDING } from '../refinement.js';
 import { summedTrace, type Analysis } from './analysis.js';
 import type { Run } from './driver.js';
 import type { Spec } from './schema.js';
@@ -43,7 +42,7 @@ export function multilevelSolution(
   const error = mapFinal(measurement, ({ value, standardError, quadratureError = 0, gain, tensor }, key) => {
     const bias = biasOf(({ final }) => final[key]?.value) + quadratureError;
     const unsettled = relativeDrift * gain * at(measurement.scale, tensor);
-    return STANDARD_ERRORS * standardError + bias + unsettled + ROUNDING * Math.abs(value);
+    return STANDARD_ERRORS * standardError + bias + unsettled + leastError(method) * Math.abs(value);
   });
   const relativeError = worstRelative(
     measurement,
@@ -55,7 +54,7 @@ export function multilevelSolution(
 
   const multilevel = { ...levelTable(analysis), longestStep };
   const rejected = sum(levels.map(({ rejectedMoves }) => rejectedMoves));
-  const reached = `its root mean square error was ${roughly(Math.sqrt(analysis.variance + analysis.bias ** 2))} times that allowed`;
+  const reached = `it stopped early, at ${roughly(Math.sqrt(analysis.variance + analysis.bias ** 2))} times the error allowed`;
   return {
     method,
     measurement,
@@ -69,7 +68,7 @@ export function multilevelSolution(
     ],
     multilevel,
     ...(shortfall && {
-      shortfall: `${reached}, and ${shortfall.reason}. Allow ${roughly(1.3 * shortfall.factor)} times the error`,
+      shortfall: `${reached}, since ${shortfall.reason}. Allow ${roughly(1.3 * shortfall.factor)} times the error, and it can run to the end`,
     }),
   };
 }

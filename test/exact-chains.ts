@@ -6,15 +6,16 @@ const POTENTIALS = {
   ilc: (x) => (x * x) / 6 - Math.log(1 - x * x) / 3,
   wlc: (x) => (x * x + (x * x) / (2 * (1 - x))) / 3,
 };
-const NODES = 64;
+/** Fewer for 5 beads, which limits them to moderate rates. */
+const nodesFor = (beads) => (beads < 5 ? 200 : 80);
 
 /**
  * The density is exp(2 rate S - sum of U), where S sums the squares of the beads' places about their centre, and
  * the stress is 4 rate <S>. Each spring has the midpoint rule in the angle whose sine is x, so 5 beads is the most.
  */
 export function potentialFlow(spring, beads, b, rate) {
-  const nodes = Array.from({ length: NODES }, (_, i) => {
-    const angle = Math.PI * ((i + 0.5) / NODES - 0.5);
+  const nodes = Array.from({ length: nodesFor(beads) }, (_, i) => {
+    const angle = Math.PI * ((i + 0.5) / nodesFor(beads) - 0.5);
     const energy = b * POTENTIALS[spring](Math.abs(Math.sin(angle))) - Math.log(Math.cos(angle));
     return { length: Math.sqrt(b) * Math.sin(angle), energy };
   });
