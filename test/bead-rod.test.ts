@@ -147,9 +147,9 @@ it('a stretched rod relaxes in the time 1/12', async () => {
     initial: { type: 'stretched', extension: 1 },
     time: 0.5,
     observe: ['longestRelaxationTime', 'birefringence'],
-    method: brownian({ paths: 200_000, dt: 1e-3, controlVariate: true }),
+    method: brownian({ paths: 400_000, dt: 1e-3 }),
   });
-  expectWithin(series.birefringence[0], 1, SAMPLING_SLACK * error.birefringence);
+  expectWithin(series.birefringence[0], 1, 1e-12);
   expectWithin(final.longestRelaxationTime, 1 / 12, SAMPLING_SLACK * error.longestRelaxationTime);
   expect(error.longestRelaxationTime).toBeLessThan(0.03);
 });

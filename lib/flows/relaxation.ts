@@ -6,15 +6,24 @@ import type { Measurement, Quantity } from '../methods/measurement.js';
 import type { Trace } from '../methods/trace.js';
 import type { Model, Stage } from '../models/model.js';
 import { observableOf, type Terms } from '../models/reading.js';
-import { at, largestMagnitude, linspace, sum } from '../numeric.js';
+import { at, clamp, largestMagnitude, linspace, sum } from '../numeric.js';
 import { quantityOf } from './readings.js';
 
 const TIMES = 129;
 /**
  * The window, in shares of the first anisotropy. It opens at under a third of the first extension, where the
- * faster modes are gone, and closes sooner if the anisotropy comes within so many standard errors of 0.
+ * faster modes are gone. If the anisotropy comes within so many standard errors of 0 it closes there, and opens
+ * earlier to keep its usual decay.
  */
-const WINDOW = { opens: 0.05, closes: 1e-4, standardErrors: 15, leastTimes: 8, leastDecay: 2 };
+const WINDOW = {
+  opens: 0.05,
+  opensAtMost: 0.3,
+  closes: 1e-4,
+  standardErrors: 15,
+  leastTimes: 8,
+  leastDecay: 2,
+  usualDecay: 20,
+};
 /** No logarithm is trusted beyond this, so that the earliest times do not outweigh the rest. */
 const LEAST_LOG_ERROR = 0.01;
 /** The tail is faint, so the tolerance itself would take far more paths than the tensors need. */
@@ -60,7 +69,9 @@ export class TailFit {
       signal <= Math.max(WINDOW.standardErrors * noise, WINDOW.closes * first, 1e-20);
     const closing = points.findIndex(isLost);
     const clear = closing < 0 ? points : points.slice(0, closing);
-    const opening = clear.findIndex(({ signal }) => signal <= WINDOW.opens * first);
+    const lostShare = (points[closing]?.signal ?? 0) / first;
+    const opens = clamp(WINDOW.usualDecay * lostShare, WINDOW.opens, WINDOW.opensAtMost);
+    const opening = clear.findIndex(({ signal }) => signal <= opens * first);
     const window = opening < 0 ? [] : clear.slice(opening);
     const [from, to] = [window[0], window.at(-1)];
     if (!from || !to || window.length < WINDOW.leastTimes || from.signal < WINDOW.leastDecay * to.signal) {
