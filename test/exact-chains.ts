@@ -19,11 +19,19 @@ export function potentialFlow(spring, beads, b, rate) {
     const energy = b * POTENTIALS[spring](Math.abs(Math.sin(angle))) - Math.log(Math.cos(angle));
     return { length: Math.sqrt(b) * Math.sin(angle), energy };
   });
-  let [mass, moment] = [0, 0];
+  // The sums are kept relative to the highest density so far, which would overflow.
+  let [mass, moment, peak] = [0, 0, -Infinity];
   const addBead = (placed, place, sum, sumOfSquares, energy) => {
     if (placed === beads) {
       const spread = sumOfSquares - (sum * sum) / beads;
-      const density = Math.exp(2 * rate * spread - energy);
+      const exponent = 2 * rate * spread - energy;
+      if (exponent > peak)
+        [mass, moment, peak] = [
+          mass * Math.exp(peak - exponent),
+          moment * Math.exp(peak - exponent),
+          exponent,
+        ];
+      const density = Math.exp(exponent - peak);
       mass += density;
       moment += density * spread;
       return;

@@ -136,17 +136,21 @@ it.each([
   expect(value + error.longestRelaxationTime / 4).toBeGreaterThan(bound);
 });
 
-it('a chain of 50 beads and rods relaxes in the time 0.0142 × 50²', async () => {
+// The paper's 0.0142 × 50² = 35.5 cannot be the slowest time. Rods have the Rouse chain's second moments and less
+// mobility, so the Rayleigh quotient of the first Rouse mode puts it above 41.
+it('a chain of 50 beads and rods relaxes as slowly as the Rouse chain of its size', async () => {
   const { final, error } = await simulate({
     ...RELAXATION,
     model: rods(50),
     initial: { type: 'stretched', extension: 0.9 },
     time: 160,
-    method: brownian({ paths: 2048, dt: 1e-3 }),
+    method: brownian({ paths: 3072, dt: 1e-3, controlVariate: true }),
   });
   console.log(
     JSON.stringify(Object.entries(final).filter(([key]) => key.startsWith('longest'))),
     error.longestRelaxationTime,
   );
-  expectWithin(final.longestRelaxationTime, 35.5, 0.15 * 35.5);
+  const ofRouse = 1 / (24 * Math.sin(Math.PI / 100) ** 2);
+  expectWithin(final.longestRelaxationTime, ofRouse, error.longestRelaxationTime);
+  expectWithin(final.longestRelaxationTime, ofRouse, 0.15 * ofRouse);
 });
