@@ -87,7 +87,7 @@ async function againstLammps() {
 }
 
 async function growthWithBeads() {
-  const sizeOf = (/** @type {number} */ beads) => ({ chains: 64_000 / beads, beads, steps: 200 });
+  const sizeOf = (/** @type {number} */ beads) => ({ chains: 64_000 / beads, beads, steps: 1000 });
   for (const beads of [100, 1000]) {
     const times = await compare(ours(sizeOf(beads)), ours(sizeOf(10)), 0.03);
     const detail = against(times, nanosecondsPerBeadStep(sizeOf(10)), 'ns');
@@ -103,15 +103,21 @@ async function steppers() {
   const stretching = { flow: { type: 'uniaxial', rate: 1 } };
   /** @type {Partial<Case>} */
   const rods = { model: { type: 'bead-rod', beads: 10 }, flow: { type: 'shear', rate: 1 }, time: 0.3 };
-  const ofSprings = [
-    ...['two-colour', 'gauss-seidel', 'jacobi', 'sor', 'newton', 'newton-iterative'].map((solver) => ({
-      solver,
-    })),
+  /** @type {Partial<Case>} Picard's iteration fails on stretched springs. */
+  const shearing = { flow: { type: 'shear', rate: 0.2 }, time: 0.3 };
+  const solvers = ['two-colour', 'gauss-seidel', 'jacobi', 'sor', 'newton', 'newton-iterative'];
+  const implicit = [
+    ...solvers.map((solver) => ({ solver })),
     { root: 'table' },
-    ...['backward-euler', 'euler-picard', 'euler-maruyama'].map((scheme) => ({ scheme })),
+    { scheme: 'backward-euler' },
   ];
   const pairs = [
-    ...ofSprings.map((options) => ({ change: stretching, usual: {}, options })),
+    ...implicit.map((options) => ({ change: stretching, usual: {}, options })),
+    ...['euler-picard', 'euler-maruyama'].map((scheme) => ({
+      change: shearing,
+      usual: { dt: 1e-3 },
+      options: { scheme },
+    })),
     { change: rods, usual: { dt: 1e-3 }, options: { solver: 'picard' } },
   ];
   for (const { change, usual, options } of pairs) {

@@ -42,21 +42,28 @@ async function plain(paths, dt) {
   /** @type {Case['method']} */
   const method = { type: 'brownian', scheme: 'euler-maruyama', paths, dt };
   const input = { ...EXTENSION, time: 10, samples: 2, method };
-  const { final, standardError, info } = await simulate(input, { threads: 1 });
-  return { value: final[KEY] ?? NaN, noise: standardError?.[KEY] ?? NaN, seconds: info.seconds };
+  const { standardError, info } = await simulate(input, { threads: 1 });
+  return { noise: standardError?.[KEY] ?? NaN, seconds: info.seconds };
+}
+
+/** The bias of plain sampling as a power of the step, from what halving 0.008 twice does to the same paths. */
+async function plainBias() {
+  /** @type {Case['method']} */
+  const method = { type: 'mlmc', scheme: 'euler-maruyama', dt: 0.008, levelPaths: [256, 512_000, 512_000] };
+  const { multilevel } = await simulate({ ...EXTENSION, time: 10, samples: 2, method });
+  const [, first = NaN, second = NaN] = multilevel?.levels.map(({ mean }) => mean) ?? [];
+  return { dt: 0.004, bias: second / (1 - second / first), order: Math.log2(first / second) };
 }
 
 /** Extrapolated from shorter runs, for the step and the paths that reach EPSILON at the least cost. */
 async function plainSeconds() {
-  const exact = (await simulate({ ...EXTENSION, time: 10, samples: 2 })).final[KEY] ?? NaN;
-  // The bias is of first order, and stands clear of the noise only at a longer step.
-  const probe = { paths: 1e7, dt: 0.01 };
-  const biasPerStep = Math.abs((await plain(probe.paths, probe.dt)).value - exact) / probe.dt;
-  // The cost goes as 1 / (bias × variance), which is least where the bias² is a third of EPSILON².
-  const dt = EPSILON / Math.sqrt(3) / biasPerStep;
+  const known = await plainBias();
+  // The cost goes as 1 / (dt × variance), which is least where the bias² has this share of EPSILON².
+  const share = 1 / (1 + 2 * known.order);
+  const dt = known.dt * ((EPSILON * Math.sqrt(share)) / known.bias) ** (1 / known.order);
   const runs = [];
   for (let round = 0; round < SEEDS.length; round++) runs.push(await plain(1e5, dt));
-  const scale = median(runs.map(({ noise }) => noise ** 2)) / ((2 / 3) * EPSILON ** 2);
+  const scale = median(runs.map(({ noise }) => noise ** 2)) / ((1 - share) * EPSILON ** 2);
   const seconds = scale * median(runs.map((run) => run.seconds));
   const detail = `dt ${dt.toPrecision(2)}, ${(1e5 * scale).toPrecision(2)} paths`;
   report('seconds of plain Euler-Maruyama, extrapolated', detail, seconds);
