@@ -65,6 +65,11 @@ describe('rheokin run', () => {
     expect(Number(bound)).toBeGreaterThanOrEqual(error.viscosity);
   });
 
+  it('plots what the case observes', async () => {
+    await rheokin(['run', '-', '--out', 'o.svg', '--set', 'observe=[birefringence]'], YAML);
+    expect(read('o.svg')).toMatch(/stress \/ nkT[^]*>birefringence</);
+  });
+
   it('plots a channel and lists its probes', async () => {
     const sets = ['flow={type: couette, Re: 1, Wi: 1, solventFraction: 0.5}', 'probes=[0.25]'].flatMap(
       (set) => ['--set', set],

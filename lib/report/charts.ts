@@ -24,7 +24,7 @@ export function lines(
   yTitle: string,
   columns: Record<string, Float64Array>,
   legend: string[],
-  size = SIZE,
+  { size = SIZE, isLogarithmic = false } = {},
 ): Panel {
   const stride = Math.ceil(x.values.length / MOST_POINTS);
   const rows = [...x.values.keys()].filter((row) => row % stride === 0 || row === x.values.length - 1);
@@ -34,11 +34,17 @@ export function lines(
   const style = byComponent(legend);
   return {
     ...size,
-    data: { values },
+    data: { values: isLogarithmic ? values.filter(({ value }) => value > 0) : values },
     mark: { type: 'line', point: x.values.length <= 20 },
     encoding: {
       x: { field: 'x', type: 'quantitative', title: x.title, scale: { nice: false }, axis: NUMBERS },
-      y: { field: 'value', type: 'quantitative', title: yTitle, axis: NUMBERS },
+      y: {
+        field: 'value',
+        type: 'quantitative',
+        title: yTitle,
+        axis: NUMBERS,
+        ...(isLogarithmic && { scale: { type: 'log' } }),
+      },
       ...(legend.length > 0 && { color: style, strokeDash: style }),
     },
   };

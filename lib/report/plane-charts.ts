@@ -13,7 +13,7 @@ type Columns = Record<string, Float64Array>;
 function chart(x: Axis, quantity: string, columns: Columns): Panel {
   const labels = Object.keys(columns).filter(Boolean);
   const needsLegend = labels.some((label) => label !== quantity);
-  return lines(x, quantity, columns, needsLegend ? labels : [], SMALL);
+  return lines(x, quantity, columns, needsLegend ? labels : [], { size: SMALL });
 }
 
 /** Names that differ only in unprintable characters keep a curve each. */

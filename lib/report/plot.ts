@@ -1,5 +1,5 @@
-// A result as an SVG picture: a panel for each tensor, as curves over time or as bars for a steady state;
-// for a channel, its profiles.
+// A result as an SVG picture: a panel for each tensor, as curves over time or as bars for a steady state,
+// and for what the case observes; for a channel, its profiles.
 import type { Result } from '../result.js';
 import {
   NUMBERS,
@@ -49,6 +49,19 @@ function allComponents(result: Result): string[] {
 function curves(result: Result, tensor: string, axis: string): Panel {
   const time = { title: `time / ${unitsOf(result).time}`, values: result.time };
   return lines(time, axis, columnsUnder(`${tensor}.`, result.series), allComponents(result));
+}
+
+/** The history of each quantity in `observe`. The tail of a relaxation is a straight line in the logarithm. */
+function observedPanels(result: Result): Panel[] {
+  const time = { title: `time / ${unitsOf(result).time}`, values: result.time };
+  const isRelaxing = 'longestRelaxationTime' in result.final;
+  return [...new Set(result.case.observe)].flatMap((name) => {
+    const columns = columnsUnder(name, result.series);
+    const keys = Object.keys(columns);
+    if (time.values.length === 0 || keys.length === 0) return [];
+    const isLogarithmic = isRelaxing && name === 'birefringence';
+    return [lines(time, name, columns, keys.filter(Boolean), { isLogarithmic })];
+  });
 }
 
 /** The velocity and the stress across a channel at the end, and how the velocity got there. */
@@ -103,14 +116,22 @@ function bars(result: Result, tensor: string, axis: string): Panel {
 export function toSvg(result: Result): Promise<string> {
   const panel = result.time.length > 0 ? curves : bars;
   const width = (result.profile && result.time.length > 0 ? 4.8 : 3.2) * SIZE.width;
+  const ofTensors = (): Panel => ({
+    hconcat: tensorsOf(result).map(({ name, axis }) => panel(result, name, axis)),
+  });
+  const observed = observedPanels(result);
+  const ownLegends = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
   return render({
     title: pageTitle(describeCase(result), describeSolution(result), width),
+    resolve: ownLegends,
     ...(result.profile
-      ? {
-          hconcat: channelPanels(result, result.profile),
-          resolve: { scale: { color: 'independent', strokeDash: 'independent' } },
-        }
-      : { hconcat: tensorsOf(result).map(({ name, axis }) => panel(result, name, axis)) }),
+      ? { hconcat: channelPanels(result, result.profile) }
+      : {
+          vconcat: [
+            ofTensors(),
+            ...(observed.length > 0 ? [{ concat: observed, columns: 2, resolve: ownLegends }] : []),
+          ],
+        }),
     ...PAGE,
   });
 }

@@ -9,6 +9,8 @@ export type Table = Omit<LevelTable, 'longestStep'>;
 
 /** Beyond this a variance rests on a few rare samples (Giles, 2015). */
 const HIGH_KURTOSIS = 100;
+/** A level with less of the estimate's variance may misjudge its own many times over, and do no harm. */
+const LEAST_SHARE = 0.01;
 
 /**
  * It follows the component of the stress that varies most at the end.
@@ -68,8 +70,11 @@ function firstInconsistent({ levels, entries }: Analysis): number {
 
 export function assumptionWarnings(analysis: Analysis, { levels, beta, gamma }: Table): string[] {
   const warnings = [];
-  const heaviest = levels.reduce((worst, row) => (row.kurtosis > worst.kurtosis ? row : worst));
-  if (heaviest.kurtosis > HIGH_KURTOSIS) {
+  const total = sum(levels.map(({ variance, samples }) => variance / samples));
+  const heaviest = levels
+    .filter(({ variance, samples }) => variance / samples >= LEAST_SHARE * total)
+    .sort((a, b) => b.kurtosis - a.kurtosis)[0];
+  if (heaviest && heaviest.kurtosis > HIGH_KURTOSIS) {
     warnings.push(
       `Level ${heaviest.level} has kurtosis ${roughly(heaviest.kurtosis)}: a few pairs of paths part company, so its ` +
         'variance is uncertain. A smaller method.epsilon samples them better.',
