@@ -17,6 +17,7 @@ const DT = 0.01;
  * @param {Size} size
  */
 function dataFile({ chains, beads }) {
+  /** @type {string[]} */
   const atoms = [];
   const bonds = [];
   for (let chain = 1; chain <= chains; chain++) {

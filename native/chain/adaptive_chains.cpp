@@ -10,7 +10,8 @@ namespace {
 
 // Paths differ much in their steps, so a task has many more of them than lanes, and refills those that
 // finish.
-constexpr std::size_t kPairsPerTask = 16 * Wide::kLanes;
+constexpr std::size_t kPairsPerLane = 16;
+constexpr std::size_t kPairsPerTask = kPairsPerLane * Wide::kLanes;
 
 template <std::size_t Dim>
 class AdaptiveChains : public SpringEnsemble<Dim> {
@@ -118,13 +119,11 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
     AlignedVector<Connector<Dim>> increments(this->links());
     std::vector<std::size_t> pairInLane(Wide::kLanes, kIdle);
     std::size_t nextPair = first;
-    std::size_t arrived = 0;
     // Were the stops alone to cut the steps, all levels would take the same ones, and show no bias.
     const double longest = std::min(longest_, journey.duration);
 
     const auto exchangePair = [&](std::size_t lane) {
       const std::size_t leaving = std::exchange(pairInLane[lane], nextPair < end ? nextPair++ : kIdle);
-      if (leaving != kIdle) ++arrived;
       for (std::size_t side = 0; side < sides.size(); ++side) {
         if (leaving != kIdle) store(sides[side], lane, pathOf(leaving, side));
         if (pairInLane[lane] != kIdle)
@@ -132,9 +131,14 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
       }
     };
 
-    for (std::uint64_t round = 0; arrived < end - first; ++round) {
+    const auto isBusy = [&] {
+      return nextPair < end ||
+             std::ranges::any_of(pairInLane, [](std::size_t pair) { return pair != kIdle; });
+    };
+
+    for (std::uint64_t round = 0; isBusy(); ++round) {
       job.checkpoint();
-      if (static_cast<double>(round) > stepsAllowed * static_cast<double>(kPairsPerTask / Wide::kLanes))
+      if (static_cast<double>(round) > stepsAllowed * kPairsPerLane)
         throw Failure(Failure::Kind::tooCostly, "it takes too many time steps");
       Wide interval = smaller(sides.front().untilDue, sides.back().untilDue);
       if (!isAtMost(interval, 1e300)) {

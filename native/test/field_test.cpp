@@ -92,6 +92,22 @@ TEST_CASE("Brownian dumbbells agree with the deterministic kernels") {
   }
 }
 
+TEST_CASE("both kernels for dumbbells release them alike from near their limit") {
+  for (std::size_t dim = 1; dim <= 3; ++dim) {
+    std::vector<double> start(dim);
+    start[0] = 3.16;
+    Values ensemble = {{"kernel", "brownian"},
+                       {"paths", 20001.0},
+                       {"dt", 0.05},
+                       {"start", start},
+                       {"spread", std::vector<double>{2, 1, 0, 0, 1, 0, 0, 0, 1}}};
+    const auto ofDumbbells = observe(ensemble, dim);
+    ensemble["sampler"] = "spring-chains";
+    // About five standard errors of the difference.
+    CHECK(distance(observe(ensemble, dim), ofDumbbells) < 0.3);
+  }
+}
+
 TEST_CASE("every solver takes a chain along the same paths") {
   for (std::size_t dim = 1; dim <= 3; ++dim) {
     for (const std::string spring : {"hookean", "fene", "ilc", "wlc"}) {

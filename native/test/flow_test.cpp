@@ -185,6 +185,7 @@ TEST_CASE("the conformation stays positive and bounded where the mesh is far too
     Values cavity = channel(Kind::wall, Kind::wall, 1);
     cavity["transport"] = transport;
     cavity["Wi"] = 50.0;
+    cavity["relaxationTime"] = 50.0;
     cavity["modulus"] = 0.75 / 50;
     cavity["dt"] = 0.2;
     Values field = fieldOf("peterlin");
