@@ -21,8 +21,7 @@ struct StepBatch {
 //   Q* = Q + (kappa Q - F/2) dt + dW
 //   Q' + F' dt/4 = R = Q + (kappa Q + kappa' Q*) dt/2 - F dt/4 + dW
 //
-// The implicit force keeps Q' inside the ball whatever R is. A damped step has F' dt/2 and no F in its
-// corrector.
+// The implicit force keeps Q' inside the ball whatever R is. A damped step has F' dt/2, and no F at all.
 template <bool IsDamped>
 struct PredictorCorrector {
   template <std::size_t FlowDim, std::size_t Dim, class Law>
@@ -43,7 +42,7 @@ struct PredictorCorrector {
         right[i] = (IsDamped ? q[i] : q[i] - pull[i]) + batch.noise[step][i];
       for (std::size_t i = 0; i < FlowDim; ++i) {
         const Wide flow = convect<FlowDim>(kappa, q, i);
-        predicted[i] = right[i] - pull[i] + before * flow;
+        predicted[i] = (IsDamped ? right[i] : right[i] - pull[i]) + before * flow;
         right[i] = right[i] + before / 2 * flow;
       }
       for (std::size_t i = 0; i < FlowDim; ++i) {
