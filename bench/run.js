@@ -1,4 +1,4 @@
-// npm run bench [-- brownian spectral field plane chains multilevel service]
+// npm run bench [-- brownian spectral field plane chains multilevel bingham service]
 // Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
 // Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
@@ -7,11 +7,12 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { createField, simulate } from '../dist/index.js';
+import { bingham } from './bingham.js';
 import { chains } from './chains.js';
 import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
 import { against, report } from './report.js';
-import { compare, scalarBaseline, timeOurs, timeSciPy } from './timing.js';
+import { compare, scalarBaseline, timeOurs, timePython } from './timing.js';
 
 /** @typedef {import('../dist/index.js').Case} Case */
 
@@ -74,7 +75,11 @@ async function spectral() {
     const input = { model: { type: 'fene', b }, flow: { type: 'shear', rate }, time };
     const ours = () =>
       timeOurs(async () => (await simulate(input, { threads: 1 })).final['stress.xx'] ?? NaN);
-    const times = await compare(() => timeSciPy('solve', b, rate, time, degree), ours, 2e-6);
+    const times = await compare(
+      () => timePython('spectral_scipy.py', 'solve', b, rate, time, degree),
+      ours,
+      2e-6,
+    );
     report(`  b ${b}, shear ${rate}, time ${time}`, against(times, 1e3, 'ms'), times.ratio);
     product *= times.ratio;
   }
@@ -100,7 +105,7 @@ async function field() {
       return material.stress[0] ?? NaN;
     });
   // The baseline's first step is of first order, which costs it a few per cent.
-  const times = await compare(() => timeSciPy('field', points, steps, dt), ours, 0.05);
+  const times = await compare(() => timePython('spectral_scipy.py', 'field', points, steps, dt), ours, 0.05);
   report('field.advance per point against SciPy', against(times, 1e6 / (points * steps), 'µs'), times.ratio, {
     least: 4,
   });
@@ -139,7 +144,7 @@ async function service() {
   report('  processor time that they use after it', 'ms', (user + system) / 1000);
 }
 
-const suites = { brownian, spectral, field, plane, chains, multilevel, service };
+const suites = { brownian, spectral, field, plane, chains, multilevel, bingham, service };
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));
 console.log(`${cpus()[0]?.model ?? 'unknown processor'}, ${info.simd}, Node ${process.versions.node}\n`);

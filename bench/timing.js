@@ -56,9 +56,12 @@ function runBaseline(program, args) {
   return JSON.parse(execFileSync(program, args.map(String), { env, encoding: 'utf8' }));
 }
 
-/** @param {(string | number)[]} args */
-export function timeSciPy(...args) {
-  return runBaseline(process.env['PYTHON'] ?? 'python3', [pathOf('baselines/spectral_scipy.py'), ...args]);
+/**
+ * @param {string} script In the folder of baselines.
+ * @param {(string | number)[]} args
+ */
+export function timePython(script, ...args) {
+  return runBaseline(process.env['PYTHON'] ?? 'python3', [pathOf(`baselines/${script}`), ...args]);
 }
 
 /** Compiles the scalar Brownian loop for this processor, and returns the function that times it. */

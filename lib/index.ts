@@ -4,6 +4,7 @@ export { AbortError, ConvergenceError, InputError } from './errors.js';
 export type { Progress } from './methods/progress.js';
 export { coarseGrain, type CoarseGrainSpec, type CoarseGrained } from './models/coarse-grain.js';
 export type { Result } from './result.js';
+export { bingham, binghamBatch, type BinghamClosure } from './run/bingham.js';
 export { createField, type MaterialField } from './run/create-field.js';
 export type { FieldOptions, SimulateOptions } from './run/options.js';
 export { simulate } from './run/simulate.js';

@@ -6,6 +6,7 @@
 #include "chain/adaptive_chains.hpp"
 #include "chain/rod_chains.hpp"
 #include "chain/spring_chains.hpp"
+#include "closure/bingham_batch.hpp"
 #include "closure/peterlin_field.hpp"
 #include "composite/giesekus.hpp"
 #include "composite/levels.hpp"
@@ -40,8 +41,9 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);
 }
 
-std::vector<double> evaluateFormula(const Settings& settings) {
+std::vector<double> evaluateFormula(const Settings& settings, const Job* job) {
   const std::string& formula = settings.text("formula");
+  if (formula == "bingham") return binghamOfBatch(settings, job);
   if (formula == "spectral-size") {
     const SpectralSize size = spectralSize(settings);
     return {size.unknowns, size.radialEntries, size.factorEntries, size.factorFlops};

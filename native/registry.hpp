@@ -11,7 +11,7 @@ namespace rheokin {
 // names their ensemble, and `giesekus`.
 std::unique_ptr<Field> makeField(const Settings& settings);
 
-// A quick calculation that needs no job; `formula` in the settings names it.
-std::vector<double> evaluateFormula(const Settings& settings);
+// A calculation with no state; `formula` in the settings names it. Only one on large arrays needs a job.
+std::vector<double> evaluateFormula(const Settings& settings, const Job* job = nullptr);
 
 }  // namespace rheokin

@@ -14,7 +14,7 @@ export const GENERAL_KAPPA = [
   [0.6, -0.3, 0.3],
 ];
 
-const casesIn = (name) =>
+export const casesIn = (name) =>
   JSON.parse(readFileSync(new URL(`reference/${name}.json`, import.meta.url), 'utf8')).cases;
 export const REFERENCE_CASES = ['fene', 'fene-1d'].flatMap(casesIn);
 export const CHANNEL_CASES = casesIn('channel');

@@ -48,7 +48,12 @@ export interface NativeField extends NativeObject {
   writeState(state: Float64Array): Promise<Report>;
 }
 
+export interface NativeFormula extends NativeObject {
+  evaluate(settings: Settings): Promise<Report>;
+}
+
 interface Addon {
+  Formula: new () => NativeFormula;
   PlaneFlow: new (settings: Settings, field: Settings | undefined) => NativeFlow;
   Field: new (settings: Settings) => NativeField;
   evaluate(settings: Settings): Float64Array;

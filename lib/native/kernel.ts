@@ -45,7 +45,7 @@ function listen(signal: AbortSignal, callback: () => void): () => void {
   return () => callbacks.delete(callback);
 }
 
-function translate(error: unknown, subject: string): unknown {
+export function translate(error: unknown, subject: string): unknown {
   if (!(error instanceof Error) || !('code' in error)) return error;
   switch (error.code) {
     case 'input':

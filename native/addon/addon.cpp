@@ -2,6 +2,7 @@
 #include <napi.h>
 
 #include "addon/flow_handle.hpp"
+#include "addon/formula_handle.hpp"
 #include "addon/job_handle.hpp"
 #include "core/simd.hpp"
 #include "core/thread_budget.hpp"
@@ -95,6 +96,7 @@ Napi::Value evaluate(const Napi::CallbackInfo& info) {
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Field", FieldHandle::define(env));
   exports.Set("PlaneFlow", definePlaneFlow(env));
+  exports.Set("Formula", defineFormula(env));
   exports.Set("evaluate", Napi::Function::New(env, evaluate));
   exports.Set("simd", kSimdLevel);
   exports.Set("threadBudget", ThreadBudget::shared().size());
