@@ -9,8 +9,7 @@
 
 namespace rheokin {
 
-// Settings: those of Ensemble, drift and volatility. The first observable is max(0, S - 1), and the rest are
-// 0.
+// Settings: those of Ensemble, drift and volatility. The only observable is the first, max(0, S - 1).
 std::unique_ptr<Ensemble> makeGeometricMotion(const Settings& settings);
 
 }  // namespace rheokin

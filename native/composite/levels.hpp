@@ -1,6 +1,5 @@
 // The levels of multilevel Monte Carlo (Giles, 2008). Level l splits each interval of level 0 into
-// refinement^l steps, and pairs each path with a coarse one that takes the same noise in the steps of level l
-// - 1.
+// refinement^l steps. It pairs each path with a coarse one, which has its noise and the level below's steps.
 #pragma once
 
 #include <functional>
