@@ -1,5 +1,6 @@
 // The cost of multilevel Monte Carlo on the planar extension of Ye's thesis, at rate 1.
 import { simulate } from '../dist/index.js';
+import { fittedRate } from '../dist/methods/mlmc/analysis.js';
 import { against, report } from './report.js';
 import { median } from './timing.js';
 
@@ -70,17 +71,6 @@ async function plainSeconds() {
   return seconds;
 }
 
-/**
- * @param {number[]} xs
- * @param {number[]} ys
- */
-function fittedPower(xs, ys) {
-  const mean = xs.reduce((total, x) => total + Math.log(x), 0) / xs.length;
-  const weighted = (/** @type {number[]} */ values) =>
-    xs.reduce((total, x, i) => total + (Math.log(x) - mean) * Math.log(values[i] ?? NaN), 0);
-  return weighted(ys) / weighted(xs);
-}
-
 export async function multilevel() {
   const baseline = await plainSeconds();
   for (const [name, timing] of Object.entries(TIMES)) {
@@ -93,10 +83,11 @@ export async function multilevel() {
     const detail = against({ baseline, ours }, 1, 's');
     report(`mlmc, ${name}, against plain sampling`, detail, baseline / ours, isSteady ? { least: 30 } : {});
     for (const unit of /** @type {const} */ (['steps', 'seconds'])) {
-      const power = -fittedPower(
-        epsilons,
-        costs.map((cost) => cost[unit]),
-      );
+      const power =
+        fittedRate(
+          costs.map((cost) => cost[unit]),
+          2,
+        ) ?? NaN;
       report(`  power of 1 / epsilon in its ${unit}`, `${epsilons[0]} to ${epsilons[3]}`, power, {
         least: 1.8,
         most: 2.2,

@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
-import { SAMPLING_SLACK, expectAgreement, expectWithin, rods, shear } from './support.js';
+import { SAMPLING_SLACK, brownian, expectAgreement, expectWithin, rods, shear } from './support.js';
 
-const brownian = (options) => ({ type: 'brownian', ...options });
 const REST = { type: 'rest' };
 
 /** The midpoint rule. */

@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { ConvergenceError, simulate } from '../lib/index.js';
 import {
   SAMPLING_SLACK,
+  brownian,
   expectAgreement,
   expectWithin,
   failureOf,
@@ -18,7 +19,6 @@ import {
 } from './support.js';
 import { weakOrder } from './weak-order.js';
 
-const brownian = (settings = {}) => ({ type: 'brownian', ...settings });
 const mean = (values) => values.reduce((total, value) => total + value, 0) / values.length;
 
 describe('weak order', () => {

@@ -6,6 +6,7 @@ import {
   CHAIN_CASES,
   GENERAL_KAPPA,
   SAMPLING_SLACK,
+  brownian,
   chain,
   expectAgreement,
   expectChainReference,
@@ -20,7 +21,6 @@ import {
 } from './support.js';
 import { weakOrder } from './weak-order.js';
 
-const brownian = (options) => ({ type: 'brownian', ...options });
 const uniaxial = (rate) => ({ type: 'uniaxial', rate });
 const REST = { type: 'rest' };
 const referenceOf = (id) => CHAIN_CASES.find((reference) => reference.id === id);

@@ -14,13 +14,13 @@ import {
   failureOf,
   fene,
   rods,
+  rootMeanSquare,
   shear,
   steps,
 } from './support.js';
 
 const mlmc = (epsilon, options) => ({ type: 'mlmc', epsilon, ...options });
 const SEEDS = Array.from({ length: 24 }, (_, i) => i + 1);
-const rootMeanSquare = (values) => Math.hypot(...values) / Math.sqrt(values.length);
 
 describe("the thesis's results", () => {
   it.each([0.1, 0.01, 0.001, 0.0001])('Table 3.1 at epsilon %d', async (epsilon) => {

@@ -23,6 +23,7 @@ export const CHAIN_CASES = casesIn('chains');
 export const fene = (b, dim = 3) => ({ type: 'fene', b, dim });
 export const chain = (spring, beads, b, dim = 3) => ({ type: 'chain', spring, beads, ...(b && { b }), dim });
 export const rods = (beads, dim = 3) => ({ type: 'bead-rod', beads, dim });
+export const brownian = (options) => ({ type: 'brownian', ...options });
 export const shear = (rate) => ({ type: 'shear', rate });
 export const gradient = (kappa) => ({ type: 'gradient', kappa });
 export const steps = (...stages) => ({
@@ -48,6 +49,8 @@ export const multiply = (a, b) =>
   a.map((row) => row.map((_, j) => row.reduce((total, entry, k) => total + entry * b[k][j], 0)));
 export const largest = (matrix) => Math.max(...matrix.flat().map(Math.abs));
 export const distance = (a, b) => largest(a.map((row, i) => row.map((entry, j) => entry - b[i][j])));
+
+export const rootMeanSquare = (values) => Math.hypot(...values) / Math.sqrt(values.length);
 
 export function expectWithin(actual, expected, bound, label = '') {
   expect(Math.abs(actual - expected), `${label}: ${actual} against ${expected}`).toBeLessThanOrEqual(bound);

@@ -2,10 +2,17 @@
 import { expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
-import { CHAIN_CASES, SAMPLING_SLACK, THESIS, chain, expectWithin, fene } from '../test/support.js';
+import {
+  CHAIN_CASES,
+  SAMPLING_SLACK,
+  THESIS,
+  chain,
+  expectWithin,
+  fene,
+  rootMeanSquare,
+} from '../test/support.js';
 import { SEED } from './study.js';
 
-const rootMeanSquare = (values) => Math.hypot(...values) / Math.sqrt(values.length);
 const steadyAt = (rate) => ({ ...THESIS.caseAt(rate), time: 'steady' });
 const untilTen = (rate) => ({ ...THESIS.caseAt(rate), time: 10, samples: 2 });
 const ofChain = CHAIN_CASES.find(({ id }) => id === 'fene3-b20-uniaxial');

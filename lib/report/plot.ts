@@ -15,6 +15,8 @@ import {
 } from './charts.js';
 import { describeCase, describeSolution, nonzeroKeys } from './describe.js';
 
+const OWN_LEGENDS = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
+
 /** Rods have units of their own, and a chain's time is that of one spring. */
 function unitsOf({ case: { model } }: Result): { area: string; time: string } {
   if (model.type === 'bead-rod') return { area: 'a²', time: '(ζa²/kT)' };
@@ -46,21 +48,24 @@ function allComponents(result: Result): string[] {
   ];
 }
 
+function timeAxis(result: Result): Axis {
+  return { title: `time / ${unitsOf(result).time}`, values: result.time };
+}
+
 function curves(result: Result, tensor: string, axis: string): Panel {
-  const time = { title: `time / ${unitsOf(result).time}`, values: result.time };
-  return lines(time, axis, columnsUnder(`${tensor}.`, result.series), allComponents(result));
+  return lines(timeAxis(result), axis, columnsUnder(`${tensor}.`, result.series), allComponents(result));
 }
 
 /** The history of each quantity in `observe`. The tail of a relaxation is a straight line in the logarithm. */
 function observedPanels(result: Result): Panel[] {
-  const time = { title: `time / ${unitsOf(result).time}`, values: result.time };
+  if (result.time.length === 0) return [];
   const isRelaxing = 'longestRelaxationTime' in result.final;
   return [...new Set(result.case.observe)].flatMap((name) => {
     const columns = columnsUnder(name, result.series);
     const keys = Object.keys(columns);
-    if (time.values.length === 0 || keys.length === 0) return [];
+    if (keys.length === 0) return [];
     const isLogarithmic = isRelaxing && name === 'birefringence';
-    return [lines(time, name, columns, keys.filter(Boolean), { isLogarithmic })];
+    return [lines(timeAxis(result), name, columns, keys.filter(Boolean), { isLogarithmic })];
   });
 }
 
@@ -113,25 +118,24 @@ function bars(result: Result, tensor: string, axis: string): Panel {
   };
 }
 
-export function toSvg(result: Result): Promise<string> {
+/** The tensors, and under them what the case observes. */
+function homogeneousRows(result: Result): Panel[] {
   const panel = result.time.length > 0 ? curves : bars;
-  const width = (result.profile && result.time.length > 0 ? 4.8 : 3.2) * SIZE.width;
-  const ofTensors = (): Panel => ({
-    hconcat: tensorsOf(result).map(({ name, axis }) => panel(result, name, axis)),
-  });
+  const tensors = { hconcat: tensorsOf(result).map(({ name, axis }) => panel(result, name, axis)) };
   const observed = observedPanels(result);
-  const ownLegends = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
+  return observed.length === 0
+    ? [tensors]
+    : [tensors, { concat: observed, columns: 2, resolve: OWN_LEGENDS }];
+}
+
+export function toSvg(result: Result): Promise<string> {
+  const width = (result.profile && result.time.length > 0 ? 4.8 : 3.2) * SIZE.width;
   return render({
     title: pageTitle(describeCase(result), describeSolution(result), width),
-    resolve: ownLegends,
+    resolve: OWN_LEGENDS,
     ...(result.profile
       ? { hconcat: channelPanels(result, result.profile) }
-      : {
-          vconcat: [
-            ofTensors(),
-            ...(observed.length > 0 ? [{ concat: observed, columns: 2, resolve: ownLegends }] : []),
-          ],
-        }),
+      : { vconcat: homogeneousRows(result) }),
     ...PAGE,
   });
 }

@@ -32,6 +32,8 @@ const listSchema = z
   .array(z.number({ error: 'a finite number' }), listError)
   .min(2, listError)
   .max(3, listError);
+/** Under its name, so that a message can point to one of the numbers. */
+const argumentSchema = z.object({ eigenvalues: listSchema });
 
 function keysIn(dim: number): readonly string[] {
   return dim === 2 ? CIRCLE_KEYS : SPHERE_KEYS;
@@ -52,7 +54,7 @@ function byKey<Value>(dim: number, values: ArrayLike<Value>): BinghamClosure<Val
  */
 export function bingham(eigenvalues: readonly number[] | Float64Array): BinghamClosure {
   const list = types.isFloat64Array(eigenvalues) && eigenvalues.length <= 3 ? [...eigenvalues] : eigenvalues;
-  const moments = validate(z.object({ eigenvalues: listSchema }), { eigenvalues: list }, '').eigenvalues;
+  const moments = validate(argumentSchema, { eigenvalues: list }, '').eigenvalues;
   const dim = moments.length;
   return byKey(
     dim,
