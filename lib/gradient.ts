@@ -15,9 +15,9 @@ export const COMPONENTS = [
   { name: 'yz', row: 1, column: 2 },
 ] as const;
 
-/** Sets each of the tensors in an array to `diagonal` times the unit tensor of `dim` dimensions. */
-export function fillIsotropic(tensors: Float64Array, diagonal: number, dim: number): Float64Array {
-  for (let i = 0; i < tensors.length; i++) tensors[i] = i % COMPONENTS.length < dim ? diagonal : 0;
+/** Sets each of the tensors in an array to the given one. Missing components are 0. */
+export function fillTensors(tensors: Float64Array, tensor: readonly number[]): Float64Array {
+  for (let i = 0; i < tensors.length; i++) tensors[i] = tensor[i % COMPONENTS.length] ?? 0;
   return tensors;
 }
 
@@ -53,13 +53,36 @@ export function isPlanar([, , xz, , , yz, zx, zy, zz]: Gradient): boolean {
   return largestMagnitude([xz, yz, zx, zy, zz]) === 0;
 }
 
+/** Whether the z axis and the xy plane each stay in place. */
+export function hasAxisZ([, , xz, , , yz, zx, zy]: Gradient): boolean {
+  return largestMagnitude([xz, yz, zx, zy]) === 0;
+}
+
+/** sqrt(2 D : D), which in simple shear is the rate. */
+export function strainRate([xx, xy, xz, yx, yy, yz, zx, zy, zz]: Gradient): number {
+  return Math.hypot(Math.SQRT2 * Math.hypot(xx, yy, zz), xy + yx, xz + zx, yz + zy);
+}
+
+/** The characteristic polynomial is x³ + c2 x² + c1 x + c0. */
+function characteristic([a, b, c, d, e, f, g, h, i]: Gradient): { c2: number; c1: number; c0: number } {
+  return {
+    c2: -(a + e + i),
+    c1: a * e - b * d + (a * i - c * g) + (e * i - f * h),
+    c0: -(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)),
+  };
+}
+
+/** Whether material lines turn for ever: no real eigenvalue of the traceless kappa outgrows a complex pair. */
+export function keepsTurning(kappa: Gradient): boolean {
+  const size = largestMagnitude(kappa);
+  const { c1, c0 } = characteristic(gradientFrom((i, j) => at(kappa, 3 * i + j) / size));
+  const rounding = 1e-15;
+  return Math.abs(c0) > rounding ? c0 > 0 && 4 * c1 ** 3 + 27 * c0 ** 2 > rounding : c1 > rounding;
+}
+
 /** The largest real part of an eigenvalue: the rate at which material lines grow in the long run. */
 export function stretchRate(kappa: Gradient): number {
-  const [a, b, c, d, e, f, g, h, i] = kappa;
-  // The characteristic polynomial is x³ + c2 x² + c1 x + c0.
-  const c2 = -(a + e + i);
-  const c1 = a * e - b * d + (a * i - c * g) + (e * i - f * h);
-  const c0 = -(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g));
+  const { c2, c1, c0 } = characteristic(kappa);
   // Routh-Hurwitz: all its roots lie to the left of x if the polynomial shifted to x passes this test.
   const isRightOfRoots = (x: number): boolean => {
     const shifted2 = 3 * x + c2;

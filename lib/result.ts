@@ -21,6 +21,20 @@ export interface ResultMesh {
   view: [xMin: number, xMax: number, yMin: number, yMax: number];
 }
 
+/** The density of directions, or of a dumbbell's connector projected on the xy plane. Its integral is 1. */
+export interface Distribution {
+  /**
+   * The centres of the cells. `azimuth` is the angle about z from x, and `polar` the angle from z, in radians.
+   * `azimuth` and `x` change fastest in `density`.
+   */
+  axes: Partial<Record<'azimuth' | 'polar' | 'x' | 'y', Float64Array>>;
+  density: Float64Array;
+  /** An absolute bound for every cell, or null if none was measured. */
+  error: number | null;
+  /** For a sampling method, whose density is a histogram: the standard error of each cell. */
+  standardError?: Float64Array;
+}
+
 /** The levels of a multilevel run. Level 0 samples the quantity, and each other its change from the level below. */
 export interface LevelTable {
   /** What the means, variances and kurtoses are of: the component of the stress that varies most. */
@@ -69,6 +83,8 @@ export interface Result {
   /** For a plane flow whose case asks for `snapshots`. */
   mesh?: ResultMesh;
   snapshots?: Snapshot[];
+  /** For a case that asks for it: at the end, or at steady state. */
+  distribution?: Distribution;
   /** For method `mlmc`. */
   multilevel?: LevelTable;
   /** What is known of the model itself. */
@@ -99,4 +115,5 @@ export type Readout = Pick<
   | 'lines'
   | 'mesh'
   | 'snapshots'
+  | 'distribution'
 >;

@@ -3,27 +3,32 @@
 #include "basis/symmetry.hpp"
 #include "brownian/dumbbells.hpp"
 #include "brownian/geometric_motion.hpp"
+#include "brownian/rods.hpp"
 #include "chain/adaptive_chains.hpp"
 #include "chain/rod_chains.hpp"
 #include "chain/spring_chains.hpp"
 #include "closure/bingham_batch.hpp"
+#include "closure/orientation_closure.hpp"
 #include "closure/peterlin_field.hpp"
 #include "composite/giesekus.hpp"
 #include "composite/levels.hpp"
 #include "composite/modes.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
+#include "rods/jeffery_field.hpp"
+#include "rods/rod_field.hpp"
 #include "spectral/potential_flow.hpp"
 #include "spectral/spectral_field.hpp"
+#include "volumes/volume_field.hpp"
 
 namespace rheokin {
 namespace {
 
 std::unique_ptr<Field> makeSampler(const Settings& settings) {
-  constexpr std::array kMakers = {makeBrownianDumbbells, makeSpringChains, makeAdaptiveChains, makeRodChains,
-                                  makeGeometricMotion};
-  const auto make = kMakers[settings.choice(
-      "sampler", {"dumbbells", "spring-chains", "adaptive-chains", "rod-chains", "geometric-motion"})];
+  constexpr std::array kMakers = {makeBrownianDumbbells, makeSpringChains,    makeAdaptiveChains,
+                                  makeRodChains,         makeGeometricMotion, makeBrownianRods};
+  const auto make = kMakers[settings.choice("sampler", {"dumbbells", "spring-chains", "adaptive-chains",
+                                                        "rod-chains", "geometric-motion", "rods"})];
   if (settings.flag("giesekus")) return withGiesekusStress(settings, make(settings));
   return make(settings);
 }
@@ -36,6 +41,11 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   if (kernel == "peterlin") return makePeterlinField(settings);
   if (kernel == "peterlin-modes") return makeModes(settings, makePeterlinField);
   if (kernel == "brownian") return makeSampler(settings);
+  if (kernel == "richardson") return makeRichardsonPair(settings, makeSampler);
+  if (kernel == "harmonic-rods") return makeHarmonicRods(settings);
+  if (kernel == "jeffery") return makeJefferyField(settings);
+  if (kernel == "orientation-closure") return makeOrientationClosure(settings);
+  if (kernel == "finite-volume") return makeVolumeField(settings);
   if (kernel == "level") return makeLevel(settings, makeSampler);
   if (kernel == "multilevel-sum") return makeMultilevelSum(settings, makeSampler);
   throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);
@@ -48,6 +58,7 @@ std::vector<double> evaluateFormula(const Settings& settings, const Job* job) {
     const SpectralSize size = spectralSize(settings);
     return {size.unknowns, size.radialEntries, size.factorEntries, size.factorFlops};
   }
+  if (formula == "harmonic-rods-size") return harmonicRodsSize(settings);
   if (formula == "alignment") {
     // The spacing of the orders m in the aligned frame, or 0 if there is no such frame.
     const auto frame =

@@ -5,7 +5,7 @@ import { FLOWS } from '../flows/registry.js';
 import { LIMITS } from '../limits.js';
 import { METHODS } from '../methods/registry.js';
 import { MODELS } from '../models/registry.js';
-import { initial, observe } from '../models/setup.js';
+import { distribution, initial, observe } from '../models/setup.js';
 import { duration, familyOf, integerIn, numberIn, oneOf, pair, record, tolerance } from './fields.js';
 
 const model = familyOf(MODELS);
@@ -58,6 +58,7 @@ export const caseSchema = record({
   time: time.optional(),
   samples: samples.optional(),
   observe: observe.optional(),
+  distribution: distribution.optional(),
   probes: probes.optional(),
   lines: lines.optional(),
   snapshots: snapshots.optional(),
@@ -68,6 +69,7 @@ export const caseSchema = record({
 export const fieldSchema = record({
   model,
   method: method.optional(),
+  initial: initial.optional(),
   points: integerIn(1, LIMITS.points),
   tolerance: tolerance.optional(),
 });

@@ -17,7 +17,7 @@ const POLYMER_FIELDS = 'for a polymer N1 or a component such as stress.xx or con
 function couldBePolymerField(name: string): boolean {
   const [, quantity, component] = /^([a-z]\w*)(?:\.(xx|yy|zz|xy))?$/i.exec(name) ?? [];
   if (quantity === undefined || quantity === 'velocity' || FLOW_FIELDS.includes(quantity)) return false;
-  return component !== undefined || !['stress', 'conformation', 'endToEnd'].includes(quantity);
+  return component !== undefined || !['stress', 'conformation', 'endToEnd', 'orientation'].includes(quantity);
 }
 
 function checkFields(names: readonly string[], isNewtonian: boolean): void {

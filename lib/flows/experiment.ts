@@ -4,7 +4,8 @@ import { InputError } from '../errors.js';
 import type { Experiment } from '../methods/method.js';
 import type { Model, Stage } from '../models/model.js';
 import type { Setup } from '../models/setup.js';
-import { at, sum } from '../numeric.js';
+import { at, largestMagnitude, sum } from '../numeric.js';
+import { attractorExperiment } from './attractor/index.js';
 import type { Flow } from './flow.js';
 import { periodicExperiment } from './periodic.js';
 import { readingsOf } from './readings.js';
@@ -37,7 +38,9 @@ export function planExperiment(
   timing: Timing,
   { observe = [] }: Setup = {},
 ): { experiment: Experiment; timing: Timing } {
-  const readings = readingsOf(model, flow.readings);
+  const { rods } = model;
+  const rate = Math.max(...flow.stages.map(({ kappa }) => largestMagnitude(kappa)));
+  const gauges = { readings: readingsOf(model, flow.readings), leastStress: rods?.leastStress(rate) ?? 0 };
   const total = sum(flow.stages.map(({ duration }) => duration));
   const stage = at(flow.stages, 0);
   const endless = stage.omega === 0 ? 'steady' : 'periodic';
@@ -49,24 +52,34 @@ export function planExperiment(
   if (typeof time === 'number' && time <= total * (1 + ROUNDING)) {
     const stages = stagesUntil(flow.stages, time);
     const tail = fitsTail ? new TailFit(model, stages, time) : undefined;
-    const experiment = transientExperiment(stages, time, outputTimes(samples, time), readings, tail);
+    const experiment = transientExperiment(stages, time, outputTimes(samples, time), gauges, tail);
     return { experiment, timing: { time, samples } };
   }
   if (Number.isFinite(total))
     throw unexpected('time', `an end time within the steps, which last ${total}`, time);
-  if (time !== endless) throw unexpected('time', `an end time or "${endless}" for this flow`, time);
-  if (time === 'periodic') {
+  // Rods can move for ever in a constant flow.
+  const isSelfDriven = rods && time === 'periodic' && stage.omega === 0;
+  if (time !== endless && !isSelfDriven)
+    throw unexpected('time', `an end time or "${endless}" for this flow`, time);
+  if (stage.omega !== 0) {
     const experiment = periodicExperiment(
       stage,
       outputTimes(samples, (2 * Math.PI) / stage.omega),
-      readings,
-      model.pace.longestTime,
+      gauges,
+      // Without diffusion, fibres retrace their path from the first cycle on.
+      rods ? (rods.diffuses ? rods.restTimeIn(stage.kappa) : 0) : model.pace.longestTime,
     );
     return { experiment, timing: { time, samples } };
   }
 
-  refuseSteadySamples(timing);
+  if (!isSelfDriven) refuseSteadySamples(timing);
   const reason = model.whyUnsteady?.(stage.kappa);
   if (reason) throw new InputError('time', `no steady state exists. ${reason}. Give an end time instead`);
-  return { experiment: steadyExperiment(stage, model, readings), timing: { time } };
+  const steady = steadyExperiment(stage, model, gauges);
+  if (!rods) return { experiment: steady, timing: { time } };
+  const ofCycle = isSelfDriven ? { samples } : undefined;
+  return {
+    experiment: attractorExperiment(steady, stage, rods, gauges, ofCycle?.samples),
+    timing: { time, ...ofCycle },
+  };
 }

@@ -12,6 +12,7 @@ import {
   quantityOf,
   rowsOf,
   summarise,
+  type Gauges,
   type Protocol,
 } from './readings.js';
 import { FIRST_WINDOW, settle, type Window } from './settling.js';
@@ -34,8 +35,8 @@ function cycleMean(
   weight: (phase: number) => number,
 ): Quantity {
   const rule = (stride: number): Quantity => {
-    const count = nodes.length / stride;
     const kept = nodes.filter((_, i) => i % stride === 0);
+    const count = kept.length;
     return quantityOf(
       trace,
       reading,
@@ -43,7 +44,15 @@ function cycleMean(
     );
   };
   const mean = rule(1);
-  return { ...mean, quadratureError: Math.abs(mean.value - rule(2).value) };
+  return { ...mean, ownError: Math.abs(mean.value - rule(2).value) };
+}
+
+/** @param nodes The rows of evenly spaced times in a period, or the one row of a steady state. */
+export function meanStresses(trace: Trace, nodes: Int32Array): Record<string, Quantity> {
+  return {
+    meanShearStress: cycleMean(trace, nodes, SHEAR_STRESS, () => 1),
+    meanN1: cycleMean(trace, nodes, FIRST_NORMAL_DIFFERENCE, () => 1),
+  };
 }
 
 /** stress.xy = strain × the sum over n of G'_n sin(n omega t) + G''_n cos(n omega t). */
@@ -55,8 +64,7 @@ function cycleQuantities(
 ): Record<string, Quantity> {
   const quantities: Record<string, Quantity> = {
     period: { value: period, standardError: 0, tensor: 0, gain: 0 },
-    meanShearStress: cycleMean(trace, nodes, SHEAR_STRESS, () => 1),
-    meanN1: cycleMean(trace, nodes, FIRST_NORMAL_DIFFERENCE, () => 1),
+    ...meanStresses(trace, nodes),
   };
   for (const n of HARMONICS) {
     const modulus = (wave: (angle: number) => number): Quantity =>
@@ -72,7 +80,7 @@ function cycleQuantities(
 export function periodicExperiment(
   stage: Stage,
   outputTimes: Float64Array,
-  readings: readonly Reading[],
+  gauges: Gauges,
   longestTime: number,
 ): Experiment {
   const period = (2 * Math.PI) / stage.omega;
@@ -87,7 +95,7 @@ export function periodicExperiment(
       const { times, outputs } = mergeTimes(outputTimes, nodeTimes);
       const nodes = rowsOf(nodeTimes.subarray(0, -1), times);
       const protocol: Protocol = {
-        readings,
+        ...gauges,
         outputs,
         floor: 1,
         further: (cycle) => ({ final: cycleQuantities(cycle, nodes, strain, period), warnings: [] }),
@@ -108,7 +116,10 @@ export function periodicExperiment(
         const trace = rheometer.newTrace(windowTimes.length);
         // Where two cycles meet, rounding may have put their times out of order.
         await rheometer.run({ ...stage, duration }, windowTimes.sort(), trace.values, share);
-        return summarise(trace.averageOf(repeats), protocol, rheometer.takeSolverError());
+        return {
+          ...summarise(trace.averageOf(repeats), protocol, rheometer.takeSolverError()),
+          regime: 'driven',
+        };
       };
       const takesShortcut = rheometer.setup.seeksCycles === true && period < LONGEST_SHOT;
       if (takesShortcut) await rheometer.seekCycle({ ...stage, duration: period });

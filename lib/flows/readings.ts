@@ -3,7 +3,7 @@ import { COMPONENTS } from '../gradient.js';
 import { tensorOf, tensorSizes, type Measurement, type Quantity } from '../methods/measurement.js';
 import type { Trace } from '../methods/trace.js';
 import type { Model } from '../models/model.js';
-import { observableOf, type Reading, type Terms } from '../models/reading.js';
+import { observableOf, valueOfReading, type Reading, type Terms } from '../models/reading.js';
 import { at, sum } from '../numeric.js';
 import { STRESS } from './flow.js';
 
@@ -77,18 +77,18 @@ export function scaleFloor(isSampled: boolean): number {
   return isSampled ? 0.1 : 1e-3;
 }
 
-function valueOf(terms: Terms, history: Float64Array, first: number): number {
-  let value = 0;
-  for (const term of terms) value += term[1] * (history[first + term[0]] ?? NaN);
-  return value;
-}
-
-/** The linear reading that equals a length where its two parts have these values, and so shares its errors. */
-function tangentOf({ terms, across = [] }: Reading, parts: readonly [number, number]): Terms {
-  const angle = Math.atan2(parts[1], parts[0]);
-  const scaled = (part: Terms, share: number): Terms =>
-    part.map(([observable, factor]) => [observable, share * factor]);
-  return [...scaled(terms, Math.cos(angle)), ...scaled(across, Math.sin(angle))];
+/** What noise of three standard errors in each observable adds to a reading that is not linear. */
+function curvatureError(reading: Reading, values: Float64Array, standardErrors: Float64Array): number {
+  const movedBy = (moved: number, shift: number): number =>
+    valueOfReading(reading, (i) => at(values, i) + (i === moved ? shift : 0));
+  const bendAlong = ([observable]: Terms[number]): number => {
+    const reach = 3 * at(standardErrors, observable);
+    return (
+      reach &&
+      Math.abs((movedBy(observable, reach) + movedBy(observable, -reach)) / 2 - movedBy(observable, 0))
+    );
+  };
+  return Math.hypot(...reading.terms.map(bendAlong));
 }
 
 /** How an experiment reads its traces. */
@@ -97,31 +97,40 @@ export interface Protocol {
   outputs: Outputs;
   /** The least share of its peak that a tensor's scale may be. */
   floor: number;
+  /** The least that the stress's peak and scale may be. */
+  leastStress?: number;
   /** Quantities that need the whole trace. */
   further?: ((trace: Trace) => Pick<Measurement, 'final' | 'warnings'>) | undefined;
 }
 
+/** What all the experiments of a case read. */
+export type Gauges = Pick<Protocol, 'readings' | 'leastStress'>;
+
 export function summarise(trace: Trace, protocol: Protocol, solverError: number[]): Measurement {
-  const { readings, outputs, floor } = protocol;
+  const { readings, outputs, floor, leastStress = 0 } = protocol;
   const { mean: history, standardError: historyStandardError } = trace.estimates();
   const { observables } = trace;
   const series: Measurement['series'] = {};
   const final: Measurement['final'] = {};
   for (const reading of readings) {
-    const { key, terms, across } = reading;
-    const partAt = (part: Terms, row: number): number => valueOf(part, history, row * observables);
     const valueAt = (row: number): number =>
-      across ? Math.hypot(partAt(terms, row), partAt(across, row)) : partAt(terms, row);
-    series[key] = Float64Array.from(outputs.rows, valueAt);
+      valueOfReading(reading, (i) => history[row * observables + i] ?? NaN);
+    series[reading.key] = Float64Array.from(outputs.rows, valueAt);
     const end = trace.length - 1;
-    const linear = across ? tangentOf(reading, [partAt(terms, end), partAt(across, end)]) : terms;
-    final[key] = { ...quantityOf(trace, { terms: linear }, [[end, 1]]), value: valueAt(end) };
+    const atEnd = history.subarray(-observables);
+    const terms = reading.termsAt?.((i) => at(atEnd, i));
+    final[reading.key] = {
+      ...quantityOf(trace, { terms: terms ?? reading.terms }, [[end, 1]]),
+      value: valueAt(end),
+      ...(terms && { ownError: curvatureError(reading, atEnd, historyStandardError.subarray(-observables)) }),
+    };
   }
 
   const tensors = observables / COMPONENTS.length;
-  const peak = tensorSizes(history, tensors);
+  const atLeast = (size: number, tensor: number): number => Math.max(size, tensor === 0 ? leastStress : 0);
+  const peak = tensorSizes(history, tensors).map(atLeast);
   const scale = tensorSizes(history.subarray(-observables), tensors).map((size, i) =>
-    Math.max(size, floor * at(peak, i)),
+    atLeast(Math.max(size, floor * at(peak, i)), i),
   );
   const further = protocol.further?.(trace);
   return {

@@ -93,11 +93,11 @@ export class TailFit {
     const bent = fit(trace, terms, window, (time) => Math.exp((from.time - time) / straight.value));
     const later = fit(trace, terms, window.slice(Math.floor(window.length / 2)));
     // What the bend leaves out is taken to be no more than what it changed.
-    const quadratureError = largestMagnitude([straight, later].map(({ value }) => value - bent.value));
+    const ownError = largestMagnitude([straight, later].map(({ value }) => value - bent.value));
     const moment = (time: number): Quantity => ({ value: time, standardError: 0, tensor: 0, gain: 0 });
     return {
       final: {
-        longestRelaxationTime: { ...bent, quadratureError, looseness: LOOSENESS },
+        longestRelaxationTime: { ...bent, ownError, looseness: LOOSENESS },
         'longestRelaxationTime.fitFrom': moment(from.time),
         'longestRelaxationTime.fitTo': moment(to.time),
       },

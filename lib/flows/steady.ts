@@ -5,9 +5,8 @@ import type { Experiment } from '../methods/method.js';
 import type { Rheometer, SteadySchedule } from '../methods/rheometer.js';
 import type { Trace } from '../methods/trace.js';
 import type { Model, Stage } from '../models/model.js';
-import type { Reading } from '../models/reading.js';
 import { linspace } from '../numeric.js';
-import { NO_OUTPUTS, summarise, type Protocol } from './readings.js';
+import { NO_OUTPUTS, summarise, type Gauges, type Protocol } from './readings.js';
 import { FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SAMPLES_PER_WINDOW = 32;
@@ -58,10 +57,10 @@ async function measureOnSchedule(
   return { ...read(both.averageOf(2)), settling: { windows: 2, earlier: read(first) } };
 }
 
-export function steadyExperiment(stage: Stage, model: Model, readings: readonly Reading[]): Experiment {
+export function steadyExperiment(stage: Stage, model: Model, gauges: Gauges): Experiment {
   // The unit of the windows. Noise can hide the drift of a transient that is much slower.
   const slowestTime = model.slowestTime(stage.kappa);
-  const protocol: Protocol = { readings, outputs: NO_OUTPUTS, floor: 1 };
+  const protocol: Protocol = { ...gauges, outputs: NO_OUTPUTS, floor: 1 };
   return {
     goal: 'steady',
     stages: [stage],

@@ -4,8 +4,7 @@ import type { Trace } from '../methods/trace.js';
 import type { Stage } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
 import { at, clamp, linspace } from '../numeric.js';
-import type { Reading } from '../models/reading.js';
-import { mergeTimes, rowsOf, scaleFloor, summarise } from './readings.js';
+import { mergeTimes, rowsOf, scaleFloor, summarise, type Gauges } from './readings.js';
 import type { TailFit } from './relaxation.js';
 
 /** Convergence is also checked at so many times in each stage, however few outputs the case asks for. */
@@ -16,7 +15,7 @@ export function transientExperiment(
   stages: readonly Stage[],
   end: number,
   outputTimes: Float64Array,
-  readings: readonly Reading[],
+  gauges: Gauges,
   tail?: TailFit,
 ): Experiment {
   const boundaries = [0];
@@ -52,7 +51,7 @@ export function transientExperiment(
         firstRow = endRow;
       }
       const floor = scaleFloor(rheometer.setup.sampling !== undefined);
-      return summarise(trace, { readings, outputs, floor, further }, rheometer.takeSolverError());
+      return summarise(trace, { ...gauges, outputs, floor, further }, rheometer.takeSolverError());
     },
   };
 }

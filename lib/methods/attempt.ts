@@ -1,5 +1,7 @@
+import { InputError } from '../errors.js';
 import type { MethodType } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
+import { densityOf } from './distribution.js';
 import type { Measurement } from './measurement.js';
 import type { Problem, Solution, Verdict } from './method.js';
 import { Rheometer, type RheometerSetup } from './rheometer.js';
@@ -21,6 +23,8 @@ export async function attempt(
   const rheometer = new Rheometer({ ...setup, settings }, problem);
   try {
     const measurement = await problem.experiment.measure(rheometer, problem.tolerance, twin);
+    const { density } = problem.experiment;
+    if (density) measurement.density = await densityOf(rheometer, measurement, density);
     const { unknowns, steps, rejectedMoves } = rheometer;
     return { measurement, unknowns, steps, rejectedMoves };
   } catch (error) {
@@ -29,6 +33,11 @@ export async function attempt(
   } finally {
     rheometer.dispose();
   }
+}
+
+/** That no steady state exists is the case's mistake, and not the method's failure. */
+export function refuseUnsteady({ reason, message }: Breakdown): void {
+  if (reason === 'unsteady') throw new InputError('time', message);
 }
 
 /** A solution with nothing in it but the reason. */
@@ -42,7 +51,10 @@ export function fixedSolution<Spec>(
   outcome: Attempt | Breakdown,
   remedy: string,
 ): Solution<Spec> {
-  if (outcome instanceof Breakdown) return noSolution(method, `${outcome.message}. ${remedy}`);
+  if (outcome instanceof Breakdown) {
+    refuseUnsteady(outcome);
+    return noSolution(method, `${outcome.message}. ${remedy}`);
+  }
   const { measurement, unknowns } = outcome;
   return { method, measurement, unknowns, relativeError: Infinity, converged: null, warnings: [] };
 }

@@ -1,91 +1,135 @@
-// Closed equations for the moments. Time steps are their only approximation.
+// Closed equations for the second moments. Time steps are their only numerical approximation.
 import type { z } from 'zod';
 
-import { planar, stepTolerance, variant } from '../case/fields.js';
+import { oneOf, planar, stepTolerance, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
-import { Breakdown } from '../native/kernel.js';
-import { attempt, fixedSolution, noSolution, type Attempt } from './attempt.js';
+import type { Support } from '../models/model.js';
+import { Rods } from '../models/rods.js';
+import type { Settings } from '../native/addon.js';
+import { attempt, fixedSolution } from './attempt.js';
+import { climb, type Rung } from './climb.js';
+import { closureWarnings } from './closure-warnings.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
-import { relativeDifference } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
-import { better, boundedSolution, directSolution, extrapolationCap, fallenShort } from './refinement.js';
+import { directSolution, extrapolationCap } from './refinement.js';
+import { WATCHING_STEP_TOLERANCE } from './rheometer.js';
 
-const schema = variant('closure', { stepTolerance: stepTolerance.optional(), planar: planar.optional() });
+const CLOSURES = ['bingham', 'natural', 'hybrid', 'quadratic', 'linear'] as const;
+
+const schema = variant('closure', {
+  closure: oneOf(CLOSURES).optional().describe('For rods and fibres: how A4 follows from A'),
+  stepTolerance: stepTolerance.optional(),
+  planar: planar.optional(),
+});
 type Spec = z.output<typeof schema>;
 
 const DEFAULT_TOLERANCE = 1e-6;
 const FINEST_STEP_TOLERANCE = 1e-14;
-const STEP_LIMIT = 2e7;
+const STEP_LIMIT = { dumbbells: 2e7, rods: 1e6 };
 const REMEDY = 'Shorten the time or lower the rate';
 
-function run(problem: Problem<'closure'>, tolerance: number, share: number): Promise<Attempt | Breakdown> {
-  problem.meter.beginPass('closure', share);
-  const settings = { ...problem.support.settings, stepTolerance: tolerance };
-  return attempt(problem, { settings, stepLimit: STEP_LIMIT });
+/** Bingham's is exact for rods at rest, and the natural closure for fibres that do not diffuse. */
+function withClosure(spec: Spec, support: Support['closure']): Spec {
+  if (!(support instanceof Rods)) return spec;
+  return { ...spec, closure: spec.closure ?? (support.law.elastic === 0 ? 'natural' : 'bingham') };
 }
 
-async function solveSteady(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
-  if (spec.stepTolerance !== undefined) {
+function settingsOf(
+  { closure = CLOSURES[0] }: Spec,
+  support: Support['closure'],
+  stepTolerance: number,
+): Settings {
+  return {
+    ...support.settings,
+    ...(support instanceof Rods && { kernel: 'orientation-closure', closure }),
+    stepTolerance,
+  };
+}
+
+function rungAt(spec: Spec, { support }: Problem<'closure'>, stepTolerance: number): Rung<Spec> {
+  const settings = settingsOf(spec, support, stepTolerance);
+  return {
+    method: { ...spec, stepTolerance },
+    setup:
+      support instanceof Rods
+        ? { settings, stepLimit: STEP_LIMIT.rods, steadySolve: 'nearby' }
+        : { settings, stepLimit: STEP_LIMIT.dumbbells, isGaussian: true },
+    label: 'closure',
+    stepErrorCap: extrapolationCap(stepTolerance),
+  };
+}
+
+function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
+  const loosest = Math.min(
+    problem.tolerance / 30,
+    problem.experiment.watches ? WATCHING_STEP_TOLERANCE : 1e-5,
+  );
+  let tolerance = 30 * Math.max(loosest, 30 * FINEST_STEP_TOLERANCE);
+  const next = (): Rung<Spec> | string =>
+    (tolerance /= 30) >= 0.99 * FINEST_STEP_TOLERANCE
+      ? rungAt(spec, problem, Number(tolerance.toPrecision(2)))
+      : 'rounding allows no less';
+  return climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem);
+}
+
+async function solveClosed(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
+  const isDirect = problem.experiment.goal === 'steady' && !(problem.support instanceof Rods);
+  if (isDirect && spec.stepTolerance !== undefined)
     throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);
-  }
-  return directSolution(spec, await run(problem, DEFAULT_TOLERANCE, 1), problem.tolerance);
-}
-
-async function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
-  let best: Solution<Spec> | undefined;
-  let previous: Attempt | undefined;
-  const loosest = Math.max(Math.min(problem.tolerance / 30, 1e-5), 30 * FINEST_STEP_TOLERANCE);
-  for (let tolerance = loosest; tolerance >= 0.99 * FINEST_STEP_TOLERANCE; tolerance /= 30) {
-    const method = { ...spec, stepTolerance: Number(tolerance.toPrecision(2)) };
-    const outcome = await run(problem, method.stepTolerance, 0.5);
-    if (outcome instanceof Breakdown) {
-      return best ? fallenShort(best, outcome.message) : noSolution(spec, `${outcome.message}. ${REMEDY}`);
-    }
-    if (previous) {
-      // The difference is the error of the coarser run. Twice that bounds the finer if it gained a third.
-      const error = 2 * relativeDifference(outcome.measurement, previous.measurement);
-      best = better(
-        best,
-        boundedSolution(method, outcome, error, problem.tolerance, extrapolationCap(tolerance)),
-      );
-      if (best.converged) return best;
-    }
-    previous = outcome;
-  }
-  return fallenShort(best ?? noSolution(spec, ''), 'rounding allows no less');
+  if (!isDirect && spec.stepTolerance === undefined) return refineSteps(spec, problem);
+  problem.meter.beginPass('closure', 1);
+  const outcome = await attempt(
+    problem,
+    rungAt(spec, problem, spec.stepTolerance ?? DEFAULT_TOLERANCE).setup,
+  );
+  return isDirect ? directSolution(spec, outcome, problem.tolerance) : fixedSolution(spec, outcome, REMEDY);
 }
 
 export const closure = defineMethod({
   type: 'closure',
   schema,
-  summary: 'The closed equation for the conformation tensor',
+  summary: 'A closed equation for the conformation or orientation tensor',
   defaultTolerance: DEFAULT_TOLERANCE,
   finestTolerance: 0,
   isSampled: false,
 
-  fieldLadder: (spec, { tolerance }) =>
-    deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
-      const wanted = Math.max(tolerance / 10 ** (level + 2), FINEST_STEP_TOLERANCE);
-      return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
-    }),
-
-  async solve(spec, problem) {
-    if (problem.experiment.goal === 'steady') return solveSteady(spec, problem);
-    if (spec.stepTolerance === undefined) return refineSteps(spec, problem);
-    return fixedSolution(spec, await run(problem, spec.stepTolerance, 1), REMEDY);
+  check(spec, support) {
+    if (!(support instanceof Rods)) {
+      if (spec.closure === undefined) return;
+      throw unexpected('method.closure', 'none, since this model is closed already', spec.closure);
+    }
+    const { distribution } = support.setup;
+    if (distribution)
+      throw unexpected('distribution', 'none from a closure', distribution, 'Leave out method');
   },
 
-  createEngine(spec, request) {
+  fieldLadder(given, { tolerance, support }) {
+    const spec = withClosure(given, support);
+    const ladder = deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
+      const wanted = Math.max(tolerance / 10 ** (level + 2), FINEST_STEP_TOLERANCE);
+      return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
+    });
+    return { ...ladder, warnings: closureWarnings(spec.closure, support) };
+  },
+
+  async solve(given, problem) {
+    const spec = withClosure(given, problem.support);
+    const solution = await solveClosed(spec, problem);
+    solution.warnings.push(...closureWarnings(spec.closure, problem.support, solution.measurement));
+    return solution;
+  },
+
+  createEngine(given, request) {
     refuseUnusedTolerance(
       request,
-      spec.stepTolerance !== undefined && 'method.stepTolerance fixes the resolution',
+      given.stepTolerance !== undefined && 'method.stepTolerance fixes the resolution',
     );
     const wanted = Math.max((request.tolerance ?? DEFAULT_TOLERANCE) / 100, FINEST_STEP_TOLERANCE);
-    const method = { ...spec, stepTolerance: spec.stepTolerance ?? wanted };
+    const method = { ...withClosure(given, request.support), stepTolerance: given.stepTolerance ?? wanted };
     return new KernelEngine(
       method,
       REMEDY,
-      { ...request.support.settings, stepTolerance: method.stepTolerance },
+      settingsOf(method, request.support, method.stepTolerance),
       request,
     );
   },

@@ -42,12 +42,18 @@ export class KernelEngine<Spec> implements Engine<Spec> {
     return this.#kernel.rows;
   }
 
-  async advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void> {
+  async advance(
+    kappa: Float64Array,
+    dt: number,
+    outputs: Float64Array[],
+    finalKappa?: Float64Array,
+  ): Promise<void> {
     const drive = {
       omega: 0,
       duration: dt,
       times: Float64Array.of(dt),
       stepLimit: FIELD_STEP_LIMIT,
+      finalKappa,
     };
     await this.#kernel.advance(kappa, drive, outputs);
   }

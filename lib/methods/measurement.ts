@@ -1,6 +1,7 @@
 // The readings of one experiment at one resolution, and how two of them are compared.
 import { COMPONENTS } from '../gradient.js';
-import { at } from '../numeric.js';
+import { at, difference, largestMagnitude } from '../numeric.js';
+import type { Density } from './distribution.js';
 import type { Estimate, Trace } from './trace.js';
 
 /** One number of `final`. */
@@ -8,8 +9,8 @@ export interface Quantity extends Estimate {
   /** The tensor that it is computed from, and the most by which it magnifies an error in that tensor. */
   tensor: number;
   gain: number;
-  /** The measured error of its own quadrature over a period. */
-  quadratureError?: number;
+  /** An error that the tensors do not bound: of its quadrature over a period, or of its curvature under noise. */
+  ownError?: number;
   /** For a fitted value, which the tensors do not bound: its noise may be so many tolerances of itself. */
   looseness?: number;
 }
@@ -31,6 +32,11 @@ export interface Measurement {
   /** What it was read from, and the same reading of another such trace. */
   trace: Trace;
   reread: (trace: Trace) => Measurement;
+  /** Of rods in a constant flow: their motion, its period, and its relative distance from the limit. */
+  regime?: string;
+  period?: number;
+  remainder?: number;
+  density?: Density;
   /** Where a state was reached by waiting: the number of windows, and the readings of the last but one. */
   settling?: { windows: number; earlier: Measurement };
 }
@@ -76,8 +82,22 @@ export function historyGap(first: Measurement, second: Measurement, index: numbe
   return Math.abs((first.history[index] ?? NaN) - (second.history[index] ?? NaN));
 }
 
+/** A density converges more slowly than its moments. It is held to so many tolerances of its peak. */
+export const DENSITY_LOOSENESS = 100;
+
+function densityDifference({ density: own }: Measurement, { density: other }: Measurement): number {
+  if (!own || !other) return 0;
+  if (own.axes.x?.[0] !== other.axes.x?.[0]) return 1;
+  return ratio(largestMagnitude(difference(own.density, other.density)), largestMagnitude(own.density));
+}
+
 export function relativeDifference(measurement: Measurement, other: Measurement): number {
-  return worstRelative(measurement, (i) => historyGap(measurement, other, i));
+  if (measurement.regime !== other.regime || measurement.history.length !== other.history.length) return 1;
+  return Math.max(
+    worstRelative(measurement, (i) => historyGap(measurement, other, i)),
+    Math.abs((other.period ?? 1) / (measurement.period ?? 1) - 1),
+    densityDifference(measurement, other) / DENSITY_LOOSENESS,
+  );
 }
 
 export function mapFinal(

@@ -5,6 +5,7 @@ import type { Settings } from '../native/addon.js';
 import type { KernelOptions } from '../native/kernel.js';
 import type { MethodType, Stage, Support } from '../models/model.js';
 import type { LevelTable } from '../result.js';
+import type { DensityRequest } from './distribution.js';
 import type { Measurement } from './measurement.js';
 import type { ProgressMeter } from './progress.js';
 import type { Rheometer } from './rheometer.js';
@@ -15,6 +16,9 @@ export interface Experiment {
   stages: readonly Stage[];
   /** Roughly how many times are observed. */
   observations: number;
+  /** Whether it watches where rods end up in a constant flow, unless a direct solve can say. */
+  watches?: boolean;
+  density?: DensityRequest | undefined;
   /** What replaces a sampler's settings for its initial state. */
   start?: Settings | undefined;
   /**
@@ -23,8 +27,8 @@ export interface Experiment {
   measure(rheometer: Rheometer, tolerance: number, twin?: Measurement): Promise<Measurement>;
 }
 
-export interface Problem<Type extends MethodType> {
-  support: Support[Type];
+export interface Problem<Type extends MethodType, Of = Support[Type]> {
+  support: Of;
   experiment: Experiment;
   tolerance: number;
   /** Whether the case gave the tolerance, or left it to the default. */
@@ -88,8 +92,8 @@ export interface FieldLadder<Spec> {
   describe?(method: Spec): Promise<Pick<Verdict<Spec>, 'multilevel' | 'warnings'>>;
 }
 
-export interface FieldRequest<Type extends MethodType> {
-  support: Support[Type];
+export interface FieldRequest<Type extends MethodType, Of = Support[Type]> {
+  support: Of;
   points: number;
   dim: number;
   tolerance: number | undefined;
@@ -105,8 +109,11 @@ export interface Engine<Spec> {
   readonly remedy: string;
   /** Those of its kernel, if it is one kernel for good. Only then can it be transported. */
   readonly settings?: Settings;
-  /** Fills `outputs` with the stress and each tensor of the microstructure. */
-  advance(kappa: Float64Array, dt: number, outputs: Float64Array[]): Promise<void>;
+  /**
+   * Fills `outputs` with the stress and each tensor of the microstructure.
+   * @param finalKappa The gradient at the end of the step, for a viscous stress. Only one kernel can take it.
+   */
+  advance(kappa: Float64Array, dt: number, outputs: Float64Array[], finalKappa?: Float64Array): Promise<void>;
   dispose(): void;
 }
 

@@ -1,7 +1,7 @@
 // The error of a deterministic method, from its runs at successive resolutions.
 import { Breakdown } from '../native/kernel.js';
 import { at, roughly } from '../numeric.js';
-import { noSolution, reachableTolerance, type Attempt } from './attempt.js';
+import { noSolution, reachableTolerance, refuseUnsteady, type Attempt } from './attempt.js';
 import { mapFinal, ratio, relativeDifference, type Measurement } from './measurement.js';
 import type { Solution, Verdict } from './method.js';
 
@@ -38,12 +38,13 @@ export function boundedSolution<Spec>(
   tolerance: number,
   stepErrorCap?: number,
 ): Solution<Spec> {
-  const unsettled = measurement.settling ? relativeDifference(measurement, measurement.settling.earlier) : 0;
+  const unsettled = measurement.settling
+    ? relativeDifference(measurement, measurement.settling.earlier)
+    : (measurement.remainder ?? 0);
   const relativeError = resolutionError + solverShare(measurement, stepErrorCap) + unsettled + ROUNDING;
   const error = mapFinal(
     measurement,
-    ({ tensor, gain, quadratureError = 0 }) =>
-      relativeError * gain * at(measurement.scale, tensor) + quadratureError,
+    ({ tensor, gain, ownError = 0 }) => relativeError * gain * at(measurement.scale, tensor) + ownError,
   );
   return {
     method,
@@ -75,7 +76,10 @@ export function directSolution<Spec>(
   outcome: Attempt | Breakdown,
   tolerance: number,
 ): Solution<Spec> {
-  if (outcome instanceof Breakdown) return noSolution(method, outcome.message);
+  if (outcome instanceof Breakdown) {
+    refuseUnsteady(outcome);
+    return noSolution(method, outcome.message);
+  }
   const solution = boundedSolution(method, outcome, 0, tolerance);
   return solution.converged ? solution : fallenShort(solution, 'rounding allows no less');
 }

@@ -15,12 +15,19 @@ export interface SteadySchedule {
   span: number;
 }
 
+/** Looser steps would rattle about a steady state by more than it takes to tell a stable one. */
+export const WATCHING_STEP_TOLERANCE = 1e-7;
+
 export interface RheometerSetup {
   settings: Settings;
   /** The most time steps, over all stages. */
   stepLimit: number;
   /** Whether the kernel has a shortcut to a periodic state. */
   seeksCycles?: boolean;
+  /** Whether its steady solve is direct, as is usual; finds the state near the present one; or does not exist. */
+  steadySolve?: 'direct' | 'nearby' | 'none';
+  /** Whether the density is the Gaussian one of the conformation. */
+  isGaussian?: boolean;
   /** For a sampling method. The weights are each replica's share of the paths. */
   sampling?: { weights: Float64Array; schedule?: SteadySchedule };
   /** Where it returns the steady tensors and their errors, no equations are solved. */
@@ -89,6 +96,21 @@ export class Rheometer {
       this.#addSolverError((await this.#kernel.steady(Float64Array.from(kappa), trace.values)).error);
     }
     return trace;
+  }
+
+  /** The steady state near the present one, if there is one, and how fast a disturbance to it grows. */
+  async nearbySteady(kappa: Gradient): Promise<{ trace: Trace; growthRate: number } | undefined> {
+    const trace = this.newTrace(1);
+    const { error, growthRate } = await this.#kernel.steady(Float64Array.from(kappa), trace.values);
+    if (!error.every(Number.isFinite)) return undefined;
+    this.#addSolverError(error);
+    return { trace, growthRate };
+  }
+
+  async density(grid: Settings, cells: number): Promise<Float64Array> {
+    const density = new Float64Array(cells);
+    await this.#kernel.density(grid, density);
+    return density;
   }
 
   /** The solver's estimate of the error made in the first two tensors since the last call. */

@@ -3,7 +3,8 @@ import type { z } from 'zod';
 
 import type { Gradient } from '../gradient.js';
 import type { Settings } from '../native/addon.js';
-import type { Reading } from './reading.js';
+import { isotropic, type Reading } from './reading.js';
+import type { Rods } from './rods.js';
 import type { Setup } from './setup.js';
 
 /** A stretch of flow in which the gradient is kappa cos(omega t). */
@@ -60,17 +61,18 @@ export interface ClosureSupport {
 
 /** For each method, what it needs from a model. */
 export interface Support {
-  spectral: SpectralSupport;
-  brownian: ChainSupport;
+  spectral: SpectralSupport | Rods;
+  brownian: ChainSupport | Rods;
   mlmc: ChainSupport;
-  closure: ClosureSupport;
+  closure: ClosureSupport | Rods;
+  'finite-volume': Rods;
 }
 
 export type MethodType = keyof Support;
 
 /** A tensor that is reported beside the stress, and its diagonal entries at rest. */
 export interface Tensor {
-  name: 'conformation' | 'endToEnd';
+  name: 'conformation' | 'endToEnd' | 'orientation';
   atRest: number;
 }
 
@@ -83,13 +85,21 @@ export interface Pace {
   elasticTime: number;
   /** The share of the zero-shear viscosity that answers at once. */
   viscousShare: number;
+  /** For rods and fibres, in place of that: the most that their viscous stress can be, as such a share. */
+  alignedShare?: number;
+  /** Whether it answers to strain and not to time, so that it settles in the flow's own time. */
+  followsStrain?: boolean;
 }
 
 export interface Model {
   dim: number;
   /** A solvent has none. */
   microstructure?: readonly Tensor[];
-  /** What the case's `observe` adds. */
+  /** For rods and fibres. */
+  rods?: Rods;
+  /** The solvent's share of the zero-shear viscosity, where the model's own parameters fix it. */
+  solventFraction?: number;
+  /** Quantities besides the tensors, such as those of the case's `observe`. */
   observed: readonly Reading[];
   properties: Record<string, number> & { zeroShearViscosity: number };
   pace: Pace;
@@ -106,12 +116,21 @@ export function tensorNames({ microstructure }: Model): string[] {
   return microstructure ? ['stress', ...microstructure.map(({ name }) => name)] : [];
 }
 
+/** The tensors after the stress at time 0, where they are known before any run. */
+export function startingTensors({ microstructure = [], rods, dim }: Model): number[][] {
+  return microstructure.map(({ atRest }) =>
+    isotropic(atRest, dim).map((value, i) => value + (rods?.start[i] ?? 0)),
+  );
+}
+
 export interface ModelDefinition<Schema extends z.ZodType = z.ZodType> {
   schema: Schema;
   summary: string;
   create(spec: z.output<Schema>, setup: Setup): Model;
   /** The methods that solve this model, fastest first. Each throws an InputError for a case that it cannot take. */
   methods: { [Type in MethodType]?: (spec: z.output<Schema>, setup: Setup) => Support[Type] };
+  /** Those of them that run only where the case names them. */
+  onRequestOnly?: readonly MethodType[];
 }
 
 export function defineModel<Schema extends z.ZodType>(

@@ -85,7 +85,18 @@ class Shape {
         if (dim < 2) refuse('model.dim 2 or 3');
         // The difference of the principal values of the sum of Q Q, in the xy plane.
         const [xx, yy, xy] = [observableOf(1, 0), observableOf(1, 1), observableOf(1, 3)];
-        return [{ key, terms: [[xx, links] as const, [yy, -links] as const], across: [[xy, 2 * links]] }];
+        const along = (angle: number): Reading['terms'] => [
+          [xx, links * Math.cos(angle)],
+          [yy, -links * Math.cos(angle)],
+          [xy, 2 * links * Math.sin(angle)],
+        ];
+        return [
+          {
+            key,
+            terms: along(0),
+            termsAt: (valueOf) => along(Math.atan2(2 * valueOf(xy), valueOf(xx) - valueOf(yy))),
+          },
+        ];
       }
       case 'momentGenerating': {
         const tensor = this.#add({ name: key, atRest: isotropic(NaN, GENERATING_AT.length) });
@@ -144,6 +155,8 @@ export function sampledShape(
 export function momentsOnly(molecule: Molecule, setup: Setup, method: string, remedy: string): Extra[] {
   if (!startsAtRest(setup))
     throw unexpected('initial.type', `equilibrium for method ${method}`, setup.initial?.type, remedy);
+  if (setup.distribution && molecule.links > 1)
+    throw unexpected('distribution', `none for a chain by method ${method}`, setup.distribution, remedy);
   const { extras } = new Shape(molecule, setup);
   const other = extras.find(({ name }) => name !== 'endToEnd' && name !== 'gyration');
   if (other) throw unexpected('observe', `second moments for method ${method}`, other.name, remedy);

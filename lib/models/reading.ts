@@ -1,5 +1,5 @@
 // Named quantities that are read off a material's tensors.
-import { COMPONENTS, fillIsotropic } from '../gradient.js';
+import { COMPONENTS } from '../gradient.js';
 
 /** The sum of factor × observable. The observables are the six numbers of each tensor in turn. */
 export type Terms = readonly (readonly [observable: number, factor: number])[];
@@ -7,8 +7,18 @@ export type Terms = readonly (readonly [observable: number, factor: number])[];
 export interface Reading {
   key: string;
   terms: Terms;
-  /** If given, the quantity is the length of the vector (terms, across). */
-  across?: Terms;
+  /**
+   * For a quantity that is not linear, but doubles when the observables do: the terms that match it where they have
+   * these values. Those also share its errors.
+   */
+  termsAt?(valueOf: (observable: number) => number): Terms;
+}
+
+export function valueOfReading(reading: Reading, valueOf: (observable: number) => number): number {
+  let value = 0;
+  for (const [observable, factor] of reading.termsAt?.(valueOf) ?? reading.terms)
+    value += factor * valueOf(observable);
+  return value;
 }
 
 /** The place of a tensor's component among the observables. The stress is tensor 0. */
@@ -18,5 +28,5 @@ export function observableOf(tensor: number, component = 0): number {
 
 /** The six numbers of `diagonal` times the unit tensor of `dim` dimensions. */
 export function isotropic(diagonal: number, dim: number): number[] {
-  return [...fillIsotropic(new Float64Array(COMPONENTS.length), diagonal, dim)];
+  return COMPONENTS.map((_, i) => (i < dim ? diagonal : 0));
 }

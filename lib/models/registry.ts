@@ -1,8 +1,10 @@
 import { beadRod } from './bead-rod.js';
 import { chain } from './chain.js';
+import { doi } from './doi.js';
 import { feneP } from './fene-p.js';
 import { fene } from './fene.js';
+import { fibre } from './fibre.js';
 import { hookean } from './hookean.js';
 import { newtonian } from './newtonian.js';
 
-export const MODELS = [hookean, fene, feneP, newtonian, chain, beadRod] as const;
+export const MODELS = [hookean, fene, feneP, newtonian, chain, beadRod, doi, fibre] as const;

@@ -1,8 +1,9 @@
 // What a case asks of its molecules besides the flow: how they start, and what else to observe.
 import { z } from 'zod';
 
-import { familyOf, numberIn, oneOf, variant } from '../case/fields.js';
+import { familyOf, integerIn, numberIn, oneOf, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
+import { LIMITS } from '../limits.js';
 
 const OBSERVABLES = [
   'springLength2',
@@ -21,23 +22,55 @@ export const observe = z
   .describe('Further quantities to report');
 
 const directionError = { error: 'a vector of up to 3 numbers' };
+const vector = z.array(numberIn(-1e9, 1e9), directionError).max(3, directionError);
 const stretched = variant('stretched', {
   extension: numberIn(1e-6, 1).optional().describe('The end-to-end distance, as a share of the full length'),
   length: numberIn(1e-6, 1e9).optional().describe('The end-to-end distance itself'),
-  direction: z.array(numberIn(-1e9, 1e9), directionError).max(3, directionError).optional(),
+  direction: vector.optional(),
 });
 
-export const initial = familyOf(
-  [variant('equilibrium', {}), stretched, variant('collapsed', {})].map((schema) => ({ schema })),
-).describe('The state of the molecules at time 0');
+const nematic = variant('nematic', {
+  director: vector.optional().describe('The axis of alignment. The default is x'),
+  order: numberIn(0, 1).optional().describe('The default is that of the stable nematic equilibrium'),
+});
+const matrixError = { error: 'a square matrix, as a list of at most 3 rows' };
+const matrix = z
+  .array(z.array(numberIn(-1, 1), matrixError).max(3, matrixError), matrixError)
+  .max(3, matrixError);
+const ofSprings = [variant('equilibrium', {}), stretched, variant('collapsed', {})] as const;
+const ofRods = [
+  variant('isotropic', {}),
+  nematic,
+  variant('tensor', { orientation: matrix.describe('<uu>') }),
+] as const;
+
+export const distribution = z
+  .union([z.boolean(), integerIn(2, LIMITS.distributionCells)], {
+    error: `true, false, or a number of cells from 2 to ${LIMITS.distributionCells}`,
+  })
+  .describe('Report the final density: true, or the cells along a side or in half a turn');
+
+export const initial = familyOf([...ofSprings, ...ofRods].map((schema) => ({ schema }))).describe(
+  'The state of the molecules at time 0',
+);
 
 export interface Setup {
   observe?: readonly Observable[] | undefined;
   initial?: z.output<typeof initial> | undefined;
+  distribution?: z.output<typeof distribution> | undefined;
 }
 
 export function startsAtRest({ initial: start }: Setup): boolean {
-  return start === undefined || start.type === 'equilibrium';
+  return start === undefined || start.type === 'equilibrium' || start.type === 'isotropic';
+}
+
+/** The default is x. */
+export function unitVector(given: readonly number[] | undefined, dim: number, field: string): number[] {
+  const direction = given ?? [1, 0, 0].slice(0, dim);
+  const size = Math.hypot(...direction);
+  if (direction.length !== dim || size < 1e-100)
+    throw unexpected(field, `${dim} numbers, to match model.dim, that are not all 0`, direction);
+  return direction.map((component) => component / size);
 }
 
 /** Shares of the full length. Nearer to it the first steps would be very stiff. */
@@ -72,20 +105,16 @@ function stretchedLength(start: z.output<typeof stretched>, { links, fullLength,
 /** The mean connector at time 0, or nothing for equilibrium. */
 export function initialConnector({ initial: start }: Setup, molecule: Links): Float64Array {
   const { dim, isRigid } = molecule;
-  if (start === undefined || start.type === 'equilibrium') return new Float64Array(0);
+  if (start === undefined || start.type === 'equilibrium' || start.type === 'isotropic')
+    return new Float64Array(0);
+  if (start.type === 'nematic' || start.type === 'tensor')
+    throw unexpected('initial.type', 'equilibrium, stretched or collapsed for this model', start.type);
   if (start.type === 'collapsed') {
     if (isRigid)
       throw unexpected('initial.type', 'equilibrium or stretched, since rods cannot collapse', start.type);
     return new Float64Array(dim);
   }
-  const { direction = [1, 0, 0].slice(0, dim) } = start;
-  const size = Math.hypot(...direction);
-  if (direction.length !== dim || size < 1e-100)
-    throw unexpected(
-      'initial.direction',
-      `${dim} numbers, to match model.dim, that are not all 0`,
-      direction,
-    );
+  const direction = unitVector(start.direction, dim, 'initial.direction');
   const length = stretchedLength(start, molecule);
-  return Float64Array.from(direction, (component) => (length * component) / size);
+  return Float64Array.from(direction, (component) => length * component);
 }

@@ -18,6 +18,8 @@ export interface Drive {
   seeksCycle?: boolean;
   /** Asks a field of sample paths for one observation, the mean over the times. */
   isAveraged?: boolean;
+  /** The gradient under which the one observation is taken, if that is not the drive's own. */
+  finalKappa?: Float64Array | undefined;
 }
 
 export interface Report {
@@ -25,6 +27,8 @@ export interface Report {
   error: Float64Array;
   steps: number;
   rejectedMoves: number;
+  /** Of the most unstable disturbance to a steady state, or 0. */
+  growthRate: number;
 }
 
 /** An object that runs one job at a time. */
@@ -44,6 +48,7 @@ export interface NativeField extends NativeObject {
   readonly tensors: number;
   advance(kappa: Float64Array, drive: Drive): Promise<Report>;
   steady(kappa: Float64Array): Promise<Report>;
+  density(grid: Settings): Promise<Report>;
   readState(): Promise<Report>;
   writeState(state: Float64Array): Promise<Report>;
 }

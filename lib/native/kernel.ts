@@ -21,7 +21,7 @@ export interface KernelOptions {
 /** A run that ended without an answer. Its caller decides whether another resolution may do better. */
 export class Breakdown extends Error {
   constructor(
-    readonly reason: 'diverged' | 'stalled' | 'tooCostly',
+    readonly reason: 'diverged' | 'stalled' | 'tooCostly' | 'unsteady',
     message: string,
   ) {
     super(message);
@@ -29,6 +29,7 @@ export class Breakdown extends Error {
 }
 
 const PROGRESS_INTERVAL_MS = 50;
+const NO_GRADIENT = new Float64Array(0);
 
 // One listener for each signal, however many jobs share it: Node warns at more than ten.
 const waitingOn = new WeakMap<AbortSignal, Set<() => void>>();
@@ -151,13 +152,23 @@ export class Kernel extends NativeHandle<NativeField> {
   /** Fills `outputs`, in turn, with times × replicas × tensors × points × components. */
   advance(kappa: Float64Array, drive: Drive, outputs: Float64Array[]): Promise<Report> {
     return this.call(
-      (field) => field.advance(kappa, { seeksCycle: false, isAveraged: false, ...drive }),
+      (field) =>
+        field.advance(kappa, {
+          seeksCycle: false,
+          isAveraged: false,
+          ...drive,
+          finalKappa: drive.finalKappa ?? NO_GRADIENT,
+        }),
       outputs,
     );
   }
 
   steady(kappa: Float64Array, output: Float64Array): Promise<Report> {
     return this.call((field) => field.steady(kappa), [output]);
+  }
+
+  async density(grid: Settings, output: Float64Array): Promise<void> {
+    await this.call((field) => field.density(grid), [output]);
   }
 
   /** Fills `state` with rows × points. */

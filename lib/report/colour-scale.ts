@@ -68,7 +68,7 @@ export function schemeOf({ isDiverging }: ColourScale): 'blueorange' | 'viridis'
 
 /** The pixels in colour, as the data URL of a PNG. */
 export async function paint(
-  { columns, rows }: Raster,
+  { columns, rows }: Pick<Raster, 'columns' | 'rows'>,
   pixels: Float64Array,
   scale: ColourScale,
 ): Promise<string> {

@@ -60,7 +60,8 @@ export function describeMethod(result: Result): string | undefined {
   return hasMethod(result) ? describeSpec(result.case.method ?? { type: result.info.method }) : undefined;
 }
 
-export function describeOutcome({ converged, case: { tolerance, method } }: Result): string {
+export function describeOutcome({ converged, final, case: { tolerance, method } }: Result): string {
+  if (final.regime === 'aperiodic') return 'means of an aperiodic motion';
   if (converged === null) return 'resolution fixed by the case';
   const epsilon = method?.type === 'mlmc' ? method.epsilon : undefined;
   const aims = Object.entries({ tolerance, epsilon }).flatMap(([name, value]) =>

@@ -62,7 +62,7 @@ function imageLayer({ view: [xMin, xMax, yMin, yMax], width, height }: Frame, ur
 }
 
 /** A layer with nothing in it but its legend. */
-function colourBarLayer(name: string, scale: ColourScale, height: number): Layer {
+export function colourBarLayer(name: string, scale: ColourScale, height: number): Layer {
   const gradientLength = Math.max(SHORTEST_COLOUR_BAR, height - 20);
   const tickCount = Math.max(3, Math.round(gradientLength / 50));
   return {

@@ -13,23 +13,41 @@ import {
   type Axis,
   type Panel,
 } from './charts.js';
+import { densityPanel } from './density-map.js';
 import { describeCase, describeSolution, nonzeroKeys } from './describe.js';
 
 const OWN_LEGENDS = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
 
-/** Rods have units of their own, and a chain's time is that of one spring. */
-function unitsOf({ case: { model } }: Result): { area: string; time: string } {
-  if (model.type === 'bead-rod') return { area: 'a²', time: '(ζa²/kT)' };
-  return { area: '(kT/H)', time: model.type === 'chain' ? '(ζ/4H)' : 'λ' };
+interface Units {
+  time: string;
+  stress: string;
+  length: string;
+  area: string;
+}
+
+/** A chain's time is that of one spring, and a fibre's is the flow's own. */
+function unitsOf({ case: { model } }: Result): Units {
+  const ofDumbbell = { time: 'time / λ', stress: 'stress / nkT', length: '√(kT/H)', area: '(kT/H)' };
+  const others: Partial<Record<typeof model.type, Partial<Units>>> = {
+    chain: { time: 'time / (ζ/4H)' },
+    'bead-rod': { time: 'time / (ζa²/kT)', length: 'a', area: 'a²' },
+    doi: { time: 'time × rotary diffusivity' },
+    fibre: { time: 'time', stress: 'stress / solvent viscosity' },
+  };
+  return { ...ofDumbbell, ...others[model.type] };
 }
 
 function tensorsOf(result: Result): { name: string; axis: string }[] {
-  const { area } = unitsOf(result);
-  const shape =
-    'endToEnd.xx' in result.final
-      ? { name: 'endToEnd', axis: `end to end ⟨RR⟩ / ${area}` }
-      : { name: 'conformation', axis: `conformation ⟨QQ⟩ / ${area}` };
-  return [{ name: 'stress', axis: 'stress / nkT' }, shape];
+  const { area, stress } = unitsOf(result);
+  const shapes = [
+    { name: 'orientation', axis: 'orientation ⟨uu⟩' },
+    { name: 'endToEnd', axis: `end to end ⟨RR⟩ / ${area}` },
+  ];
+  const shape = shapes.find(({ name }) => `${name}.xx` in result.final);
+  return [
+    { name: 'stress', axis: stress },
+    shape ?? { name: 'conformation', axis: `conformation ⟨QQ⟩ / ${area}` },
+  ];
 }
 
 function componentsOf(result: Result, tensor: string): { key: string; component: string }[] {
@@ -49,7 +67,7 @@ function allComponents(result: Result): string[] {
 }
 
 function timeAxis(result: Result): Axis {
-  return { title: `time / ${unitsOf(result).time}`, values: result.time };
+  return { title: unitsOf(result).time, values: result.time };
 }
 
 function curves(result: Result, tensor: string, axis: string): Panel {
@@ -70,13 +88,17 @@ function observedPanels(result: Result): Panel[] {
 }
 
 /** The velocity and the stress across a channel at the end, and how the velocity got there. */
-function channelPanels({ time, series }: Result, profile: Record<string, Float64Array>): Panel[] {
+function channelPanels(result: Result, profile: Record<string, Float64Array>): Panel[] {
+  const { time, series } = result;
   const panel = (x: Axis, title: string, columns: Record<string, Float64Array>): Panel =>
     lines(x, title, columns, Object.keys(columns).filter(Boolean));
   const y = { title: 'y / L', values: profile['y'] ?? new Float64Array(0) };
   const profiles = [
     panel(y, 'final velocity / U', columnsUnder('velocity.x', profile)),
-    panel(y, 'final stress / nkT', columnsUnder('stress.', profile)),
+    panel(y, `final ${unitsOf(result).stress}`, columnsUnder('stress.', profile)),
+    ...('order' in profile
+      ? [panel(y, 'final orientation ⟨uu⟩', columnsUnder('orientation.', profile))]
+      : []),
   ];
   if (time.length === 0) return profiles;
   const atProbes = Object.entries(columnsUnder('velocity.x@', series)).map(
@@ -128,14 +150,22 @@ function homogeneousRows(result: Result): Panel[] {
     : [tensors, { concat: observed, columns: 2, resolve: OWN_LEGENDS }];
 }
 
-export function toSvg(result: Result): Promise<string> {
+export async function toSvg(result: Result): Promise<string> {
+  const { distribution, final } = result;
+  const density = distribution ? [await densityPanel(distribution, unitsOf(result).length)] : [];
+  const subtitle = [final.regime, describeSolution(result)]
+    .filter((part) => part && part !== 'driven')
+    .join('; ');
   const width = (result.profile && result.time.length > 0 ? 4.8 : 3.2) * SIZE.width;
   return render({
-    title: pageTitle(describeCase(result), describeSolution(result), width),
+    title: pageTitle(describeCase(result), subtitle, width),
     resolve: OWN_LEGENDS,
     ...(result.profile
-      ? { hconcat: channelPanels(result, result.profile) }
-      : { vconcat: homogeneousRows(result) }),
+      ? {
+          concat: channelPanels(result, result.profile),
+          columns: 'order' in result.profile && result.time.length > 0 ? 2 : 3,
+        }
+      : { vconcat: [...homogeneousRows(result), ...density] }),
     ...PAGE,
   });
 }

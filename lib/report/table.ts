@@ -14,7 +14,17 @@ import {
 import { printable } from './printable.js';
 
 const MOST_TIME_ROWS = 6;
-const TIME_COLUMNS = ['flowRate', 'stress.xx', 'stress.xy', 'N1', 'viscosity', 'birefringence'];
+const TIME_COLUMNS = [
+  'flowRate',
+  'stress.xx',
+  'stress.xy',
+  'N1',
+  'viscosity',
+  'birefringence',
+  'orientation.xx',
+  'orientation.xy',
+  'order',
+];
 const MOST_PLANE_COLUMNS = 6;
 
 /** Aligns rows of cells in columns. A cell may hold a user's text. */

@@ -1,26 +1,29 @@
 import { fieldSchema, type FieldSpec } from '../case/schema.js';
 import { unexpected, validate } from '../case/validate.js';
 import { AbortError, ConvergenceError, InputError } from '../errors.js';
-import { COMPONENTS, fillIsotropic } from '../gradient.js';
+import { COMPONENTS, fillTensors } from '../gradient.js';
 import { LIMITS } from '../limits.js';
 import { remedyFor } from '../methods/brownian/sampler.js';
 import type { Engine } from '../methods/method.js';
-import type { Model } from '../models/model.js';
+import { startingTensors, type Model } from '../models/model.js';
+import { startsAtRest } from '../models/setup.js';
 import { Breakdown } from '../native/kernel.js';
 import { at } from '../numeric.js';
 import { checkGradients } from './check-gradients.js';
 import { readFieldOptions, type FieldOptions } from './options.js';
 import { pairUp, type MethodSpec } from './pairing.js';
 
-/** A batch of material points, each with its own microstructure and velocity gradient. All start at rest. */
+/** A batch of material points, each with its own microstructure and velocity gradient. All start alike. */
 export interface MaterialField {
   readonly points: number;
   /** The method, with its present resolution filled in. */
   readonly method: NonNullable<FieldSpec['method']>;
   /** points × 6, as xx yy zz xy xz yz. Each `advance` overwrites it. */
   readonly stress: Float64Array;
-  /** <QQ>, laid out as the stress is. For a chain it is the mean over the links. */
+  /** <QQ>, laid out as the stress is. For a chain it is the mean over the links, and for rods <uu>. */
   readonly conformation: Float64Array;
+  /** For rods and fibres: <uu>. It is the same array as `conformation`. */
+  readonly orientation?: Float64Array | undefined;
   /** For a chain: <RR>, with R the vector from end to end. */
   readonly endToEnd?: Float64Array | undefined;
   /**
@@ -36,6 +39,7 @@ export interface MaterialField {
 class Field implements MaterialField {
   readonly stress: Float64Array;
   readonly conformation: Float64Array;
+  readonly orientation: Float64Array | undefined;
   readonly endToEnd: Float64Array | undefined;
   readonly #outputs: Float64Array[];
   readonly #engine: Engine<MethodSpec>;
@@ -50,12 +54,12 @@ class Field implements MaterialField {
   ) {
     this.#engine = engine;
     this.#dim = model.dim;
-    const diagonals = [0, ...(model.microstructure ?? []).map(({ atRest }) => atRest)];
-    this.#outputs = diagonals.map((diagonal) =>
-      fillIsotropic(new Float64Array(points * COMPONENTS.length), diagonal, model.dim),
+    this.#outputs = [[], ...startingTensors(model)].map((tensor) =>
+      fillTensors(new Float64Array(points * COMPONENTS.length), tensor),
     );
     this.stress = at(this.#outputs, 0);
     this.conformation = at(this.#outputs, 1);
+    this.orientation = model.rods && this.conformation;
     this.endToEnd = this.#outputs[2];
   }
 
@@ -114,8 +118,10 @@ class Field implements MaterialField {
  * @throws {InputError} if the description cannot be run.
  */
 export function createField(spec: FieldSpec, options: FieldOptions = {}): MaterialField {
-  const { model: modelSpec, method, points, tolerance } = validate(fieldSchema, spec, 'field');
-  const { model, pairings } = pairUp(modelSpec, method);
+  const { model: modelSpec, method, initial, points, tolerance } = validate(fieldSchema, spec, 'field');
+  const { model, pairings } = pairUp(modelSpec, method, { initial });
+  if (!model.rods && !startsAtRest({ initial }))
+    throw unexpected('initial.type', 'equilibrium for a field of this model', initial?.type);
   const [pairing] = pairings;
   if (!pairing) throw unexpected('model.type', 'a model with a microstructure', modelSpec.type);
   const request = {

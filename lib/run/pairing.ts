@@ -37,8 +37,10 @@ function takesModel(pairing: Pairing): boolean {
 }
 
 /** Those that are tried unasked and can take the case. If none can, the most general remains to say why. */
-function usable(pairings: Pairing[]): Pairing[] {
-  const unasked = pairings.filter(({ definition }) => !definition.isOnRequestOnly);
+function usable(pairings: Pairing[], { onRequestOnly = [] }: ModelDefinition): Pairing[] {
+  const unasked = pairings.filter(
+    ({ definition }) => !definition.isOnRequestOnly && !onRequestOnly.includes(definition.type),
+  );
   const able = unasked.filter(takesModel);
   return able.length > 0 ? able : unasked.slice(-1);
 }
@@ -67,5 +69,8 @@ export function pairUp(
     };
     return { definition, spec, support };
   });
-  return { model: modelDefinition.create(modelSpec, setup), pairings: asked ? pairings : usable(pairings) };
+  return {
+    model: modelDefinition.create(modelSpec, setup),
+    pairings: asked ? pairings : usable(pairings, modelDefinition),
+  };
 }

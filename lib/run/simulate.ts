@@ -36,12 +36,22 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const startedAt = performance.now();
   const { threads, signal, onProgress } = readSimulateOptions(options);
   const parsed = validate(caseSchema, input, 'case');
-  const { initial, observe } = parsed;
-  const setup = { ...(initial && { initial }), ...(observe && { observe }) };
+  const { initial, observe, distribution } = parsed;
+  const setup = {
+    ...(initial && { initial }),
+    ...(observe && { observe }),
+    ...(distribution && { distribution }),
+  };
   const { model, pairings } = pairUp(parsed.model, parsed.method, setup);
   const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
     definitionFor(FLOWS, parsed.flow);
-  const study = studyOf(model, await flowDefinition.create(parsed.flow, model, 'flow', signal), parsed);
+  const everyPairing = parsed.method ? pairUp(parsed.model, undefined, setup).pairings : pairings;
+  const study = studyOf(
+    model,
+    await flowDefinition.create(parsed.flow, model, 'flow', signal),
+    parsed,
+    everyPairing,
+  );
   throwIfAborted(signal);
 
   const defaultTolerance = Math.max(
@@ -56,7 +66,6 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
     meter,
     options: { threads, signal, onFraction: onProgress && meter.update.bind(meter) },
   };
-  const everyPairing = pairUp(parsed.model, undefined, setup).pairings;
   const { solution, failure } = await solveWithBestMethod(study, pairings, everyPairing, task);
   throwIfAborted(signal);
 

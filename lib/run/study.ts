@@ -11,15 +11,15 @@ import type { ResolvedSolution } from '../flows/resolved/solution.js';
 import { refuseFieldOutputs, type Timing } from '../flows/timing.js';
 import { transientExperiment } from '../flows/transient.js';
 import { isPlanar } from '../gradient.js';
-import { mapFinal, type Measurement } from '../methods/measurement.js';
+import { densityWarnings } from '../methods/distribution.js';
 import type { Experiment } from '../methods/method.js';
 import type { ProgressMeter } from '../methods/progress.js';
 import { tensorNames, type Model } from '../models/model.js';
 import { startsAtRest, type Setup } from '../models/setup.js';
 import type { KernelOptions } from '../native/kernel.js';
 import { at } from '../numeric.js';
-import type { Readout } from '../result.js';
 import type { MethodSpec, Pairing } from './pairing.js';
+import { readoutOf } from './readout.js';
 
 export type Outcome<Spec = MethodSpec> = ResolvedSolution<Spec>;
 
@@ -44,15 +44,31 @@ export interface Study {
   solveAlone(task: Task): Promise<Outcome<undefined>>;
 }
 
-function readoutOf(measurement: Measurement, error: Readout['error'], isPeriodic: boolean): Readout {
-  const final: Readout['final'] = mapFinal(measurement, ({ value }) => value);
-  if (isPeriodic) Object.assign(final, { regime: 'driven' });
-  const standardError = mapFinal(measurement, (quantity) => quantity.standardError);
-  const { time, series, isSampled } = measurement;
-  return { time: time.slice(), series, final, error, ...(isSampled && { standardError }) };
+/**
+ * An average over time or over paths can be steady where the rods are not, and cells cannot test a stability.
+ * The default method throws if there is no stable steady state.
+ */
+async function confirmSteadyState(
+  usual: Pairing,
+  asked: Pairing,
+  task: Task,
+  experiment: Experiment,
+): Promise<string[]> {
+  const { type } = asked.definition;
+  if (experiment.goal !== 'steady' || type === usual.definition.type || type === 'closure') return [];
+  const problem = {
+    ...task,
+    tolerance: 1e-2,
+    experiment: { ...experiment, density: undefined },
+    support: usual.support(),
+  };
+  const { converged } = await usual.definition.solve(usual.spec, problem);
+  return converged
+    ? []
+    : ['It could not be confirmed that the rods have a stable steady state in this flow.'];
 }
 
-function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup): Study {
+function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]: readonly Pairing[]): Study {
   const refuseSolvent = (): never => {
     throw new InputError(
       'flow.type',
@@ -63,6 +79,10 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup): Study 
   refuseFieldOutputs(given);
   if (given.probes) throw unexpected('probes', 'none, since this flow is the same everywhere', given.probes);
   const { experiment, timing } = planExperiment(model, flow, given, given);
+  const { rods, dim } = model;
+  if (given.distribution)
+    experiment.density = { cells: given.distribution, dim, isOfDirections: rods !== undefined };
+  const mayNotSettle = rods && (rods.mayOrder || rods.orbitsIn(at(experiment.stages, 0).kappa));
   return {
     timing,
     flowDefaults: {},
@@ -74,15 +94,17 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup): Study 
       if (spec.planar && !experiment.stages.every(({ kappa }) => isPlanar(kappa))) {
         throw new InputError('method.planar', 'expected a flow in the xy plane, got one with a z part');
       }
-      const {
-        measurement,
-        error = {},
-        ...verdict
-      } = await definition.solve(spec, { ...task, experiment, support: pairing.support() });
+      if (experiment.density && definition.type === 'mlmc')
+        throw unexpected('distribution', 'none from method mlmc', given.distribution, 'Use method brownian');
+      const doubts = mayNotSettle && usual ? await confirmSteadyState(usual, pairing, task, experiment) : [];
+      const solution = await definition.solve(spec, { ...task, experiment, support: pairing.support() });
+      const { measurement, warnings } = solution;
+      if (!measurement) return solution;
+      const ofDensity = measurement.density ? densityWarnings(measurement.density) : [];
       return {
-        ...verdict,
-        warnings: [...verdict.warnings, ...(measurement?.warnings ?? [])],
-        ...(measurement && { readout: readoutOf(measurement, error, experiment.goal === 'periodic') }),
+        ...solution,
+        warnings: [...warnings, ...measurement.warnings, ...doubts, ...ofDensity],
+        readout: readoutOf(measurement, solution),
       };
     },
   };
@@ -95,17 +117,18 @@ const PILOT_TIME = 4;
 function pilotExperiment(model: Model, { stages }: ResolvedExperiment): Experiment {
   const stage = at(stages, 0);
   const time = Math.min(stage.duration, PILOT_TIME * model.pace.longestTime);
-  return transientExperiment(
-    [{ ...stage, duration: time }],
-    time,
-    Float64Array.of(time),
-    readingsOf(model, []),
-  );
+  return transientExperiment([{ ...stage, duration: time }], time, Float64Array.of(time), {
+    readings: readingsOf(model, []),
+  });
 }
 
 function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing & Setup): Study {
   const { initial, observe = [] } = given;
-  if (!startsAtRest(given)) throw unexpected('initial.type', 'equilibrium in a resolved flow', initial?.type);
+  if (!startsAtRest(given) && !model.rods)
+    throw unexpected('initial.type', 'equilibrium in a resolved flow', initial?.type);
+  if (model.rods?.start.slice(3).some((component) => component !== 0))
+    throw unexpected('initial', 'an orientation whose axes are x, y and z in a resolved flow', initial);
+  if (given.distribution) throw unexpected('distribution', 'none in a resolved flow', given.distribution);
   if (observe.length > 0) throw unexpected('observe', 'none in a resolved flow', observe);
   const { finestDefaultTolerance, defaults: flowDefaults = {} } = flow;
   const couple = ({ tolerance, meter, options }: Task, isSampled: boolean) => ({
@@ -146,6 +169,12 @@ function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing & Setup):
   };
 }
 
-export function studyOf(model: Model, flow: Flow | ResolvedFlow, timing: Timing & Setup): Study {
-  return 'plan' in flow ? resolvedStudy(model, flow, timing) : rheometerStudy(model, flow, timing);
+/** @param usable The model's methods, the default first. */
+export function studyOf(
+  model: Model,
+  flow: Flow | ResolvedFlow,
+  timing: Timing & Setup,
+  usable: readonly Pairing[],
+): Study {
+  return 'plan' in flow ? resolvedStudy(model, flow, timing) : rheometerStudy(model, flow, timing, usable);
 }

@@ -25,6 +25,7 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
                        {
                            InstanceMethod("advance", &FieldHandle::advance),
                            InstanceMethod("steady", &FieldHandle::steady),
+                           InstanceMethod("density", &FieldHandle::density),
                            InstanceMethod("readState", &FieldHandle::readState),
                            InstanceMethod("writeState", &FieldHandle::writeState),
                            InstanceMethod("collect", &FieldHandle::collect),
@@ -53,6 +54,8 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
       Drive& drive = idle().drive;
       drive.kappa.assign(kappa.begin(), kappa.end());
       drive.times.assign(times.begin(), times.end());
+      const std::span<const double> finalKappa = timing.numbers("finalKappa");
+      drive.finalKappa.assign(finalKappa.begin(), finalKappa.end());
       drive.omega = timing.number("omega", 0, HUGE_VAL);
       drive.duration = timing.number("duration", 0, HUGE_VAL);
       drive.stepLimit = timing.number("stepLimit", 0, HUGE_VAL);
@@ -68,6 +71,14 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
     return guarded(info.Env(), [&] {
       return start(info.Env(), [kappa = toNumbers(info[0], "kappa")](FieldSubject& subject, Job& job) {
         subject.report = subject.field->steady(kappa, job);
+      });
+    });
+  }
+
+  Napi::Value density(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      return start(info.Env(), [grid = toSettings(info[0])](FieldSubject& subject, Job& job) {
+        subject.report = {subject.field->density(grid, job)};
       });
     });
   }

@@ -72,6 +72,7 @@ Napi::Object toObject(Napi::Env env, const Report& report) {
   object.Set("error", toArray(env, report.error));
   object.Set("steps", report.steps);
   object.Set("rejectedMoves", report.rejectedMoves);
+  object.Set("growthRate", report.growthRate);
   return object;
 }
 

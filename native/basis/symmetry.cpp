@@ -84,14 +84,34 @@ Frame bestFrame(std::span<const double> gradients, int dim) {
   for (const Tensor& source : std::span(tensors).first(std::min(kMostSources, tensors.size()))) {
     for (const Tensor& axes : candidateAxes(source, dim)) {
       Frame frame = {axes, Symmetry::axial};
+      bool spins = false;
       for (const Tensor& kappa : tensors) {
         frame.symmetry = std::max(frame.symmetry, symmetryOf(frame.toFrame(kappa), dim));
+        // A spin about z leaves an axial state alone, but turns a diagonal one off its axes.
+        spins = spins || angularVelocity(kappa).norm() > 1e-14 * kappa.cwiseAbs().maxCoeff();
+        if (spins && frame.symmetry == Symmetry::diagonal) frame.symmetry = Symmetry::planar;
         if (frame.symmetry >= best.symmetry) break;
       }
       if (frame.symmetry < best.symmetry) best = frame;
     }
   }
   return best;
+}
+
+// By Pythagoras, the modes hold all of a gradient only if they span it. The allowance is for a trace that
+// rounding has left.
+void requireSpanned(std::span<const double> gradients, std::span<const Tensor> modes,
+                    std::span<const std::array<double, 9>> projections) {
+  using Entries = Eigen::Map<const Eigen::Matrix<double, 9, 1>>;
+  Eigen::Matrix<double, 8, 9> amounts = Eigen::Matrix<double, 8, 9>::Zero();
+  for (std::size_t mode = 0; mode < modes.size(); ++mode)
+    amounts.row(static_cast<Index>(mode)) = modes[mode].norm() * Entries(projections[mode].data());
+  for (std::size_t first = 0; first < gradients.size(); first += 9) {
+    const Entries kappa(&gradients[first]);
+    const double whole = kappa.squaredNorm();
+    require(whole - amounts.lazyProduct(kappa).squaredNorm() <= 1e-12 * whole + 1e-24,
+            "kappa must be traceless, with the symmetry of the basis");
+  }
 }
 
 std::optional<Frame> alignedFrame(std::span<const double> gradients, int dim) {

@@ -1,6 +1,7 @@
 // Which harmonics a flow can reach from an isotropic state, and the axes in which they are fewest.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 
@@ -8,7 +9,7 @@
 
 namespace rheokin {
 
-// From most symmetric to least. Up to `none`, each class includes those before it.
+// From most symmetric to least. Up to `none`, the harmonics of each class include those before it.
 enum class Symmetry {
   axial,     // unchanged by rotations about z: m = 0
   diagonal,  // unchanged by all three reflections: cosines of even m
@@ -35,5 +36,9 @@ Frame bestFrame(std::span<const double> gradients, int dim);
 // three-dimensional and share such a direction and a mirror plane. The density is then
 // smooth around the pole however sharp it is along it, so that a few orders m are enough.
 std::optional<Frame> alignedFrame(std::span<const double> gradients, int dim);
+
+// Refuses gradients that orthogonal modes do not span. A mode's projection gives its amount in a gradient.
+void requireSpanned(std::span<const double> gradients, std::span<const Tensor> modes,
+                    std::span<const std::array<double, 9>> projections);
 
 }  // namespace rheokin

@@ -1,6 +1,7 @@
 #include "brownian/chain_ensemble.hpp"
 
 #include "brownian/chain_shape.hpp"
+#include "core/density_grid.hpp"
 
 namespace rheokin {
 namespace {
@@ -109,6 +110,25 @@ void ChainEnsemble<Dim>::unpack(std::size_t shipment, const Vector* cargo) {
     Connector<Dim>& q = shipped(shipment, point);
     for (std::size_t i = 0; i < Dim; ++i) q[i].part[part] = scale * cargo[i * points() + point];
   }
+}
+
+template <std::size_t Dim>
+std::vector<double> ChainEnsemble<Dim>::densityOn(const Settings& grid, const Job& job) {
+  const SquareGrid cells(grid, Dim);
+  const std::size_t connectors = paths() * links_;
+  const double weight =
+      0.5 / (static_cast<double>(connectors) * std::pow(cells.spacing, std::min<int>(Dim, 2)));
+  std::vector<double> density(cells.rows * cells.columns);
+  for (std::size_t connector = 0; connector < connectors; ++connector) {
+    if (connector % 4096 == 0) job.checkpoint();
+    const auto cell =
+        cells.cellOf(unknown(connector * Dim, 0), Dim > 1 ? unknown(connector * Dim + 1, 0) : 0);
+    if (!cell) continue;
+    // The density is even.
+    density[*cell] += weight;
+    density[density.size() - 1 - *cell] += weight;
+  }
+  return density;
 }
 
 template <std::size_t Dim>

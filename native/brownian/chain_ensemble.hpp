@@ -77,6 +77,8 @@ class ChainEnsemble : public Ensemble {
   void prepare(Job& job) override;
   void accumulate(std::size_t member, std::size_t bundle, const Instant& instant,
                   std::span<Wide> sums) const override;
+  // A histogram of all the connectors.
+  std::vector<double> densityOn(const Settings& grid, const Job& job) override;
   double& unknown(std::size_t row, std::size_t point) override;
 
   Wide marchWith(ChainStepper<Dim>& stepper, const Leg& leg, const Tile& tile, const Job& job);

@@ -84,6 +84,12 @@ class Ensemble : public Field {
   void integrate(const Drive& drive, Report& report, Job& job) override;
   void observeState(Report& report, const Job& job) override { report.values = averages(job); }
 
+  void changeGradient(std::span<const double> kappa) override {
+    presentKappa_.assign(kappa.begin(), kappa.end());
+  }
+  // Takes every tile through the leg.
+  virtual void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job);
+
   // The head start, the first time that it is asked for.
   double takeHeadStart() { return std::exchange(headStart_, 0); }
   // Notes the gradient under which the state will be observed.
@@ -98,7 +104,6 @@ class Ensemble : public Field {
   [[nodiscard]] double gridStepsOf(const Drive& drive, double duration) const;
   [[nodiscard]] bool isReleased(const Drive& drive, double step) const;
   void march(Leg leg, double gridSteps, Report& report, Job& job);
-  void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job);
   // `marchTo` takes a node of the drive's grid.
   using MarchTo = std::function<void(std::uint64_t)>;
   void observeEach(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,

@@ -110,11 +110,8 @@ class PeterlinField : public ExtrapolatedField<PeterlinSystem> {
         const Tile tile = unpackTile(first, cargo + row / Vector::size * points());
         std::copy_n(tile.begin(), std::min(kRows, Vector::size), root.begin() + row);
       }
-      // The spare lanes of the last vector go back to rest.
-      const auto isPoint =
-          gatherLanes<Vector>([&](std::size_t lane) { return first + lane < points() ? 1.0 : 0.0; });
       const Planar state = system().fromRoot(root);
-      for (std::size_t row = 0; row < kRows; ++row) rowAt(row, first) = isPoint * state[row];
+      for (std::size_t row = 0; row < kRows; ++row) rowAt(row, first) = state[row];
     }
   }
 

@@ -83,6 +83,24 @@ void CompositeField::observeState(Report& report, const Job& job) {
   }
 }
 
+void CompositeField::changeGradient(std::span<const double> kappa) {
+  for (std::size_t part = 0; part < parts_.size(); ++part) {
+    std::vector<double> own(kappa.begin(), kappa.end());
+    for (double& rate : own) rate *= timeUnitOf(part);
+    parts_[part]->changeGradient(own);
+  }
+}
+
+std::vector<double> CompositeField::densityOn(const Settings& grid, const Job& job) {
+  std::vector<double> total;
+  for (std::size_t part = 0; part < parts_.size(); ++part) {
+    const std::vector<double> own = parts_[part]->densityOn(grid, job);
+    total.resize(own.size());
+    for (std::size_t i = 0; i < own.size(); ++i) total[i] += densityShareOf(part) * own[i];
+  }
+  return total;
+}
+
 void CompositeField::solveSteady(std::span<const double> kappa, Report& report, Job& job) {
   for (std::size_t part = 0; part < parts_.size(); ++part) {
     job.checkpoint();

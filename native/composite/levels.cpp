@@ -32,7 +32,29 @@ class MultilevelSum : public CompositeField {
   }
 };
 
+// A bias of first order in the step cancels in twice the fine averages less the coarse (Talay and Tubaro,
+// 1990).
+class RichardsonPair : public CompositeField {
+ public:
+  using CompositeField::CompositeField;
+
+ protected:
+  [[nodiscard]] double densityShareOf(std::size_t part) const override { return part == 0 ? 2 : -1; }
+
+  void addValues(std::size_t part, std::span<const double> values, std::span<double> total) const override {
+    for (std::size_t i = 0; i < values.size(); ++i) total[i] += densityShareOf(part) * values[i];
+  }
+};
+
 }  // namespace
+
+std::unique_ptr<Field> makeRichardsonPair(const Settings& settings, const MakeSampler& makeSampler) {
+  const Settings halved = settings.with({{"split", 2 * settings.number("split", 1, HUGE_VAL)}});
+  Fields parts;
+  parts.push_back(makeSampler(halved));
+  parts.push_back(makeSampler(halved.with({{"stride", 2 * settings.number("stride", 1, 2)}})));
+  return std::make_unique<RichardsonPair>(settings, std::move(parts));
+}
 
 std::unique_ptr<Field> makeLevel(const Settings& settings, const MakeSampler& makeSampler) {
   Fields parts;

@@ -18,4 +18,7 @@ std::unique_ptr<Field> makeLevel(const Settings& settings, const MakeSampler& ma
 // refinement; and levelPaths, the paths of each level, each of which takes the next series.
 std::unique_ptr<Field> makeMultilevelSum(const Settings& settings, const MakeSampler& makeSampler);
 
+// Richardson's extrapolation of the averages of the same paths at the given step and at half of it.
+std::unique_ptr<Field> makeRichardsonPair(const Settings& settings, const MakeSampler& makeSampler);
+
 }  // namespace rheokin

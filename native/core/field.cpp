@@ -50,6 +50,7 @@ void Field::advance(const Drive& drive, Report& report, Job& job) {
           "times must lie within the duration");
   require(!drive.isAveraged || (canAverage() && !times.empty()),
           "only sample paths can be averaged over times");
+  require(drive.finalKappa.empty() || times.size() == 1, "a final gradient goes with one observation");
   const std::size_t outputs = drive.isAveraged ? 1 : times.size();
   requireFits(static_cast<double>(outputs) * static_cast<double>(valuesPerTime()),
               "the observations must fit in 8 GiB");
@@ -58,6 +59,7 @@ void Field::advance(const Drive& drive, Report& report, Job& job) {
   report = {std::move(report.values)};
   report.values.resize(outputs * valuesPerTime());
   integrate(drive, report, job);
+  if (!drive.finalKappa.empty()) observeUnder(drive.finalKappa, report, job);
   if (!allFinite(report.values)) throwDiverged(drive.duration);
 }
 
@@ -76,6 +78,22 @@ void Field::observe(Report& report, Job& job) {
   ensurePrepared(job);
   report.values.resize(valuesPerTime());
   observeState(report, job);
+}
+
+void Field::observeUnder(std::span<const double> kappa, Report& report, Job& job) {
+  checkGradients(kappa);
+  changeGradient(kappa);
+  observe(report, job);
+}
+
+std::vector<double> Field::density(const Settings& grid, Job& job) {
+  require(points_ == 1, "a density needs a field of one point");
+  ensurePrepared(job);
+  return densityOn(grid, job);
+}
+
+std::vector<double> Field::densityOn(const Settings& /*grid*/, const Job& /*job*/) {
+  throw Failure(Failure::Kind::input, "this method has no density");
 }
 
 void Field::solveSteady(std::span<const double> /*kappa*/, Report& /*report*/, Job& /*job*/) {

@@ -43,6 +43,9 @@ struct Drive {
   bool seeksCycle = false;
   // Asks for one observation, the mean of those at the times. The field may move each to a step nearby.
   bool isAveraged = false;
+  // Empty, or points × 9: the gradient that the drive ends with, under which its one observation is taken.
+  // A viscous stress belongs to that, and not to the mean over the step.
+  std::vector<double> finalKappa;
 };
 
 struct Report {
@@ -50,6 +53,8 @@ struct Report {
   std::array<double, kTensors> error = {};  // a rheometer's own absolute estimate, for the first two
   double steps = 0;
   double rejectedMoves = 0;
+  // Of a steady state: how fast its most unstable disturbance grows, or 0 if none does.
+  double growthRate = 0;
 };
 
 // Constructors only check and keep their settings. Whatever takes time waits for the first job.
@@ -74,9 +79,15 @@ class Field {
   // Reuses the memory of the report's values.
   void advance(const Drive& drive, Report& report, Job& job);
   // The steady observation of a field of one point, by a direct solve. The state is left as it is.
+  // A nonlinear field finds the steady state that is near its own. If there is none, the error is infinite.
   Report steady(std::span<const double> kappa, Job& job);
   // The present observation, laid out as for one time.
   void observe(Report& report, Job& job);
+  // The same, once the gradient has changed to `kappa`.
+  void observeUnder(std::span<const double> kappa, Report& report, Job& job);
+  // The density of a field of one point on a grid (core/density_grid.hpp): of its steady state, if it has
+  // just found one.
+  std::vector<double> density(const Settings& grid, Job& job);
   // The state as rows × points.
   std::vector<double> readState(Job& job);
   void writeState(std::span<const double> state, Job& job);
@@ -106,6 +117,9 @@ class Field {
   virtual void integrate(const Drive& drive, Report& report, Job& job) = 0;
   virtual void observeState(Report& report, const Job& job) = 0;
   virtual void solveSteady(std::span<const double> kappa, Report& report, Job& job);
+  // For a field whose stress depends on the present gradient.
+  virtual void changeGradient(std::span<const double> /*kappa*/) {}
+  virtual std::vector<double> densityOn(const Settings& grid, const Job& job);
   virtual double& unknown(std::size_t row, std::size_t point) = 0;
 
  private:

@@ -131,6 +131,12 @@ RHEOKIN_INLINE double smaller(double a, double b) {
 RHEOKIN_INLINE Vector smaller(const Vector& a, const Vector& b) {
   return xsimd::min(a, b);
 }
+RHEOKIN_INLINE double squareRoot(double a) {
+  return std::sqrt(a);
+}
+RHEOKIN_INLINE Vector squareRoot(const Vector& a) {
+  return xsimd::sqrt(a);
+}
 RHEOKIN_INLINE double magnitude(double a) {
   return std::abs(a);
 }

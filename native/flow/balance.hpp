@@ -11,6 +11,9 @@
 // the new time and taken away at the old, keeps that stable. It follows the stress from cell to cell, as that
 // of Sun, Phan-Thien and Tanner (1996) does. Being of the order of the step, it costs no order in time, and
 // it leaves steady states as they are.
+//
+// The viscous stress of rods needs an alpha that does not shrink with the step. Their stress is therefore
+// taken under the velocity that is predicted for the new time, and so is D_old. That keeps the second order.
 #pragma once
 
 #include <span>
@@ -21,16 +24,20 @@
 namespace rheokin {
 
 // Settings: Re, Wi, solventViscosity, polymerViscosity and modulus; and of the molecule, links, its
-// longest relaxationTime, and viscousShare, the part of its viscosity at rest that answers at once.
+// longest relaxationTime, and viscousShare, the part of its viscosity at rest that answers at once. Rods and
+// fibres have isRigid, and in place of that share alignedShare, which is the most that it can become.
 struct Fluid {
   explicit Fluid(const Settings& settings)
       : reynolds(settings.number("Re", 0, 1e9)),
         weissenberg(settings.number("Wi", 1e-12, 1e9)),
         solventViscosity(settings.number("solventViscosity", 0, 1e9)),
         modulus(settings.number("modulus", 0, 1e30)),
-        links(settings.number("links", 1, 1e9)),
+        links(settings.number("links", 0, 1e9)),
+        isRigid(settings.flag("isRigid")),
         relaxationTime(settings.number("relaxationTime", 1e-15, 1e30)),
         instantViscosity(settings.number("viscousShare", 0, 1) *
+                         settings.number("polymerViscosity", 0, 1e30)),
+        alignedViscosity(settings.number("alignedShare", 0, 10) *
                          settings.number("polymerViscosity", 0, 1e30)),
         splitViscosity(2 * std::max(0.0, settings.number("polymerViscosity", 0, 1e30) - solventViscosity)) {}
 
@@ -39,8 +46,10 @@ struct Fluid {
   double solventViscosity;
   double modulus;
   double links;
+  bool isRigid;
   double relaxationTime;
   double instantViscosity;
+  double alignedViscosity;
   // eta. A solvent that outweighs the polymer does as well without it, and the matrix is then smaller.
   double splitViscosity;
 
@@ -70,9 +79,9 @@ struct Balance {
 };
 
 // A step is stable if beta + 2 alpha exceeds the step's viscosity. This is the alpha that makes it
-// `margin` times as large.
+// `margin` times as large. Against a predicted velocity, alpha must exceed 3/4 of a rod's own viscosity.
 inline double lagViscosity(const Fluid& fluid, double stepViscosity, double margin) {
-  return std::max(0.0, (margin * stepViscosity - fluid.solventViscosity) / 2);
+  return std::max(0.0, (margin * stepViscosity - fluid.solventViscosity) / 2) + 0.8 * fluid.alignedViscosity;
 }
 
 // The part of a stored tensor that lies in the plane.

@@ -60,11 +60,11 @@ void PlaneFlow::advance(const Settings& call, Job& job) {
 // The start is impulsive, so the velocity just after it is not known. Backward Euler steps of 2 dt / 3 use
 // the matrix of all later steps, and the line through two of them gives a past that keeps the second order.
 void PlaneFlow::start(Job& job) {
-  solveBalance(firstGuess_, job);
+  solveAtStart(firstGuess_, job);
   const NodeVectors first = motion_.velocity;
   balance_.oldVelocity = first;
   balance_.memory = -balance_.rate * first;
-  solveBalance(first, job);
+  solveAtStart(first, job);
   earlierVelocity_ = motion_.velocity;
   if (isSteady_ || fluid_.reynolds == 0) return;
   const NodeVectors change = motion_.velocity - first;
@@ -72,14 +72,29 @@ void PlaneFlow::start(Job& job) {
   earlierVelocity_ = motion_.velocity - 1.5 * change;
 }
 
+// A viscous stress is there from the first instant, with no earlier velocity to predict it from.
+void PlaneFlow::solveAtStart(const NodeVectors& guess, Job& job) {
+  constexpr int kMostRounds = 200;
+  solveBalance(guess, job);
+  for (int round = 0; polymer_ && fluid_.alignedViscosity > 0 && round < kMostRounds; ++round) {
+    job.checkpoint();
+    balance_.oldVelocity = motion_.velocity;
+    polymer_->observeUnder(motion_.velocity, inlets_, job);
+    solveBalance(motion_.velocity, job);
+    if ((motion_.velocity - balance_.oldVelocity).norm() <= 1e-9 * motion_.velocity.norm()) break;
+  }
+}
+
 void PlaneFlow::step(Job& job) {
   const NodeVectors velocity = motion_.velocity;
   const NodeVectors change = velocity - earlierVelocity_;
-  if (polymer_) polymer_->advance(velocity + change / 2, velocity + change, inlets_, job);
   // Against a running mean of the velocity, the lag viscosity damps all that oscillates faster than the mean
   // follows (Åkervik et al., 2006). Steady states stay as they are, but the way to them is not true to time.
   const double followed = isDamped_ ? std::min(1.0, dt_ / (kTimeOfMean * fluid_.relaxationTime)) : 1;
   balance_.oldVelocity = (1 - followed) * balance_.oldVelocity + followed * velocity;
+  if (fluid_.alignedViscosity > 0 && !isSteady_) balance_.oldVelocity += change;
+  if (polymer_)
+    polymer_->advance(velocity + change / 2, velocity + change, balance_.oldVelocity, inlets_, job);
   // du/dt = (3 u_new - 4 u + u_earlier) / (2 dt).
   balance_.memory = -balance_.rate * (velocity + change / 3);
   solveBalance(isSteady_ ? velocity : velocity + change, job);

@@ -41,6 +41,7 @@ class PlaneFlow {
 
  private:
   void start(Job& job);
+  void solveAtStart(const NodeVectors& guess, Job& job);
   void step(Job& job);
   void solveBalance(NodeVectors guess, Job& job);
   [[noreturn]] void explain(const Failure& failure) const;

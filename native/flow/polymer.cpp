@@ -30,7 +30,6 @@ Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const
       transport_(makeTransport(settings, mesh, batches)),
       stepViscosity_(field.points()) {
   require(field.points() == mesh.pointCount() && field.replicas() == 1, "the field must match the mesh");
-  drive_.kappa.resize(field.points() * kGradientSize);
   drive_.duration = dt / fluid.weissenberg;
   drive_.times = {drive_.duration};
   drive_.stepLimit = kMostSubsteps;
@@ -38,11 +37,11 @@ Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const
   estimateStepViscosity();
 }
 
-void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, std::span<const Inlet> inlets,
-                      Job& job) {
+void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, const NodeVectors& observed,
+                      std::span<const Inlet> inlets, Job& job) {
   straining.time([&] {
-    writeGradients(middle, job);
-    for (const Inlet& inlet : inlets) inlet.writeGradients(middle, fluid_.weissenberg, drive_.kappa);
+    writeGradients(middle, inlets, drive_.kappa, job);
+    if (fluid_.alignedViscosity > 0) writeGradients(observed, inlets, drive_.finalKappa, job);
     checkStrain();
     strain(job);
   });
@@ -52,6 +51,11 @@ void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, std::sp
     std::swap(carried_, strained_);
   }
   straining.time([&] { estimateStepViscosity(); });
+}
+
+void Polymer::observeUnder(const NodeVectors& velocity, std::span<const Inlet> inlets, Job& job) {
+  writeGradients(velocity, inlets, drive_.finalKappa, job);
+  field_.observeUnder(drive_.finalKappa, carried_, job);
 }
 
 void Polymer::carry(const NodeVectors& velocity, Job& job) {
@@ -67,7 +71,9 @@ void Polymer::carry(const NodeVectors& velocity, Job& job) {
 
 // The elements keep the volume only on average, so the trace is taken out. The gradient is not smoothed: the
 // material's points can hold it exactly, and then the work done on the polymer is what the flow loses.
-void Polymer::writeGradients(const NodeVectors& velocity, const Job& job) {
+void Polymer::writeGradients(const NodeVectors& velocity, std::span<const Inlet> inlets,
+                             std::vector<double>& kappa, const Job& job) const {
+  kappa.resize(field_.points() * kGradientSize);
   batches_.forEach(job, 1000, [&](std::size_t index) {
     const CellBatch& batch = batches_[index];
     const SixVectors nodal = batch.atNodes(velocity);
@@ -79,11 +85,12 @@ void Polymer::writeGradients(const NodeVectors& velocity, const Job& job) {
       ofV.x[i] *= fluid_.weissenberg;
       ofV.y[i] = -ofU.x[i];
     }
-    batch.writeToPoints(ofU.x, &drive_.kappa[0], kGradientSize);
-    batch.writeToPoints(ofU.y, &drive_.kappa[1], kGradientSize);
-    batch.writeToPoints(ofV.x, &drive_.kappa[3], kGradientSize);
-    batch.writeToPoints(ofV.y, &drive_.kappa[4], kGradientSize);
+    batch.writeToPoints(ofU.x, &kappa[0], kGradientSize);
+    batch.writeToPoints(ofU.y, &kappa[1], kGradientSize);
+    batch.writeToPoints(ofV.x, &kappa[3], kGradientSize);
+    batch.writeToPoints(ofV.y, &kappa[4], kGradientSize);
   });
+  for (const Inlet& inlet : inlets) inlet.writeGradients(velocity, fluid_.weissenberg, kappa);
 }
 
 // The field's own messages speak of its own time.
@@ -120,7 +127,7 @@ void Polymer::averageOverTransport() {
 
 // A strain e changes the stress by e (stress + links I) if the molecules follow it. Springs whose stiffness f
 // has risen answer f times as strongly, but yield after 1 / f² of the relaxation time. The ratio of the first
-// two tensors' traces gives f. Rods also answer with a viscosity, which grows as they align.
+// two tensors' traces gives f. Bead-rod chains also answer with a viscosity, which grows as they align.
 void Polymer::estimateStepViscosity() {
   const std::size_t points = field_.points();
   const double links = fluid_.links;
@@ -134,9 +141,10 @@ void Polymer::estimateStepViscosity() {
     if (!(largest < kMostStress)) throw Failure(Failure::Kind::diverged, "the stress blew up", point);
     const double ratio =
         ((stress[0] + stress[1] + stress[2]) / links + dim) / (moment[0] + moment[1] + moment[2]);
-    const double stiffness = ratio > 1 ? ratio : 1;
+    const double stiffness = !fluid_.isRigid && ratio > 1 ? ratio : 1;
     const double time = std::min(stiffness * dt_, fluid_.relaxationTime / stiffness);
-    stepViscosity_[point] = fluid_.modulus * largest * time + 2 * fluid_.instantViscosity * largest / links;
+    stepViscosity_[point] = fluid_.modulus * largest * time;
+    if (!fluid_.isRigid) stepViscosity_[point] += 2 * fluid_.instantViscosity * largest / links;
     if (damping_ == 0) continue;
     // A reference velocity that lags by more than a step needs twice the viscosity to stay stable.
     const double stretch = 0.03 + std::min(largest / kWellStretched, 1.0);

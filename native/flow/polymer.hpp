@@ -18,8 +18,12 @@ class Polymer {
   Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
           const Fluid& fluid, double dt, Job& job);
 
-  // Takes the velocities in the middle and at the end of the step.
-  void advance(const NodeVectors& middle, const NodeVectors& end, std::span<const Inlet> inlets, Job& job);
+  // Takes the velocities in the middle and at the end of the step, and the one that a viscous stress answers.
+  void advance(const NodeVectors& middle, const NodeVectors& end, const NodeVectors& observed,
+               std::span<const Inlet> inlets, Job& job);
+
+  // Takes the stress of the present state under this velocity.
+  void observeUnder(const NodeVectors& velocity, std::span<const Inlet> inlets, Job& job);
 
   // Adds to the step's viscosity up to `damping` times the polymer's own, most where it is stretched.
   void setDamping(double damping) { damping_ = damping; }
@@ -35,7 +39,8 @@ class Polymer {
   Stopwatch carrying;
 
  private:
-  void writeGradients(const NodeVectors& velocity, const Job& job);
+  void writeGradients(const NodeVectors& velocity, std::span<const Inlet> inlets, std::vector<double>& kappa,
+                      const Job& job) const;
   void checkStrain() const;
   void strain(Job& job);
   void carry(const NodeVectors& velocity, Job& job);

@@ -1,7 +1,5 @@
 #include "spectral/fene_system.hpp"
 
-#include <numeric>
-
 #include "linear/dense_inverse.hpp"
 #include "spectral/shell_kernels.hpp"
 #include "stepping/error_ledger.hpp"
@@ -65,21 +63,7 @@ void FeneSystem<Lane>::prepare(const Job& job) {
 
 template <class Lane>
 void FeneSystem<Lane>::checkGradients(std::span<const double> kappa) const {
-  // The modes are orthogonal, so by Pythagoras they hold all of a gradient only if they span it.
-  // The allowance is for a trace that rounding has left.
-  std::array<double, kMostModes> norms{};
-  for (std::size_t mode = 0; mode < modes_.size(); ++mode) norms[mode] = modes_[mode].squaredNorm();
-  for (std::size_t first = 0; first < kappa.size(); first += kGradientSize) {
-    const double* entries = &kappa[first];
-    const double whole = std::inner_product(entries, entries + kGradientSize, entries, 0.0);
-    double held = 0;
-    for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
-      const double component =
-          std::inner_product(entries, entries + kGradientSize, projections_[mode].begin(), 0.0);
-      held += norms[mode] * component * component;
-    }
-    require(whole - held <= 1e-12 * whole + 1e-24, "kappa must be traceless, with the symmetry of the basis");
-  }
+  requireSpanned(kappa, modes_, projections_);
 }
 
 template <class Lane>

@@ -38,6 +38,8 @@ class FeneSystem {
 
   [[nodiscard]] std::size_t rows() const { return basis_.unknowns(); }
   [[nodiscard]] std::size_t observedRows() const { return fene().observedRows(); }
+  [[nodiscard]] double b() const { return b_; }
+  [[nodiscard]] double weightExponent() const { return weightExponent_; }
   [[nodiscard]] const FeneBasis& basis() const { return basis_; }
   [[nodiscard]] const FeneOperator& fene() const { return *operator_; }
 

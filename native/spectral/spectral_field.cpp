@@ -1,5 +1,6 @@
 #include "spectral/spectral_field.hpp"
 
+#include "spectral/fene_density.hpp"
 #include "spectral/fene_system.hpp"
 #include "stepping/anderson.hpp"
 #include "stepping/extrapolated_field.hpp"
@@ -21,6 +22,7 @@ class SpectralRheometer : public SpectralField<double> {
 
  protected:
   void integrate(const Drive& drive, Report& report, Job& job) override {
+    steadyState_.resize(0);
     if (drive.seeksCycle) {
       seekCycle(drive, report, job);
     } else if (drive.omega == 0 && factorises_) {
@@ -38,6 +40,13 @@ class SpectralRheometer : public SpectralField<double> {
     }
     std::copy(observation.begin(), observation.end(), report.values.begin());
     report.error = tensorSizes(system().fene().observeDeviation(solution.lastCorrection.data()));
+    steadyState_ = solution.state;
+  }
+
+  std::vector<double> densityOn(const Settings& grid, const Job& job) override {
+    Column coefficients = steadyState_.size() > 0 ? steadyState_ : Column(storedState());
+    coefficients.head(system().fene().rest().size()) += system().fene().rest();
+    return feneDensity(system().basis(), coefficients, system().b(), system().weightExponent(), grid, job);
   }
 
  private:
@@ -100,6 +109,7 @@ class SpectralRheometer : public SpectralField<double> {
 
   bool factorises_;
   double factorBytes_;
+  Column steadyState_;
 };
 
 }  // namespace

@@ -35,6 +35,8 @@ class ErrorLedger {
     relativeSum_.fill(Lane(0.0));
   }
 
+  void raiseStressScale(const Lane& least) { peak_[0] = larger(peak_[0], least); }
+
   // The largest relative error of a step that ends with tensors of the given sizes.
   [[nodiscard]] double judge(const PerTensor<Lane>& sizes, const PerTensor<Lane>& errors) const {
     double worst = 0;

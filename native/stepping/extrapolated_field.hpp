@@ -43,7 +43,7 @@ class ExtrapolatedField : public Field {
   void unpack(std::size_t shipment, const Vector* cargo) override {
     const std::size_t firstRow = shipment * Vector::size;
     const std::size_t count = std::min(Vector::size, rows() - firstRow);
-    for (std::size_t first = 0; first < points(); first += Vector::size) {
+    for (std::size_t first = 0; first < memories_.size() * kLanes; first += Vector::size) {
       const Tile tile = unpackTile(first, cargo);
       for (std::size_t i = 0; i < count; ++i) rowAt(firstRow + i, first) = tile[i];
     }
@@ -69,8 +69,7 @@ class ExtrapolatedField : public Field {
 
   RHEOKIN_INLINE Tile unpackTile(std::size_t first, const Vector* cargo) const {
     Tile tile;
-    for (std::size_t i = 0; i < Vector::size; ++i)
-      tile[i] = first + i < points() ? cargo[first + i] : Vector(0.0);
+    for (std::size_t i = 0; i < Vector::size; ++i) tile[i] = cargo[std::min(first + i, points() - 1)];
     transposeLanes(tile);
     return tile;
   }
@@ -81,18 +80,25 @@ class ExtrapolatedField : public Field {
     job.parallelFor(ceilDivide(blocks, kBlocksPerTask), 300.0 * points(), [&](std::size_t task) {
       for (std::size_t block = task * kBlocksPerTask; block < std::min(blocks, (task + 1) * kBlocksPerTask);
            ++block) {
-        record(0, block, system_.observe(&state_[block * rows()]), report);
+        record(0, block, observeBlock(block), report);
       }
     });
   }
 
-  // Every System stores its deviation from rest, which keeps weak flows accurate.
+  void changeGradient(std::span<const double> kappa) override {
+    if constexpr (Nonlinear<System>) presentKappa_.assign(kappa.begin(), kappa.end());
+  }
+
+  // Every System stores its deviation from isotropic rest, which keeps weak flows accurate.
   void prepare(Job& job) override {
     system_.prepare(job);
     memories_.resize(ceilDivide(points(), kLanes));
     state_ = LargeBuffer<Lane>(memories_.size() * rows());
-    job.parallelFor(memories_.size(), 20 * unknowns(),
-                    [&](std::size_t block) { std::fill_n(&state_[block * rows()], rows(), Lane(0.0)); });
+    std::vector<double> start(rows());
+    if constexpr (Nonlinear<System>) start = system_.start(job);
+    job.parallelFor(memories_.size(), 20 * unknowns(), [&](std::size_t block) {
+      std::ranges::transform(start, &state_[block * rows()], [](double value) { return Lane(value); });
+    });
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
@@ -121,6 +127,7 @@ class ExtrapolatedField : public Field {
   }
 
   [[nodiscard]] const System& system() const { return system_; }
+  System& system() { return system_; }
   [[nodiscard]] double stepTolerance() const { return stepTolerance_; }
   Lane* firstState() { return state_.data(); }
   StepMemory<Lane>& firstMemory() { return memories_[0]; }
@@ -139,18 +146,35 @@ class ExtrapolatedField : public Field {
     }
   }
 
+  // Spare lanes repeat the last point.
+  [[nodiscard]] Gradient<Lane> gradientOf(std::size_t block, std::span<const double> gradients) const {
+    Gradient<Lane> kappa;
+    for (std::size_t i = 0; i < kGradientSize; ++i) {
+      kappa[i] = gatherLanes<Lane>([&](std::size_t lane) {
+        return gradients[std::min(block * kLanes + lane, points() - 1) * kGradientSize + i];
+      });
+    }
+    return kappa;
+  }
+
+  [[nodiscard]] Observation<Lane> observeBlock(std::size_t block) const {
+    if constexpr (Nonlinear<System>) {
+      Gradient<Lane> kappa;
+      kappa.fill(Lane(0.0));
+      if (!presentKappa_.empty()) kappa = gradientOf(block, presentKappa_);
+      return system_.observe(system_.flow(kappa), &state_[block * rows()]);
+    } else {
+      return system_.observe(&state_[block * rows()]);
+    }
+  }
+
   double advanceBlock(Extrapolator<System>& extrapolator, std::size_t block, const Drive& drive,
                       Report& report) {
     const std::size_t first = block * kLanes;
     const std::size_t count = std::min(kLanes, points() - first);
-    Gradient<Lane> kappa;
+    const Gradient<Lane> kappa = gradientOf(block, drive.kappa);
     Lane strength(0.0);
-    for (std::size_t i = 0; i < kGradientSize; ++i) {
-      kappa[i] = gatherLanes<Lane>([&](std::size_t lane) {
-        return lane < count ? drive.kappa[(first + lane) * kGradientSize + i] : 0;
-      });
-      strength = larger(strength, magnitude(kappa[i]));
-    }
+    for (const Lane& entry : kappa) strength = larger(strength, magnitude(entry));
 
     StepMemory<Lane>& memory = memories_[block];
     if (!isRheometer_) {
@@ -175,7 +199,8 @@ class ExtrapolatedField : public Field {
   std::size_t rowCount_ = system_.rows();
   double stepTolerance_;
   bool isRheometer_;
-  LargeBuffer<Lane> state_;  // blocks × rows
+  std::vector<double> presentKappa_;  // as `changeGradient` last gave it
+  LargeBuffer<Lane> state_;           // blocks × rows
   AlignedVector<StepMemory<Lane>> memories_;
 };
 

@@ -13,14 +13,25 @@
 //   relaxation(h, job)                   whatever an implicit step of length h needs
 //   eulerStep(relaxation, weight, u, term, out)   from u, with the explicit increment weight × term
 //   observe(u), isPhysical(observation)
+//
+// A Nonlinear System is one whose rate is not a relaxation plus a term in proportion to the gradient. Its
+// flowTerm is the whole rate, and its Euler step is u + h (1 - h J)^-1 rate, where J is any estimate of the
+// stiff part of the Jacobian at the start of the step. It differs in:
+//   relaxation(h, flow, u, job), observe(flow, u)
+//   start(job)                           the unknowns at time 0
+//   leastStress(flow)                    below which errors are not relative to the stress
 #pragma once
 
+#include <numbers>
 #include <utility>
 
 #include "core/large_buffer.hpp"
 #include "stepping/error_ledger.hpp"
 
 namespace rheokin {
+
+template <class System>
+concept Nonlinear = System::kIsNonlinear;
 
 // What a block of points remembers from step to step.
 template <class Lane>
@@ -55,20 +66,22 @@ class Extrapolator {
   template <class Record>
   double run(Lane* state, const Gradient<Lane>& kappa, StepMemory<Lane>& memory, bool reportsProgress,
              const Record& record) {
+    kappa_ = kappa;
     flow_ = system_.flow(kappa);
+    if constexpr (Nonlinear<System>) memory.ledger.raiseStressScale(system_.leastStress(flow_));
     reportsProgress_ = reportsProgress;
     steps_ = 0;
     double time = 0;
     for (std::size_t i = 0; i < drive_.times.size(); ++i) {
       if (drive_.times[i] > time) {
-        cover(state, memory, time, drive_.times[i]);
+        coverSmoothPieces(state, memory, time, drive_.times[i]);
       } else {
-        observation_ = system_.observe(state);
+        observation_ = observe(state);
       }
       time = drive_.times[i];
       record(i, observation_);
     }
-    cover(state, memory, time, drive_.duration);
+    coverSmoothPieces(state, memory, time, drive_.duration);
     return steps_;
   }
 
@@ -103,6 +116,35 @@ class Extrapolator {
   [[nodiscard]] Lane* best() const { return laterTerm(); }  // the two are never needed at once
   [[nodiscard]] Lane* secondBest() const { return column(kMostColumns + 3); }
 
+  // A nonlinear system takes the oscillation into its gradient.
+  void setTime(double time) {
+    if (!Nonlinear<System> || drive_.omega == 0) return;
+    Gradient<Lane> present;
+    for (std::size_t i = 0; i < kGradientSize; ++i) present[i] = std::cos(drive_.omega * time) * kappa_[i];
+    flow_ = system_.flow(present);
+  }
+
+  RHEOKIN_INLINE Observation<Lane> observe(const Lane* state) const {
+    if constexpr (Nonlinear<System>) {
+      return system_.observe(flow_, state);
+    } else {
+      return system_.observe(state);
+    }
+  }
+
+  // A rate that depends on the size of the gradient has a kink wherever the flow reverses.
+  void coverSmoothPieces(Lane* state, StepMemory<Lane>& memory, double time, double end) {
+    if (Nonlinear<System> && drive_.omega != 0) {
+      const double halfPeriod = std::numbers::pi / drive_.omega;
+      for (double turn = std::floor(time / halfPeriod + 0.5 + 1e-9);
+           (turn + 0.5 + 1e-9) * halfPeriod < end;) {
+        const double reversal = (turn++ + 0.5) * halfPeriod;
+        cover(state, memory, std::exchange(time, reversal), reversal);
+      }
+    }
+    cover(state, memory, time, end);
+  }
+
   void cover(Lane* state, StepMemory<Lane>& memory, double time, double end) {
     while (time < end) {
       const double wanted = memory.wantedStep;
@@ -135,14 +177,16 @@ class Extrapolator {
   }
 
   Attempt extrapolate(const Lane* state, StepMemory<Lane>& memory, double time, double step) {
+    setTime(time);
     system_.flowTerm(flow_, state, firstTerm(), std::exchange(upcoming_, nullptr));
     fillColumn(1, state, time, step);
     for (int order = 2;; ++order) {
       fillColumn(order, state, time, step);
       const auto [unknownSize, unknownError] =
           order == 2 ? combineColumns(std::integral_constant<int, 2>()) : combineColumns(order);
-      observation_ = system_.observe(best());
-      Observation<Lane> difference = system_.observe(secondBest());
+      setTime(time + step);
+      observation_ = observe(best());
+      Observation<Lane> difference = observe(secondBest());
       for (std::size_t i = 0; i < kObservables; ++i) difference[i] -= observation_[i];
       const PerTensor<Lane> sizes = tensorSizes(observation_);
       const PerTensor<Lane> errors = tensorSizes(difference);
@@ -162,16 +206,26 @@ class Extrapolator {
     }
   }
 
+  auto relaxationFor(double h, const Lane* state, double time) {
+    if constexpr (Nonlinear<System>) {
+      setTime(time);
+      return system_.relaxation(h, flow_, state, job_);
+    } else {
+      return system_.relaxation(h, job_);
+    }
+  }
+
   void fillColumn(int j, const Lane* state, double time, double step) {
     const double h = step / j;
-    const auto relaxation = system_.relaxation(h, job_);
+    const auto relaxation = relaxationFor(h, state, time);
     // Taking the oscillation at the end of each Euler step keeps it in phase with the stiff modes.
     const auto weightOf = [&](int i) {
-      return drive_.omega == 0 ? h : h * std::cos(drive_.omega * (time + i * h));
+      return Nonlinear<System> || drive_.omega == 0 ? h : h * std::cos(drive_.omega * (time + i * h));
     };
     system_.eulerStep(relaxation, weightOf(1), state, firstTerm(), column(j));
     for (int i = 2; i <= j; ++i) {
       job_.checkpoint();
+      setTime(time + (i - 1) * h);
       system_.flowTerm(flow_, column(j), laterTerm(), nullptr);
       system_.eulerStep(relaxation, weightOf(i), column(j), laterTerm(), column(j));
     }
@@ -223,6 +277,7 @@ class Extrapolator {
   double longestStep_;
   LargeBuffer<Lane> storage_;
   const Lane* upcoming_ = nullptr;
+  Gradient<Lane> kappa_{};
   typename System::Flow flow_{};
   Observation<Lane> observation_{};
   bool reportsProgress_ = false;

@@ -58,6 +58,8 @@ Values channel(Kind left, Kind right, double lidSpeed) {
           {"links", 1.0},
           {"relaxationTime", 0.2},
           {"viscousShare", 0.0},
+          {"alignedShare", 0.0},
+          {"isRigid", 0.0},
           {"initialVelocity", std::vector<double>()},
           {"dt", 0.05},
           {"steady", 0.0},

@@ -23,6 +23,12 @@ export class Channel {
   #last: { dt: number; velocityChange: Float64Array; meanVelocity: Float64Array; loadChange: Float64Array };
   /** G times the integral of stress.xy times each mode's slope. */
   #load: Float64Array;
+  /**
+   * The same device for the viscous stress of rods and fibres, at second order: the old time is extrapolated as the
+   * stress is. That is stable above 3/4 of the viscosity that they can reach.
+   */
+  readonly #rodLag: number;
+  readonly #finalKappa: Float64Array | undefined;
   #time = 0;
 
   constructor(
@@ -33,6 +39,8 @@ export class Channel {
   ) {
     const zeros = modes.inertia.map(() => 0);
     this.#kappa = new Float64Array(modes.weights.columns * GRADIENT_SIZE);
+    this.#rodLag = 0.8 * fluid.alignedShare * fluid.polymerViscosity;
+    this.#finalKappa = fluid.alignedShare > 0 ? this.#kappa.slice() : undefined;
     this.#load = zeros;
     this.#last = { dt: Infinity, velocityChange: zeros, meanVelocity: zeros, loadChange: zeros };
     // At rest the modes cancel the line between the walls' speeds, as nearly as they can.
@@ -46,6 +54,18 @@ export class Channel {
         : this.#creepingVelocity(fluid.solventViscosity);
   }
 
+  /** A viscous stress is there from the first instant. The material is still uniform, so one look gives its viscosity. */
+  async start(): Promise<void> {
+    if (!this.#finalKappa) return;
+    const { Re, Wi, modulus, solventViscosity } = this.fluid;
+    const instant = 1e-14 * this.fluid.relaxationTime;
+    const unitShear = this.#kappa.map((_, i) => Number(i % GRADIENT_SIZE === 1));
+    await this.material.advance(this.#kappa, instant / Wi, unitShear);
+    const viscosity = modulus * Wi * at(at(this.material.tensors, 0), STRESS.xy);
+    if (Re === 0) this.velocity = this.#creepingVelocity(solventViscosity + viscosity);
+    await this.#shear(this.velocity, instant);
+  }
+
   /**
    * A variable-step BDF2 step, with the polymer's stress extrapolated; the first is backward Euler. The strain
    * that the material receives is integrated by the same formula. That keeps second order, and gives the right
@@ -53,8 +73,8 @@ export class Channel {
    */
   async step(dt: number): Promise<void> {
     const { Re, solventViscosity, polymerViscosity, viscousShare } = this.fluid;
-    // Rods answer at once with a viscosity, which their explicit stress could not bear. Twice as much is added
-    // at the new time and taken away at the old. That is of first order, as their own steps are.
+    // Bead-rod chains answer at once with a viscosity, which their explicit stress could not bear. Twice as much is
+    // added at the new time and taken away at the old. That is of first order, as their own steps are.
     const lag = 2 * viscousShare * polymerViscosity;
     const last = this.#last;
     const growth = dt / last.dt;
@@ -67,7 +87,11 @@ export class Channel {
       const mass = (Re * at(this.modes.inertia, k)) / dt;
       const load = at(this.#load, k) + growth * at(last.loadChange, k);
       const momentum = mass * (newWeight * old + oldWeight * at(last.velocityChange, k));
-      return (momentum + this.#push(k) - load + lag * old) / (mass * newWeight + solventViscosity + lag);
+      const lagged = lag * old + this.#rodLag * (old + growth * at(last.velocityChange, k));
+      return (
+        (momentum + this.#push(k) - load + lagged) /
+        (mass * newWeight + solventViscosity + lag + this.#rodLag)
+      );
     });
     const carried = growth / (1 + growth);
     const meanVelocity = this.velocity.map(
@@ -95,7 +119,8 @@ export class Channel {
    * balance changes no steady state, and keeps long steps stable at any solvent fraction.
    */
   async relax(dt: number): Promise<void> {
-    const { solventViscosity, polymerViscosity } = this.fluid;
+    const { solventViscosity } = this.fluid;
+    const polymerViscosity = this.fluid.polymerViscosity + this.#rodLag;
     await this.#shear(this.velocity, dt);
     this.velocity = this.velocity.map(
       (old, k) =>
@@ -124,8 +149,11 @@ export class Channel {
         if (!isSane)
           throw new Breakdown('diverged', `the shear rate blew up at point ${point} of ${weights.columns}`);
         this.#kappa[point * GRADIENT_SIZE + 1] = rate;
+        if (this.#finalKappa)
+          this.#finalKappa[point * GRADIENT_SIZE + 1] =
+            Wi * (upper - lower + slopes.rowTimes(point, this.velocity));
       }
-      await this.material.advance(this.#kappa, dt / Wi);
+      await this.material.advance(this.#kappa, dt / Wi, this.#finalKappa);
     } catch (error) {
       if (error instanceof Breakdown)
         error.message = `after time ${Number(this.#time.toPrecision(4))}, ${error.message}`;

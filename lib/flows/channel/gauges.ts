@@ -5,7 +5,7 @@ import { tensorOf } from '../../methods/measurement.js';
 import { tensorNames, type Model } from '../../models/model.js';
 import { at, linspace } from '../../numeric.js';
 import type { Readout } from '../../result.js';
-import type { Reading } from '../../models/reading.js';
+import { valueOfReading, type Reading } from '../../models/reading.js';
 import { readingsOf } from '../readings.js';
 import type { Survey } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';
@@ -43,22 +43,19 @@ export class Gauges {
       const line = lower + (upper - lower) * at(this.stations, station);
       values[1 + station] = line + modes.shapesAtStations.rowTimes(station, velocity);
     }
-    this.#readings.forEach(({ terms }, index) => {
+    this.#readings.forEach((reading, index) => {
       for (let place = 0; place < places; place++) {
         const matrix = place === 0 ? modes.weights : modes.interpolation;
-        let value = 0;
-        for (const [observable, factor] of terms) {
+        const valueOf = (observable: number): number => {
           const tensor = at(material.tensors, tensorOf(observable));
-          value +=
-            factor *
-            matrix.rowTimes(
-              Math.max(place - 1, 0),
-              tensor,
-              observable % COMPONENTS.length,
-              COMPONENTS.length,
-            );
-        }
-        values[(1 + index) * places + place] = value;
+          return matrix.rowTimes(
+            Math.max(place - 1, 0),
+            tensor,
+            observable % COMPONENTS.length,
+            COMPONENTS.length,
+          );
+        };
+        values[(1 + index) * places + place] = valueOfReading(reading, valueOf);
       }
     });
     return values;

@@ -6,7 +6,7 @@ import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
 import { defineFlow } from '../flow.js';
-import { fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
+import { fluidDefaults, fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
 import {
@@ -157,6 +157,7 @@ function channelFlow(
 ): ResolvedFlow {
   requireDim(field, spec.type, model.dim, [2, 3], 'It is a shear flow');
   return {
+    defaults: fluidDefaults(spec, model),
     finestDefaultTolerance: RESOLVED_TOLERANCE,
     plan: (timing, { isSampled }) => planChannel(spec, driving, model, timing, isSampled),
   };

@@ -1,5 +1,6 @@
 // A channel's start-up, and its relaxation to a steady state.
-import { fillIsotropic } from '../../gradient.js';
+import { fillTensors } from '../../gradient.js';
+import { startingTensors } from '../../models/model.js';
 import { at } from '../../numeric.js';
 import type { Survey } from '../resolved/resolved-flow.js';
 import type { Channel } from './channel.js';
@@ -38,10 +39,9 @@ function interpolate(snapshots: readonly Snapshot[], time: number): Float64Array
 
 /** With inertia the fluid starts at rest, which the modes can only approximate beside a moving wall. */
 function readAtStart(channel: Channel, gauges: Gauges): Float64Array {
-  const { microstructure = [], dim } = gauges.model;
-  microstructure.forEach(({ atRest }, i) => {
-    fillIsotropic(at(channel.material.tensors, 1 + i), atRest, dim);
-  });
+  startingTensors(gauges.model).forEach((tensor, i) =>
+    fillTensors(at(channel.material.tensors, 1 + i), tensor),
+  );
   const values = gauges.read(channel, gauges.places);
   const [lower, upper] = channel.driving.walls;
   if (channel.fluid.Re > 0)
@@ -56,6 +56,7 @@ export async function startUp(
   onStep: (share: number) => void,
 ): Promise<Survey> {
   const outputs: Float64Array[] = [];
+  await channel.start();
   let recent: Snapshot[] = [{ time: 0, values: readAtStart(channel, gauges) }];
   for (let step = 1; step <= steps; step++) {
     const time = gradedTime(step / steps, end);

@@ -20,7 +20,11 @@ export interface Gauge {
 }
 
 export function groupOf(quantity: string): string {
-  return /^N[12]$/.test(quantity) ? 'stress' : quantity.replace(/\..*/, '');
+  return /^N[12]$/.test(quantity)
+    ? 'stress'
+    : quantity === 'order'
+      ? 'orientation'
+      : quantity.replace(/\..*/, '');
 }
 
 export class GaugeSet {
@@ -37,11 +41,15 @@ export class GaugeSet {
     mesh: Mesh,
   ) {
     const tensors = tensorNames(model);
-    this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count);
+    this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count, model.dim);
     const differences = tensors.length > 0 ? ['N1', 'N2'].slice(0, model.dim - 1) : [];
     const isDefined = (name: string): boolean =>
       (model.dim > 2 || !name.endsWith('.zz')) && !(name === 'streamFunction' && domain.hasSources);
-    this.quantities = [...this.layout.quantities.filter(isDefined), ...differences];
+    this.quantities = [
+      ...this.layout.quantities.filter(isDefined),
+      ...differences,
+      ...(model.rods ? ['order'] : []),
+    ];
     this.gauges = [
       ...this.#loadGauges(mesh),
       ...this.#ownGauges(),

@@ -3,7 +3,7 @@ import { unexpected } from '../../case/validate.js';
 import { cellsOf, meshOf, reflected, type Block } from '../../mesh/blocks.js';
 import type { Model } from '../../models/model.js';
 import { clamp } from '../../numeric.js';
-import { fluidOf } from '../resolved/parameters.js';
+import { fluidDefaults, fluidOf } from '../resolved/parameters.js';
 import { RESOLVED_TOLERANCE, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim } from '../simple-flows.js';
 import type { Domain } from './domain.js';
@@ -31,6 +31,7 @@ export function planeFlow(
   }
   const defaults = hasPolymer && {
     solventFraction: spec.solventFraction ?? usualSolventFraction,
+    ...fluidDefaults(spec, model),
     transport: spec.transport ?? 'dg',
   };
   const fluid = fluidOf({ ...spec, ...defaults }, model);
@@ -69,9 +70,9 @@ export function wallAspect(spec: PlaneSpec, model: Model, shearRate: number): nu
   return clamp(1.8 / (weissenbergOf(spec, model) * shearRate), 0.02, 1);
 }
 
-/** On the longest relaxation time. It is 0 with no polymer. */
+/** On the longest relaxation time. It is 0 with no polymer. Fibres, whose stress is bounded, count as 1/2. */
 export function weissenbergOf({ Wi = 0 }: PlaneSpec, { pace }: Model): number {
-  return Wi * pace.longestTime;
+  return pace.followsStrain ? 0.5 : Wi * pace.longestTime;
 }
 
 /** The blocks above the x axis together with their images, and no boundary between them. */

@@ -17,6 +17,7 @@ export class Layout {
     readonly boundaries: readonly string[],
     tensors: readonly string[],
     readonly stations: number,
+    readonly dim: number,
   ) {
     this.quantities = [...OF_FLOW, ...tensors.flatMap((name) => COMPONENTS.map((part) => `${name}.${part}`))];
   }
@@ -75,9 +76,21 @@ export class Reading {
     return this.#of(quantity).subarray(SUMMARY + this.layout.stations);
   }
 
+  /** That of the orientation in each place, and of its mean. */
+  #order(): Float64Array {
+    const { dim } = this.layout;
+    const parts = COMPONENTS.map((part) => this.#of(`orientation.${part}`));
+    return at(parts, 0).map((xx, i) => {
+      const [, yy = 0, zz = 0, xy = 0] = parts.map((part) => at(part, i));
+      const greatest = Math.max(zz, (xx + yy) / 2 + Math.hypot((xx - yy) / 2, xy));
+      return (dim * greatest - 1) / (dim - 1);
+    });
+  }
+
   #of(quantity: string): Float64Array {
     if (quantity === 'N1') return difference(this.#of('stress.xx'), this.#of('stress.yy'));
     if (quantity === 'N2') return difference(this.#of('stress.yy'), this.#of('stress.zz'));
+    if (quantity === 'order') return this.#order();
     const { header, quantities } = this.layout;
     const length = (this.values.length - header) / quantities.length;
     const first = header + quantities.indexOf(quantity) * length;

@@ -29,14 +29,42 @@ export interface Fluid {
   relaxationTime: number;
   elasticTime: number;
   viscousShare: number;
+  alignedShare: number;
+  isRigid: boolean;
 }
 
+/** Roughly the strain in which fibres take up a new orientation. */
+const FIBRE_STRAIN = 2;
+
 function paceOf(
-  { pace }: Model,
+  { pace, rods }: Model,
   Wi: number,
-): Pick<Fluid, 'links' | 'relaxationTime' | 'elasticTime' | 'viscousShare'> {
-  const { links, longestTime, elasticTime, viscousShare } = pace;
-  return { links, relaxationTime: Wi * longestTime, elasticTime: Wi * elasticTime, viscousShare };
+): Omit<Fluid, 'Re' | 'Wi' | 'solventViscosity' | 'modulus' | 'polymerViscosity'> {
+  const { links, longestTime, elasticTime, viscousShare, alignedShare = 0, followsStrain } = pace;
+  const most = followsStrain ? FIBRE_STRAIN : Infinity;
+  return {
+    ...{ links, viscousShare, alignedShare, isRigid: rods !== undefined },
+    relaxationTime: Math.min(Wi * longestTime, most),
+    elasticTime: Math.min(Wi * elasticTime, most),
+  };
+}
+
+/** Those of the flow's keys that the model settles, where the case leaves them out. */
+export function fluidDefaults(
+  { Wi, solventFraction }: FluidSpec,
+  model: Model,
+): Pick<FluidSpec, 'Wi' | 'solventFraction'> {
+  const own = model.solventFraction;
+  if (own !== undefined && Math.abs((solventFraction ?? own) - own) > 1e-12)
+    throw unexpected(
+      'flow.solventFraction',
+      `none, since model.particleNumber makes it ${own}`,
+      solventFraction,
+    );
+  return {
+    ...(model.pace.followsStrain && { Wi: Wi ?? 1 }),
+    ...(own !== undefined && { solventFraction: own }),
+  };
 }
 
 const LEAST_WI = 1e-6;
@@ -55,7 +83,7 @@ function newtonianFluid(spec: FluidSpec, model: Model): Fluid {
 
 export function fluidOf(spec: FluidSpec, model: Model, leastSolventFraction = 0): Fluid {
   if (!model.microstructure) return newtonianFluid(spec, model);
-  const { Re, Wi, solventFraction, modulus } = spec;
+  const { Re, Wi, solventFraction, modulus } = { ...spec, ...fluidDefaults(spec, model) };
   if (Wi === undefined || Wi < LEAST_WI) {
     throw unexpected(
       'flow.Wi',
@@ -68,6 +96,8 @@ export function fluidOf(spec: FluidSpec, model: Model, leastSolventFraction = 0)
     throw unexpected('flow.solventFraction', `a number from ${leastSolventFraction} to 1`, solventFraction);
   }
   const viscosityPerModulus = Wi * model.properties.zeroShearViscosity;
+  if (viscosityPerModulus === 0)
+    throw unexpected('model.shape', 'one that is not 0, since spheres have no stress to put in a flow', 0);
   const polymerViscosity = modulus === undefined ? 1 - solventFraction : modulus * viscosityPerModulus;
   return {
     Re,

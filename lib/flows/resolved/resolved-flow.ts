@@ -11,7 +11,8 @@ export const RESOLVED_TOLERANCE = 1e-3;
 /** A field with its outputs: the stress and the tensors of the microstructure, each points × 6. */
 export interface Material {
   readonly tensors: readonly Float64Array[];
-  advance(kappa: Float64Array, dt: number): Promise<void>;
+  /** @param finalKappa The gradient at the end of the step, for a viscous stress. */
+  advance(kappa: Float64Array, dt: number, finalKappa?: Float64Array): Promise<void>;
   /** For a flow that keeps the field inside the addon, where it can be transported. None with no polymer. */
   readonly field: Settings | undefined;
   readonly options: KernelOptions;

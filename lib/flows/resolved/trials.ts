@@ -119,7 +119,8 @@ export class Trials<Spec> {
   #survey(resolution: Resolution, points: number, engine: Engine<Spec>): Promise<Survey> {
     const { experiment, meter, options } = this.coupling;
     const tensors = this.coupling.tensors.map(() => new Float64Array(points * COMPONENTS.length));
-    const advance = (kappa: Float64Array, dt: number): Promise<void> => engine.advance(kappa, dt, tensors);
+    const advance = (kappa: Float64Array, dt: number, finalKappa?: Float64Array): Promise<void> =>
+      engine.advance(kappa, dt, tensors, finalKappa);
     return experiment.run(resolution, { tensors, advance, field: engine.settings, options }, (share) => {
       meter.update(share);
     });

@@ -4,7 +4,8 @@ import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import { largestMagnitude } from '../../numeric.js';
 import type { FieldLadder, FieldPlan } from '../method.js';
-import { estimatorWarnings, isPlainDumbbell, weakOrder, withDefaults, type Options } from './options.js';
+import { kindOf, type PathKind } from './kinds.js';
+import type { Options } from './options.js';
 import { LONGEST_STEP, type Spec } from './schema.js';
 
 export const BATCHES = 16;
@@ -20,6 +21,7 @@ export class FieldSampling<Given extends Options & { dt?: number | undefined }> 
   /** With the defaults filled in. */
   readonly options: Given;
   readonly firstPaths: number;
+  readonly #kind: PathKind;
   /** Of the material, where it does not follow the flow's. */
   readonly #usualStep: number;
   /** The material's step, as a share of the flow's. It is above 1 so that rounding does not cut a step in two. */
@@ -29,16 +31,17 @@ export class FieldSampling<Given extends Options & { dt?: number | undefined }> 
     readonly given: Given,
     readonly plan: FieldPlan<'brownian' | 'mlmc'>,
   ) {
-    const { support, stages, firstStep } = plan;
+    const { stages, firstStep } = plan;
+    const kind = (this.#kind = kindOf(plan.support));
     const rate = Math.max(...stages.map(({ kappa }) => largestMagnitude(kappa)));
-    const { controlVariate = rate * support.longestTime < WEAK_RATE } = given;
-    this.options = { ...withDefaults(given, support, false), controlVariate };
+    const { controlVariate = kind.hasTwin && rate * kind.longestTime < WEAK_RATE } = given;
+    this.options = { ...kind.withDefaults(given, false), controlVariate };
     this.firstPaths = Math.max(
       FIRST_PATHS.least,
-      FIRST_PATHS.dumbbell / 2 ** Math.ceil(Math.log2(support.links)),
+      FIRST_PATHS.dumbbell / 2 ** Math.ceil(Math.log2(kind.links)),
     );
-    this.#usualStep = Math.min(support.usualStep.dt, support.usualStep.stepStrain / rate);
-    const coarsest = isPlainDumbbell(given, support) ? LONGEST_STEP : COARSEST_STEP * this.#usualStep;
+    this.#usualStep = Math.min(kind.usualStep.dt, kind.usualStep.stepStrain / rate);
+    const coarsest = kind.takesLongSteps(given) ? LONGEST_STEP : COARSEST_STEP * this.#usualStep;
     this.#stepShare = 1.01 / Math.ceil((firstStep ?? 0) / coarsest || 1);
   }
 
@@ -52,12 +55,12 @@ export class FieldSampling<Given extends Options & { dt?: number | undefined }> 
     const { given, options, plan } = this;
     return {
       given,
-      warnings: estimatorWarnings(options, plan.support),
+      warnings: this.#kind.warnings(options),
       // A field's Giesekus stress lags by part of a step.
-      hasFirstOrderSteps: weakOrder(options, plan.support) <= 1 || options.stress === 'giesekus',
+      hasFirstOrderSteps: this.#kind.weakOrder(options) <= 1 || options.stress === 'giesekus',
       substeps:
         plan.firstStep === undefined
-          ? Math.max(1, (0.1 * plan.support.longestTime) / plan.support.usualStep.dt)
+          ? Math.max(1, (0.1 * this.#kind.longestTime) / this.#kind.usualStep.dt)
           : 1.01 / this.#stepShare,
     };
   }

@@ -8,11 +8,10 @@ import { noSolution } from '../attempt.js';
 import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
 import { fieldLadder } from './field-ladder.js';
-import { checkOptions, withDefaults } from './options.js';
+import { ensembleBytes, kindOf } from './kinds.js';
 import { ensembleSettings, remedyFor, sample, sampledSolution } from './sampler.js';
 import { schema, type Resolved, type Spec } from './schema.js';
 import { likelyTime, searchResolution } from './search.js';
-import { ensembleBytes } from './settings.js';
 
 /** A field has no measure of its error, so it takes steps well below the usual ones. */
 const FIELD = { paths: 4096, stepsPerUsual: 5 };
@@ -22,7 +21,7 @@ export const REMEDY = 'Change method.dt, shorten the time or lower the rate';
 /** The step of a field, unless the case gives one. */
 export function fieldStep(
   { dt, stepStrain }: Pick<Spec, 'dt' | 'stepStrain'>,
-  { usualStep }: ChainSupport,
+  { usualStep }: Pick<ChainSupport, 'usualStep'>,
 ): { dt: number; stepStrain?: number } {
   if (dt !== undefined) return { dt, ...(stepStrain !== undefined && { stepStrain }) };
   const finer = (usual: number): number => Number((usual / FIELD.stepsPerUsual).toPrecision(2));
@@ -30,7 +29,7 @@ export function fieldStep(
 }
 
 function checkWork({ paths = 1, dt }: Spec, { experiment, support }: Problem<'brownian'>): void {
-  const work = dt === undefined ? 0 : (paths * likelyTime(experiment, support)) / dt;
+  const work = dt === undefined ? 0 : (paths * likelyTime(experiment, kindOf(support))) / dt;
   if (work <= LIMITS.pathSteps) return;
   const expectation = `paths × steps of at most ${roughly(LIMITS.pathSteps)}`;
   throw unexpected('method.paths and method.dt', expectation, Number(roughly(work)));
@@ -41,9 +40,10 @@ async function solveFixed(method: Resolved, problem: Problem<'brownian'>): Promi
   const outcome = await sample(problem, method, LIMITS.pathSteps / method.paths);
   if (outcome instanceof Breakdown)
     return noSolution(method, `${outcome.message}. ${remedyFor(outcome, REMEDY)}`);
-  const solution = sampledSolution(method, problem.support, outcome);
+  const kind = kindOf(problem.support);
+  const solution = sampledSolution(method, kind, outcome);
   solution.warnings.push(
-    'With paths and dt fixed, `error` covers sampling but not the bias of the time step.',
+    `With paths and dt fixed, \`error\` covers sampling but not the bias of the time step${kind.interacts ? ', nor that of a mean field of finitely many rods' : ''}.`,
   );
   return solution;
 }
@@ -55,16 +55,18 @@ export const brownian = defineMethod({
   defaultTolerance: 1e-2,
   finestTolerance: 1e-3,
   isSampled: true,
-  check: checkOptions,
+  check(spec, support) {
+    kindOf(support).check(spec);
+  },
   fieldLadder,
 
   solve(spec, problem) {
-    const { support, experiment } = problem;
+    const kind = kindOf(problem.support);
     const { paths, dt, controlVariate = false } = spec;
     checkWork(spec, problem);
-    checkMemory('method.paths', ensembleBytes(support, 1, paths ?? 0, controlVariate));
+    checkMemory('method.paths', ensembleBytes(kind, spec, 1, paths ?? 0));
     if (paths !== undefined && dt !== undefined) {
-      const options = withDefaults(spec, support, experiment.goal === 'steady');
+      const options = kind.withDefaults(spec, problem.experiment.goal === 'steady');
       return solveFixed({ ...options, paths, dt, controlVariate }, problem);
     }
     if (spec.evenSteps === false)
@@ -74,15 +76,15 @@ export const brownian = defineMethod({
 
   createEngine(spec, request) {
     refuseUnusedTolerance(request, 'method.paths and method.dt fix the resolution of a Brownian field');
-    const { support, points } = request;
-    const { paths = FIELD.paths, controlVariate = true } = spec;
+    const kind = kindOf(request.support);
+    const { paths = FIELD.paths, controlVariate = kind.hasTwin } = spec;
     const method = {
-      ...withDefaults(spec, support, false),
+      ...kind.withDefaults(spec, false),
       paths,
-      ...fieldStep(spec, support),
+      ...fieldStep(spec, kind),
       controlVariate,
     };
-    checkMemory('points and method.paths', ensembleBytes(support, points, paths, controlVariate));
-    return new KernelEngine(method, REMEDY, ensembleSettings(support, method), request);
+    checkMemory('points and method.paths', ensembleBytes(kind, method, request.points, paths));
+    return new KernelEngine(method, REMEDY, ensembleSettings(kind, method), request);
   },
 });

@@ -6,6 +6,7 @@ import { unexpected } from '../../case/validate.js';
 import type { ChainSupport } from '../../models/model.js';
 
 export const SCHEMES = ['predictor-corrector', 'backward-euler', 'euler-maruyama', 'euler-picard'] as const;
+export const ROD_SCHEMES = ['richardson', 'euler-maruyama', 'richardson-paths'] as const;
 const SPRING_SOLVERS = [
   'auto',
   'two-colour',
@@ -37,7 +38,7 @@ export const samplingShape = {
 
 export type Options = z.output<z.ZodObject<typeof samplingShape>> & {
   type: string;
-  scheme?: (typeof SCHEMES)[number] | 'adaptive-euler' | undefined;
+  scheme?: (typeof SCHEMES | typeof ROD_SCHEMES)[number] | 'adaptive-euler' | undefined;
 };
 export type Stress = NonNullable<Options['stress']>;
 
@@ -46,7 +47,11 @@ export const DIFFERENCE_STEPS = 20;
 /** The sampled Q F has finite moments below the order wallExponent + 1. */
 const WALL_EXPONENT = { forVariance: 1, forKurtosis: 2 };
 
-function refuse(options: Options, keys: readonly (keyof Options)[], reason: string): void {
+export function isRodScheme(scheme: Options['scheme']): boolean {
+  return ROD_SCHEMES.some((name) => name === scheme);
+}
+
+export function refuse(options: Options, keys: readonly (keyof Options)[], reason: string): void {
   const key = keys.find((name) => options[name] !== undefined);
   if (key) throw unexpected(`method.${key}`, `none, since ${reason}`, options[key]);
 }

@@ -1,5 +1,4 @@
 // Runs an ensemble, and states its error.
-import type { ChainSupport } from '../../models/model.js';
 import type { Settings } from '../../native/addon.js';
 import type { Breakdown } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
@@ -7,18 +6,20 @@ import { attempt, type Attempt } from '../attempt.js';
 import { firstOfEnd, historyGap, mapFinal, worstRelative, type Measurement } from '../measurement.js';
 import type { Problem, Solution } from '../method.js';
 import { ROUNDING } from '../refinement.js';
-import { DIFFERENCE_STEPS, estimatorWarnings, weakOrder, type Options } from './options.js';
+import { kindOf, type PathKind } from './kinds.js';
+import { DIFFERENCE_STEPS, type Options } from './options.js';
 import type { Resolved } from './schema.js';
-import { samplerSettings } from './settings.js';
 
 export const STANDARD_ERRORS = 3;
 const FEWEST_RELIABLE_PATHS = 100;
+/** The independent groups into which paths that feel one another are divided. */
+const MEAN_FIELDS = 32;
 
-export function ensembleSettings(support: ChainSupport, method: Resolved): Settings {
+export function ensembleSettings(kind: PathKind, method: Resolved): Settings {
   const { paths, dt, stepStrain = Infinity } = method;
   const split = method.evenSteps ? 2 : 1;
   return {
-    ...samplerSettings(method, support),
+    ...kind.settings(method),
     paths,
     split,
     dt: split * dt,
@@ -31,8 +32,8 @@ export function groupCount(observations: number): number {
   return observations > 2000 ? 32 : 256;
 }
 
-function groupWeights(paths: number, observations: number): Float64Array {
-  const groups = Math.min(groupCount(observations), 2 ** Math.floor(Math.log2(paths)));
+function groupWeights(paths: number, wanted: number): Float64Array {
+  const groups = Math.min(wanted, 2 ** Math.floor(Math.log2(paths)));
   return Float64Array.from({ length: groups }, (_, group) => Math.ceil((paths - group) / groups) / paths);
 }
 
@@ -43,9 +44,12 @@ export function sample(
   stepLimit: number,
   fine?: Measurement,
 ): Promise<Attempt | Breakdown> {
-  const weights = groupWeights(method.paths, problem.experiment.observations);
+  const kind = kindOf(problem.support);
+  // A mean field of n paths has a bias of 1 / n. The coarse run has half as many in each, and so measures that too.
+  const groups = kind.interacts ? MEAN_FIELDS * (fine ? 2 : 1) : groupCount(problem.experiment.observations);
+  const weights = groupWeights(method.paths, groups);
   const settings = {
-    ...ensembleSettings(problem.support, method),
+    ...ensembleSettings(kind, method),
     stride: fine ? 2 : 1,
     groups: weights.length,
   };
@@ -53,8 +57,8 @@ export function sample(
 }
 
 /** Rejected moves leave no more than the order 1/2. */
-export function orderOf(method: Options, support: ChainSupport, rejectedMoves: number): number {
-  return Math.min(weakOrder(method, support), rejectedMoves > 0 ? 0.5 : Infinity);
+export function orderOf(method: Options, kind: PathKind, rejectedMoves: number): number {
+  return Math.min(kind.weakOrder(method), rejectedMoves > 0 ? 0.5 : Infinity);
 }
 
 /**
@@ -89,17 +93,17 @@ export function noiseOfFits({ final }: Measurement): number {
 /** Three standard errors, plus the step bias if `coarse` measures it, plus any drift that is left. */
 export function sampledSolution(
   method: Resolved,
-  support: ChainSupport,
+  kind: PathKind,
   fine: Attempt,
   coarse?: Measurement,
 ): Solution<Resolved> {
   const { measurement, unknowns, rejectedMoves, steps } = fine;
-  const factor = biasFactor(orderOf(method, support, rejectedMoves));
+  const factor = biasFactor(orderOf(method, kind, rejectedMoves));
   const earlier = measurement.settling?.earlier;
 
-  const error = mapFinal(measurement, ({ value, standardError, quadratureError = 0 }, key) => {
+  const error = mapFinal(measurement, ({ value, standardError, ownError = 0 }, key) => {
     const gap = (other?: Measurement): number => Math.abs(value - (other?.final[key]?.value ?? value));
-    const bias = factor * gap(coarse) + gap(earlier) + quadratureError;
+    const bias = factor * gap(coarse) + gap(earlier) + ownError;
     return STANDARD_ERRORS * standardError + bias + leastError(method) * Math.abs(value);
   });
   const end = firstOfEnd(measurement);
@@ -112,7 +116,7 @@ export function sampledSolution(
   const relativeError = Math.max(ofTensors, noiseOfFits(measurement));
 
   const warnings = [
-    ...estimatorWarnings(method, support),
+    ...kind.warnings(method),
     ...rejectionWarnings(method, rejectedMoves, steps * method.paths),
   ];
   if ((method.differenceSteps ?? 0) > Math.max(DIFFERENCE_STEPS, steps / 2))

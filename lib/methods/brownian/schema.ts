@@ -18,7 +18,9 @@ export const schema = variant('brownian', {
   dt: dt.optional().describe('The longest time step'),
   stepStrain: stepStrain.optional(),
   evenSteps: flag.optional().describe('Round the number of steps in each stage up to even'),
-  scheme: oneOf(SCHEMES).optional().describe('The step of springs. The default is predictor-corrector'),
+  scheme: oneOf([...SCHEMES, 'richardson', 'richardson-paths'])
+    .optional()
+    .describe('The default is predictor-corrector for springs, and richardson for rods and fibres'),
   ...samplingShape,
 });
 

@@ -1,6 +1,7 @@
 // Finds the number of paths and the step that meet a tolerance, starting from a small pilot run.
 import { LIMITS } from '../../limits.js';
 import type { ChainSupport } from '../../models/model.js';
+import { Rods } from '../../models/rods.js';
 import { Breakdown } from '../../native/kernel.js';
 import { at, clamp, roughly, sum } from '../../numeric.js';
 import { noSolution, reachableTolerance, type Attempt } from '../attempt.js';
@@ -8,7 +9,7 @@ import { historyGap, worstRelative, type Measurement } from '../measurement.js';
 import type { Experiment, Problem, Solution } from '../method.js';
 import { better } from '../refinement.js';
 import { chooseEstimator } from './estimator.js';
-import { stressChoices, weakOrder, withDefaults } from './options.js';
+import { kindOf, type PathKind } from './kinds.js';
 import {
   STANDARD_ERRORS,
   biasFactor,
@@ -19,7 +20,6 @@ import {
   sampledSolution,
 } from './sampler.js';
 import type { Resolved, Spec } from './schema.js';
-import { bytesPerPath, stepCost } from './settings.js';
 
 /** A pilot has fewer paths where the most would cost more than so many steps of a dumbbell. */
 const PILOT = { most: 4096, least: 256, work: 2e8 };
@@ -39,7 +39,7 @@ function twoDigits(value: number): number {
 
 export function usualStep(
   { stages }: Pick<Experiment, 'stages'>,
-  support: ChainSupport,
+  support: Pick<ChainSupport, 'usualStep' | 'startsStretched'>,
 ): ChainSupport['usualStep'] {
   const wholeTime = sum(stages.map(({ duration }) => duration));
   // A stretched start loses most of its stress at once, so no usual output may lie within the first step.
@@ -53,7 +53,10 @@ export function usualStep(
 }
 
 /** Roughly the time that an experiment covers. */
-export function likelyTime({ stages }: Experiment, { longestTime }: ChainSupport): number {
+export function likelyTime(
+  { stages }: Experiment,
+  { longestTime }: Pick<ChainSupport, 'longestTime'>,
+): number {
   return sum(
     stages.map(({ duration }) => (Number.isFinite(duration) ? duration : USUAL_TIME_TO_SETTLE * longestTime)),
   );
@@ -68,6 +71,7 @@ function samplingError(measurement: Measurement): number {
 }
 
 class Search {
+  readonly #kind: PathKind;
   readonly #pilotPaths: number;
   readonly #mostPaths: number;
   /** The most path-steps in one run. */
@@ -80,19 +84,21 @@ class Search {
     readonly spec: Spec,
     readonly problem: Problem<'brownian'>,
   ) {
-    const { experiment, support } = problem;
-    const usual = usualStep(experiment, support);
+    const { experiment } = problem;
+    const kind = (this.#kind = kindOf(problem.support));
+    const usual = usualStep(experiment, kind);
     const { dt = usual.dt, stepStrain = spec.dt === undefined ? usual.stepStrain : undefined } = spec;
-    const cost = stepCost(spec, support);
-    const affordable = (PILOT.work * dt) / (cost * likelyTime(experiment, support));
+    const cost = kind.stepCost(spec);
+    const affordable = (PILOT.work * dt) / (cost * likelyTime(experiment, kind));
     this.#pilotPaths = clamp(2 ** Math.floor(Math.log2(affordable)), PILOT.least, PILOT.most);
     this.#mostPaths = Math.min(
       LIMITS.paths / 2,
-      Math.floor(LIMITS.memoryBytes / (3 * bytesPerPath(support))),
+      Math.floor(LIMITS.memoryBytes / (3 * kind.bytesPerPath(spec))),
     );
-    this.#runWork = (cost === 1 ? RUN_WORK.dumbbell : RUN_WORK.chain) / cost;
+    this.#runWork =
+      (cost === 1 || problem.support instanceof Rods ? RUN_WORK.dumbbell : RUN_WORK.chain) / cost;
     this.#method = {
-      ...withDefaults(spec, support, experiment.goal === 'steady'),
+      ...kind.withDefaults(spec, experiment.goal === 'steady'),
       paths: spec.paths ?? this.#pilotPaths,
       dt,
       ...(stepStrain !== undefined && { stepStrain }),
@@ -110,7 +116,7 @@ class Search {
         if (obstacle) return this.#giveUp(obstacle);
         continue;
       }
-      const solution = sampledSolution(this.#method, this.problem.support, fine, coarse.measurement);
+      const solution = sampledSolution(this.#method, this.#kind, fine, coarse.measurement);
       if (solution.relativeError <= this.problem.tolerance) return { ...solution, converged: true };
       this.#best = better(this.#best, solution);
       const obstacle = this.#refine(fine, coarse.measurement, solution.relativeError);
@@ -129,11 +135,12 @@ class Search {
   }
 
   async #chooseEstimator(): Promise<void> {
-    const { support, experiment } = this.problem;
+    const { experiment } = this.problem;
     const paths = Math.min(this.#method.paths, this.#pilotPaths);
     const estimator = await chooseEstimator(
-      stressChoices(this.spec, support, experiment.goal === 'steady'),
-      this.spec.controlVariate ?? (this.#method.paths > this.#mostPaths ? false : undefined),
+      this.#kind.stressChoices(this.spec, experiment.goal === 'steady'),
+      this.spec.controlVariate ??
+        (this.#method.paths > this.#mostPaths || !this.#kind.hasTwin ? false : undefined),
       async (candidate) => {
         const outcome = await this.#sample({ ...this.#method, ...candidate, paths });
         return outcome instanceof Breakdown ? undefined : outcome.measurement;
@@ -162,17 +169,17 @@ class Search {
 
   /** Moves to the next resolution, or says why there is none. */
   #refine(fine: Attempt, coarse: Measurement, relativeError: number): string | undefined {
-    const { tolerance, support } = this.problem;
+    const { tolerance } = this.problem;
     const { measurement, steps, rejectedMoves } = fine;
     const { paths, dt } = this.#method;
     const sampling = samplingError(measurement) / tolerance;
     // The difference of the two runs is noisy too, by up to about one standard error.
     const clearGap = (i: number): number =>
       historyGap(measurement, coarse, i) - at(measurement.historyStandardError, i);
-    const factor = biasFactor(orderOf(this.#method, support, rejectedMoves));
+    const factor = biasFactor(orderOf(this.#method, this.#kind, rejectedMoves));
     const bias = (factor * worstRelative(measurement, clearGap)) / tolerance;
 
-    const order = weakOrder(this.#method, support);
+    const order = this.#kind.weakOrder(this.#method);
     const stepGrowth = Math.max(1, (bias / BIAS_SHARE) ** (1 / order));
     const pathGrowth = (sampling / SAMPLING_SHARE) ** 2;
     const canGrowPaths = this.spec.paths === undefined;
@@ -183,7 +190,9 @@ class Search {
       return `dt ${dt} is too long. Lower method.dt, or leave it out`;
 
     // Work grows as tolerance^-(2 + 1/order). While noise hides the bias, more paths come first.
-    const isBiasClear = bias > sampling / 3 || !canGrowPaths;
+    // They also lower the bias of a mean field, so its steps wait until the paths are about enough.
+    const { interacts } = this.#kind;
+    const isBiasClear = (bias > sampling / 3 && !(interacts && sampling > 1)) || !canGrowPaths;
     const neededPaths = canGrowPaths ? paths * Math.max(1, pathGrowth) : paths;
     const neededSteps = steps * (canGrowSteps && isBiasClear ? stepGrowth : 1);
     const excess = Math.max(
@@ -197,7 +206,8 @@ class Search {
     }
 
     if (canGrowSteps && ((isBiasClear && bias > 1.4 * BIAS_SHARE) || sampling < 0.3 || !canGrowPaths)) {
-      this.#shrinkStep(clamp(stepGrowth, 1.5, 4));
+      this.#shrinkStep(clamp(stepGrowth, 1.5, interacts ? 2 : 4));
+      if (interacts && canGrowPaths) this.#method.paths = Math.min(this.#mostPaths, 2 * paths);
       return undefined;
     }
     const growth = clamp(Math.max(pathGrowth, (relativeError / tolerance / 0.9) ** 2), 1.5, 64);

@@ -23,15 +23,8 @@ export function bytesPerPath({ dim, links }: ChainSupport): number {
   return Float64Array.BYTES_PER_ELEMENT * dim * links;
 }
 
-export function ensembleBytes(
-  support: ChainSupport,
-  points: number,
-  paths: number,
-  hasTwin: boolean,
-): number {
-  const paddedPaths = paths + 32;
-  return bytesPerPath(support) * paddedPaths * (points + Number(hasTwin));
-}
+/** One group on an undivided grid. */
+export const ONE_GROUP = { series: 0, gaussian: false, split: 1, stride: 1, headStart: 0, groups: 1 };
 
 /** All but `paths`, `dt` and `stepStrain`, for one group on an undivided grid. The defaults must be filled in. */
 export function samplerSettings(options: Options, support: ChainSupport): Settings {
@@ -47,7 +40,8 @@ export function samplerSettings(options: Options, support: ChainSupport): Settin
     ...support.settings,
     kernel: 'brownian',
     sampler: samplerOf(options, support),
-    ...{ seed, series: 0, gaussian: false, split: 1, stride: 1, headStart: 0, groups: 1 },
+    ...ONE_GROUP,
+    seed,
     ...{ scheme, solver, root, iterationTolerance, maxIterations },
     extras: extras.map(({ name }) => name).join(' '),
     atRest: Float64Array.from(controlVariate ? atRest.flat() : []),

@@ -7,7 +7,8 @@ import { at, sum } from '../../numeric.js';
 import { BATCHES, FieldSampling, batchSeeds } from '../brownian/field-ladder.js';
 import { REMEDY, fieldStep } from '../brownian/index.js';
 import { withDefaults } from '../brownian/options.js';
-import { ensembleBytes, samplerSettings } from '../brownian/settings.js';
+import { ensembleBytes, kindOf } from '../brownian/kinds.js';
+import { samplerSettings } from '../brownian/settings.js';
 import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
 import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
 import { ERROR_PER_EPSILON, aimOf } from './aim.js';
@@ -61,7 +62,7 @@ export function createEngine(spec: Spec, request: FieldRequest<'mlmc'>): Engine<
     controlVariate,
   };
   const bytes = levelPaths.map(
-    (paths, level) => (level > 0 ? 2 : 1) * ensembleBytes(support, points, paths, controlVariate),
+    (paths, level) => (level > 0 ? 2 : 1) * ensembleBytes(kindOf(support), method, points, paths),
   );
   checkMemory('points and method.levelPaths', sum(bytes));
   const settings = {

@@ -39,8 +39,8 @@ export function multilevelSolution(
   const drift = clearDrift(analysis, STANDARD_ERRORS);
   const relativeDrift = worstRelative(measurement, (i) => drift[i] ?? 0);
 
-  const error = mapFinal(measurement, ({ value, standardError, quadratureError = 0, gain, tensor }, key) => {
-    const bias = biasOf(({ final }) => final[key]?.value) + quadratureError;
+  const error = mapFinal(measurement, ({ value, standardError, ownError = 0, gain, tensor }, key) => {
+    const bias = biasOf(({ final }) => final[key]?.value) + ownError;
     const unsettled = relativeDrift * gain * at(measurement.scale, tensor);
     return STANDARD_ERRORS * standardError + bias + unsettled + leastError(method) * Math.abs(value);
   });

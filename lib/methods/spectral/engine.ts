@@ -1,13 +1,16 @@
 // The engine of a spectral field.
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
-import type { Stage } from '../../models/model.js';
+import type { Stage, Support } from '../../models/model.js';
+import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
 import { clamp } from '../../numeric.js';
-import { deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
+import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
-import { FieldBases } from './field-bases.js';
+import { likelyRodDegree } from '../rod-resolution.js';
+import { rodBases, springBases, type FieldBases } from './field-bases.js';
 import { GrowingEngine } from './growing-engine.js';
+import { closedFormSettings } from './rods.js';
 import {
   FINEST_STEP_TOLERANCE,
   refuseOptionsOfDegree,
@@ -20,7 +23,32 @@ import {
 const DEFAULT_TOLERANCE = 1e-3;
 const STRONG_SHEAR: Stage = { kappa: [0, 10, 0, 0, 0, 0, 0, 0, 0], omega: 0, duration: Infinity };
 
+function hasClosedForm(spec: Spec, support: Support['spectral']): support is Rods {
+  return support instanceof Rods && !support.diffuses && spec.degree === undefined;
+}
+
+function basesOf(
+  spec: Spec & { stepTolerance: number },
+  { support, ...request }: FieldRequest<'spectral'>,
+): FieldBases {
+  if (support instanceof Rods) return rodBases(spec, { ...request, support });
+  // A field cannot change its exponent as the flow unfolds, so one that grows prepares for strong shear.
+  const forStrongShear = support.likelyExponent([STRONG_SHEAR]);
+  const usual = spec.degree === undefined ? clamp(forStrongShear, SAFE_EXPONENT, 6) : SAFE_EXPONENT;
+  return springBases({ ...spec, weightExponent: spec.weightExponent ?? usual }, { ...request, support });
+}
+
 export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Engine<Spec> {
+  if (hasClosedForm(spec, request.support)) {
+    refuseOptionsOfDegree(spec);
+    refuseUnusedTolerance(request, 'these fibres have a closed form');
+    return new KernelEngine(
+      spec,
+      'Give the fibres some diffusion',
+      closedFormSettings(request.support),
+      request,
+    );
+  }
   if (spec.maxOrder !== undefined) {
     throw unexpected(
       'method.maxOrder',
@@ -34,28 +62,36 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   // Where two degrees are compared, their time steps must not be what parts them.
   const share = spec.degree === undefined ? 1 / 40 : 1 / 5;
   const stepTolerance = spec.stepTolerance ?? Math.max(share * tolerance, FINEST_STEP_TOLERANCE);
-  // A field cannot change its exponent as the flow unfolds, so one that grows prepares for strong shear.
-  const forStrongShear = request.support.likelyExponent([STRONG_SHEAR]);
-  const usual = spec.degree === undefined ? clamp(forStrongShear, SAFE_EXPONENT, 6) : SAFE_EXPONENT;
-  const bases = new FieldBases(
-    { ...spec, stepTolerance, weightExponent: spec.weightExponent ?? usual },
-    request,
-  );
+  const bases = basesOf({ ...spec, stepTolerance }, request);
   if (spec.degree === undefined) return new GrowingEngine(bases, tolerance);
   checkMemory('points and method.degree', bases.size(evenDegree(spec.degree)).bytes);
   return bases.engine(evenDegree(spec.degree));
 }
 
-/** Each level raises the degree by a fifth, and tightens the time steps so that their error shows too. */
-export function fieldLadder(
+/** The options that no level changes, and the degree of the first. */
+function firstBasis(
   spec: Spec,
   { support, stages, tolerance }: FieldPlan<'spectral'>,
-): FieldLadder<Spec> {
-  refuseOptionsOfDegree(spec);
+): { fixed: Spec; first: number } {
+  const digits = -Math.log10(tolerance);
+  if (support instanceof Rods)
+    return { fixed: spec, first: Math.max(4, likelyRodDegree(support, stages, digits)) };
   // Shear thinning and overshoots can take the rates well beyond the plan's, so the exponent leaves room.
   const cautious = Math.max(SAFE_EXPONENT, Math.floor(support.likelyExponent(stages)) / 2);
   const { weightExponent = spec.degree === undefined ? cautious : SAFE_EXPONENT } = spec;
-  const first = 0.85 * support.likelyDegree(stages, weightExponent, -Math.log10(tolerance));
+  return {
+    fixed: { ...spec, weightExponent },
+    first: 0.85 * support.likelyDegree(stages, weightExponent, digits),
+  };
+}
+
+/** Each level raises the degree by a fifth, and tightens the time steps so that their error shows too. */
+export function fieldLadder(spec: Spec, plan: FieldPlan<'spectral'>): FieldLadder<Spec> {
+  refuseOptionsOfDegree(spec);
+  if (hasClosedForm(spec, plan.support))
+    return { ...deterministicLadder(spec, false, () => spec), followsSteps: true };
+  const { tolerance } = plan;
+  const { fixed, first } = firstBasis(spec, plan);
   return deterministicLadder(spec, spec.degree === undefined, (level) => {
     const degree = spec.degree ?? Math.min(LIMITS.degree, Math.max(first + 4 * level, first * 1.2 ** level));
     const wanted = Math.max(
@@ -63,6 +99,6 @@ export function fieldLadder(
       FINEST_STEP_TOLERANCE,
     );
     const stepTolerance = spec.stepTolerance ?? Number(wanted.toPrecision(2));
-    return { ...spec, degree: evenDegree(degree), weightExponent, stepTolerance };
+    return { ...fixed, degree: evenDegree(degree), stepTolerance };
   });
 }

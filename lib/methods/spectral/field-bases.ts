@@ -1,12 +1,29 @@
+// Sizes and builds one spectral field at any degree.
 import { gradientFrom } from '../../gradient.js';
+import type { SpectralSupport } from '../../models/model.js';
+import type { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import { KernelEngine } from '../kernel-engine.js';
 import type { FieldRequest } from '../method.js';
 import { basisSize, operatorBytes } from './cost.js';
+import { harmonicSettings, harmonicSize } from './rods.js';
 import type { Spec } from './schema.js';
 
-/** A set of gradients that spans all the traceless ones of `dim` dimensions. */
-function spanningGradients(dim: number): Float64Array {
+export interface FieldBases {
+  points: number;
+  /** The least scale of the stress at a rate, given what that rate could have caused in a dumbbell. */
+  stressScale(ofDumbbell: number, rate: number): number;
+  /** Whether the second tensor can be wrong where the stress is right. It is of the order of 1. */
+  checksShape: boolean;
+  size(degree: number): { unknowns: number; bytes: number };
+  engine(degree: number): KernelEngine<Spec>;
+}
+
+const REMEDY = 'Raise method.degree or leave it out, or use method brownian';
+
+/** A set of gradients that spans all the traceless ones that the field may be given. */
+function spanningGradients({ planar }: Spec, fieldDim: number): Float64Array {
+  const dim = planar ? Math.min(fieldDim, 2) : fieldDim;
   const units = [];
   for (let row = 0; row < dim; row++) {
     for (let column = 0; column < dim; column++) {
@@ -19,28 +36,45 @@ function spanningGradients(dim: number): Float64Array {
   return Float64Array.from(units.flat());
 }
 
-/** Sizes and builds one field at any degree. */
-export class FieldBases {
-  readonly #settings: Settings;
+export function springBases(
+  spec: Spec & { stepTolerance: number; weightExponent: number },
+  request: FieldRequest<'spectral', SpectralSupport>,
+): FieldBases {
+  const { weightExponent, stepTolerance } = spec;
+  const { points, dim, support } = request;
+  const gradients = spanningGradients(spec, dim);
+  const settings = { ...support.settings, weightExponent, stepTolerance, gradients, maxOrder: 0 };
+  return {
+    points,
+    stressScale: (ofDumbbell) => ofDumbbell,
+    checksShape: false,
+    size(degree) {
+      const size = basisSize({ ...settings, degree });
+      const bytes = 8 * size.unknowns * (points + 8) + operatorBytes(size, degree, dim, true);
+      return { unknowns: size.unknowns, bytes };
+    },
+    engine: (degree) => new KernelEngine({ ...spec, degree }, REMEDY, { ...settings, degree }, request),
+  };
+}
 
-  constructor(
-    readonly spec: Spec & { stepTolerance: number; weightExponent: number },
-    readonly request: FieldRequest<'spectral'>,
-  ) {
-    const gradients = spanningGradients(spec.planar ? Math.min(request.dim, 2) : request.dim);
-    const { weightExponent, stepTolerance } = spec;
-    this.#settings = { ...request.support.settings, weightExponent, stepTolerance, gradients, maxOrder: 0 };
-  }
-
-  size(degree: number): { unknowns: number; bytes: number } {
-    const size = basisSize({ ...this.#settings, degree });
-    const bytes =
-      8 * size.unknowns * (this.request.points + 8) + operatorBytes(size, degree, this.request.dim, true);
-    return { unknowns: size.unknowns, bytes };
-  }
-
-  engine(degree: number): KernelEngine<Spec> {
-    const remedy = 'Raise method.degree or leave it out, or use method brownian';
-    return new KernelEngine({ ...this.spec, degree }, remedy, { ...this.#settings, degree }, this.request);
-  }
+export function rodBases(
+  spec: Spec & { stepTolerance: number },
+  request: FieldRequest<'spectral', Rods>,
+): FieldBases {
+  const { points, dim, support: rods } = request;
+  const settingsAt = (degree: number): Settings => ({
+    ...harmonicSettings(rods, spanningGradients(spec, dim), degree),
+    stepTolerance: spec.stepTolerance,
+  });
+  return {
+    points,
+    stressScale: (ofDumbbell, rate) =>
+      0.1 * Math.abs(rods.law.elastic) * ofDumbbell + 0.01 * rods.law.viscous * rate + rods.leastStress(rate),
+    checksShape: true,
+    size(degree) {
+      const { unknowns } = harmonicSize(settingsAt(degree));
+      return { unknowns, bytes: 8 * unknowns * (points + 400) };
+    },
+    engine: (degree) => new KernelEngine({ ...spec, degree }, REMEDY, settingsAt(degree), request),
+  };
 }

@@ -1,7 +1,7 @@
 import { COMPONENTS, GRADIENT_SIZE } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { Breakdown, checkMemory } from '../../native/kernel.js';
-import { at } from '../../numeric.js';
+import { at, difference, largestMagnitude } from '../../numeric.js';
 import type { KernelEngine } from '../kernel-engine.js';
 import type { Engine } from '../method.js';
 import type { FieldBases } from './field-bases.js';
@@ -70,7 +70,7 @@ export class GrowingEngine implements Engine<Spec> {
   }
 
   #newRung(degree: number): Rung {
-    const outputs = [0, 1].map(() => new Float64Array(this.#bases.request.points * COMPONENTS.length));
+    const outputs = [0, 1].map(() => new Float64Array(this.#bases.points * COMPONENTS.length));
     return { engine: this.#bases.engine(degree), degree, outputs, hasDiverged: false };
   }
 
@@ -95,21 +95,27 @@ export class GrowingEngine implements Engine<Spec> {
   #agree(kappa: Float64Array): boolean {
     if (this.#lower.hasDiverged || this.#higher.hasDiverged) return false;
     const [stress, lowerStress] = [at(this.#higher.outputs, 0), at(this.#lower.outputs, 0)];
-    for (let point = 0; point < this.#bases.request.points; point++) {
+    for (let point = 0; point < this.#bases.points; point++) {
       let strength = 0;
       for (let i = point * GRADIENT_SIZE; i < (point + 1) * GRADIENT_SIZE; i++) {
         strength = Math.max(strength, Math.abs(kappa[i] ?? NaN));
       }
-      let scale = (strength === 0 ? 1e-3 : Math.min(strength, 1)) * Math.min(this.#elapsed, 1);
-      let difference = 0;
+      const caused = (strength === 0 ? 1e-3 : Math.min(strength, 1)) * Math.min(this.#elapsed, 1);
+      let scale = this.#bases.stressScale(caused, strength);
+      let gap = 0;
       for (let i = point * COMPONENTS.length; i < (point + 1) * COMPONENTS.length; i++) {
         const value = stress[i] ?? NaN;
         scale = Math.max(scale, Math.abs(value));
-        difference = Math.max(difference, Math.abs(value - (lowerStress[i] ?? NaN)));
+        gap = Math.max(gap, Math.abs(value - (lowerStress[i] ?? NaN)));
       }
-      if (difference > AGREEMENT * this.#tolerance * scale) return false;
+      if (gap > AGREEMENT * this.#tolerance * scale) return false;
     }
-    return true;
+    return !this.#bases.checksShape || this.#shapesAgree();
+  }
+
+  #shapesAgree(): boolean {
+    const gap = largestMagnitude(difference(at(this.#higher.outputs, 1), at(this.#lower.outputs, 1)));
+    return gap <= (AGREEMENT * this.#tolerance) / 3;
   }
 
   async #grow(): Promise<void> {

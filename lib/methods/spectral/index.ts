@@ -1,15 +1,18 @@
 // The Fokker-Planck equation by a Galerkin method in Jacobi polynomials and spherical harmonics.
 import { unexpected } from '../../case/validate.js';
+import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
-import { at, roughly } from '../../numeric.js';
+import { at } from '../../numeric.js';
 import { fixedSolution } from '../attempt.js';
 import { defineMethod, type Solution } from '../method.js';
 import { directSolution } from '../refinement.js';
 import { createEngine, fieldLadder } from './engine.js';
 import { DegreeLadder } from './ladder.js';
+import { checkRodOptions, solveRods } from './rods.js';
 import { SpectralRunner } from './runner.js';
 import {
   FINEST_STEP_TOLERANCE,
+  degreeWarnings,
   refuseOptionsOfDegree,
   SAFE_EXPONENT,
   evenDegree,
@@ -41,14 +44,7 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
   const outcome = await runner.run(basis, stepTolerance, FIXED_STEP_LIMIT);
   const solution = fixedSolution(method, outcome, 'Raise method.degree, or leave it out');
   const likely = evenDegree(support.likelyDegree(experiment.stages, weightExponent, -Math.log10(tolerance)));
-  if (degree !== spec.degree)
-    solution.warnings.push(`The basis has even degrees only, so this ran at ${degree}.`);
-  if (degree < 0.9 * likely) {
-    solution.warnings.push(
-      `Degree ${degree} is probably too low: tolerance ${roughly(tolerance)} needs about ${likely} in such a flow. ` +
-        'Leave out method.degree to have the error measured.',
-    );
-  }
+  solution.warnings.push(...degreeWarnings(spec, likely, tolerance));
   return solution;
 }
 
@@ -60,21 +56,25 @@ async function solveExactly(runner: SpectralRunner, spec: Spec): Promise<Solutio
 export const spectral = defineMethod({
   type: 'spectral',
   schema,
-  summary: 'The Fokker-Planck equation in Jacobi polynomials and spherical harmonics',
+  summary: 'The Fokker-Planck equation in spherical harmonics, and for springs Jacobi polynomials',
   defaultTolerance: 1e-6,
   finestTolerance: 0,
   isSampled: false,
   createEngine,
   fieldLadder,
 
-  solve(spec, problem) {
-    const runner = new SpectralRunner(problem);
-    if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
+  check(spec, support) {
+    if (support instanceof Rods) checkRodOptions(spec, support);
+  },
+
+  solve(spec, { support, ...problem }) {
     refuseOptionsOfDegree(spec);
-    const { goal, stages } = problem.experiment;
-    const wantsBasis = goal !== 'steady' || spec.weightExponent !== undefined;
-    if (!wantsBasis && problem.support.exactSteadyState(at(stages, 0).kappa))
-      return solveExactly(runner, spec);
+    if (support instanceof Rods) return solveRods(spec, { ...problem, support });
+    const runner = new SpectralRunner({ ...problem, support });
+    if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
+    const { goal, stages, density } = problem.experiment;
+    const wantsBasis = goal !== 'steady' || spec.weightExponent !== undefined || density !== undefined;
+    if (!wantsBasis && support.exactSteadyState(at(stages, 0).kappa)) return solveExactly(runner, spec);
     return new DegreeLadder(runner, spec).climb();
   },
 });

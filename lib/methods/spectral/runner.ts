@@ -1,4 +1,5 @@
 import { GRADIENT_SIZE } from '../../gradient.js';
+import type { SpectralSupport } from '../../models/model.js';
 import { addon, type Settings } from '../../native/addon.js';
 import type { Breakdown } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
@@ -17,7 +18,7 @@ export class SpectralRunner {
   readonly #settings: Settings;
   readonly #costs = new Map<string, Cost>();
 
-  constructor(readonly problem: Problem<'spectral'>) {
+  constructor(readonly problem: Problem<'spectral', SpectralSupport>) {
     const distinct = new Map(problem.experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
     const gradients = new Float64Array(distinct.size * GRADIENT_SIZE);
     gradients.set([...distinct.values()].flat());

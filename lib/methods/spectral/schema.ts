@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { integerIn, numberIn, planar, stepTolerance, variant } from '../../case/fields.js';
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
+import { roughly } from '../../numeric.js';
 
 export const schema = variant('spectral', {
   degree: integerIn(2, LIMITS.degree)
@@ -29,6 +30,18 @@ export const FINEST_STEP_TOLERANCE = 1e-13;
 /** The basis holds even polynomials only. */
 export function evenDegree(degree: number): number {
   return 2 * Math.floor(degree / 2);
+}
+
+/** For a degree that the case fixed. */
+export function degreeWarnings({ degree: given = 0 }: Spec, likely: number, tolerance: number): string[] {
+  const degree = evenDegree(given);
+  const tooLow =
+    `Degree ${degree} is probably too low: tolerance ${roughly(tolerance)} needs about ${likely} in such a flow. ` +
+    'Leave out method.degree to have the error measured.';
+  return [
+    ...(degree === given ? [] : [`The basis has even degrees only, so this ran at ${degree}.`]),
+    ...(degree < 0.9 * likely ? [tooLow] : []),
+  ];
 }
 
 /** A search for the degree sets these too, so that their error is measured with its own. */

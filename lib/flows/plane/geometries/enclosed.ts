@@ -62,7 +62,7 @@ export const enclosed = defineFlow({
       -amplitude * Math.sin(2 * Math.PI * x),
     ];
     const shearRate = WALL_RATE * amplitude;
-    const hasBound = decay && model.pace.viscousShare === 0;
+    const hasBound = decay && model.pace.viscousShare === 0 && !model.rods;
     const domain: Domain = {
       ...blockMeshes((size) => blocksAt(size, wallAspect(spec, model, shearRate))),
       conditions: new Map([['wall', { kind: 'wall' }]]),

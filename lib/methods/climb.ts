@@ -1,0 +1,88 @@
+// Refines a deterministic method until two successive runs agree to the tolerance.
+import type { MethodType } from '../models/model.js';
+import { Breakdown } from '../native/kernel.js';
+import { attempt, noSolution, refuseUnsteady, type Attempt } from './attempt.js';
+import { mapFinal, relativeDifference } from './measurement.js';
+import type { Problem, Solution } from './method.js';
+import { better, boundedSolution, fallenShort } from './refinement.js';
+import type { RheometerSetup } from './rheometer.js';
+
+/** One resolution. */
+export interface Rung<Spec> {
+  method: Spec;
+  setup: RheometerSetup;
+  /** For progress and for messages. */
+  label: string;
+  /** The most that the steps' own estimate of their error is believed, if there is a most. */
+  stepErrorCap?: number;
+}
+
+export interface Ladder<Spec> {
+  given: Spec;
+  /**
+   * Each rung must have at most two thirds of the error of the one below. A string says why there is no more.
+   * @param excess The latest error over the tolerance, if one has been measured.
+   */
+  next(excess: number | undefined): Rung<Spec> | string;
+  /** Whether a finer rung may hold where a coarser one diverged, and what to change otherwise. */
+  outgrowsDivergence: boolean;
+  remedy: string;
+}
+
+/** Once the error is this small, two rungs that do not halve it show that rounding has taken over. */
+const NEAR_ROUNDING = 1e-9;
+
+/** Chaotic paths part however fine the resolution, so only their means can be compared. */
+function aperiodicSolution<Spec>(
+  method: Spec,
+  { measurement, unknowns }: Attempt,
+  earlier: Attempt,
+): Solution<Spec> {
+  const error = mapFinal(
+    measurement,
+    ({ value, standardError }, key) =>
+      3 * standardError + Math.abs(value - (earlier.measurement.final[key]?.value ?? 0)),
+  );
+  return { method, measurement, unknowns, error, relativeError: Infinity, converged: null, warnings: [] };
+}
+
+export async function climb<Spec>(
+  ladder: Ladder<Spec>,
+  problem: Omit<Problem<MethodType>, 'support'>,
+): Promise<Solution<Spec>> {
+  let best: Solution<Spec> | undefined;
+  let previous: Attempt | Breakdown | undefined;
+  let excess: number | undefined;
+  const giveUp = (obstacle: string): Solution<Spec> =>
+    best ? fallenShort(best, obstacle) : noSolution(ladder.given, obstacle);
+
+  for (let stalls = 0; stalls < 2;) {
+    const rung = ladder.next(excess);
+    if (typeof rung === 'string')
+      return giveUp(previous instanceof Breakdown ? `${previous.message}, and ${rung}` : rung);
+    problem.meter.beginPass(rung.label, previous ? 0.5 : 0.25);
+    const earlier = previous;
+    const outcome = (previous = await attempt(problem, rung.setup));
+    excess = undefined;
+    if (outcome instanceof Breakdown) {
+      // Near a change of regime, one resolution alone may be on the wrong side.
+      if (earlier instanceof Breakdown && earlier.reason === 'unsteady') refuseUnsteady(outcome);
+      if (outcome.reason === 'unsteady' || (outcome.reason === 'diverged' && ladder.outgrowsDivergence))
+        continue;
+      return giveUp(`${outcome.message}. ${ladder.remedy}`);
+    }
+    if (!earlier || earlier instanceof Breakdown) continue;
+    if ([outcome, earlier].every(({ measurement }) => measurement.regime === 'aperiodic'))
+      return aperiodicSolution(rung.method, outcome, earlier);
+
+    // The difference is the error of the coarser run. Twice that bounds the finer if it gained a third.
+    const error = 2 * relativeDifference(outcome.measurement, earlier.measurement);
+    const solution = boundedSolution(rung.method, outcome, error, problem.tolerance, rung.stepErrorCap);
+    if (solution.converged) return solution;
+    const before = best?.relativeError ?? Infinity;
+    stalls = before < NEAR_ROUNDING && solution.relativeError > before / 2 ? stalls + 1 : 0;
+    best = better(best, solution);
+    excess = solution.relativeError / problem.tolerance;
+  }
+  return giveUp('rounding allows no less');
+}

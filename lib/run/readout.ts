@@ -1,0 +1,35 @@
+// A rheometer's measurement, as the keys of a result.
+import { cellSizes, type Density } from '../methods/distribution.js';
+import { DENSITY_LOOSENESS, mapFinal, type Measurement } from '../methods/measurement.js';
+import type { Solution } from '../methods/method.js';
+import { at, largestMagnitude } from '../numeric.js';
+import type { Distribution, Readout } from '../result.js';
+import type { MethodSpec } from './pairing.js';
+
+function distributionOf(density: Density, { method, relativeError }: Solution<MethodSpec>): Distribution {
+  if (method.type !== 'brownian') {
+    const error = DENSITY_LOOSENESS * relativeError * largestMagnitude(density.density);
+    return { ...density, error: Number.isFinite(error) ? error : null };
+  }
+  // Each path counts in its cell and in the opposite one. An empty cell might as well have had one.
+  const standardError = cellSizes(density).map((size, i) => {
+    const ofOne = 1 / (2 * (method.paths ?? NaN) * size);
+    return Math.sqrt(ofOne * Math.max(at(density.density, i), ofOne));
+  });
+  return { ...density, error: null, standardError };
+}
+
+export function readoutOf(measurement: Measurement, solution: Solution<MethodSpec>): Readout {
+  const { time, series, isSampled, regime, density } = measurement;
+  const final: Readout['final'] = mapFinal(measurement, ({ value }) => value);
+  if (regime) Object.assign(final, { regime });
+  const standardError = mapFinal(measurement, (quantity) => quantity.standardError);
+  return {
+    time: time.slice(),
+    series,
+    final,
+    error: solution.error ?? {},
+    ...(isSampled && { standardError }),
+    ...(density && { distribution: distributionOf(density, solution) }),
+  };
+}

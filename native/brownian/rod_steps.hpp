@@ -1,0 +1,86 @@
+// The start and the steps of a bundle of Brownian rods.
+#pragma once
+
+#include "brownian/connector.hpp"
+#include "rods/rod_law.hpp"
+#include "rods/rod_start.hpp"
+
+namespace rheokin {
+
+template <std::size_t Dim>
+RHEOKIN_INLINE Connector<Dim> unitVector(const Connector<Dim>& v) {
+  return scaled(1.0 / squareRoot(squaredLength(v)), v);
+}
+
+// A stretched Gaussian vector has the deformed density. It is also the envelope from which a Bingham density
+// is sampled by rejection (Kent, Ganeiber and Mardia, 2018).
+template <std::size_t Dim>
+Connector<Dim> sampleRods(const RodStart& start, const Seed& seed, std::size_t bundle) {
+  const Eigen::Vector3d& sharpness = start.sharpness();
+  const bool rejects = !start.isDeformed() && !start.isIsotropic();
+  Connector<Dim> local = zeros<Dim>();
+  for (std::uint64_t attempt = 0; !isAtMost(0.5, squaredLength(local)); ++attempt) {
+    const std::array<Wide, 4> normals = drawNormals(seed, bundle, attempt, Stream::initialDirection);
+    Connector<Dim> trial;
+    for (Index i = 0; i < Index{Dim}; ++i)
+      trial[i] =
+          (normals[i] + 1e-12) / std::sqrt(rejects ? 1 + 2 * sharpness(i) : std::max(1.0, sharpness(i)));
+    trial = unitVector(trial);
+    Wide form = 0.0;
+    for (Index i = 0; i < Index{Dim}; ++i) form += sharpness(i) * trial[i] * trial[i];
+    // The ratio of the two densities, over its greatest value.
+    const auto chanceOf = [](const Vector& x) {
+      return xsimd::exp((Dim - 1) / 2.0 - x +
+                        Dim / 2.0 * xsimd::log((1.0 + 2.0 * x) / static_cast<double>(Dim)));
+    };
+    const Wide chance = rejects ? Wide::byPart(chanceOf, form) : 1.0;
+    const Wide threshold =
+        drawUniforms(seed, bundle, attempt, Stream::acceptance)[0] + 2.0 * squaredLength(local);
+    for (std::size_t i = 0; i < Dim; ++i) local[i] = whereLess(threshold, chance, trial[i], local[i]);
+  }
+  Connector<Dim> rods = zeros<Dim>();
+  for (Index i = 0; i < Index{Dim}; ++i) {
+    for (Index k = 0; k < Index{Dim}; ++k) rods[i] += start.axes()(i, k) * local[k];
+  }
+  return rods;
+}
+
+// The coefficients of one Euler-Maruyama step. `Value` is double where all lanes share them.
+template <std::size_t Dim, class Value>
+struct RodStep {
+  RodStep() = default;
+  RodStep(const Gradient<Value>& drift, const Value& diffusivity, double dt)
+      : noise(squareRoot(2.0 * diffusivity)), kept(1.0 - (Dim - 1.0) * dt * diffusivity) {
+    for (std::size_t i = 0; i < kGradientSize; ++i) turn[i] = dt * drift[i];
+  }
+
+  // The Itô term stays although the rod is normalised, since it makes the bias five times smaller.
+  RHEOKIN_INLINE Connector<Dim> operator()(const Connector<Dim>& u, const Connector<Dim>& increment) const {
+    Connector<Dim> push;
+    for (std::size_t i = 0; i < Dim; ++i) {
+      push[i] = noise * increment[i];
+      for (std::size_t j = 0; j < Dim; ++j) push[i] += turn[3 * i + j] * u[j];
+    }
+    const Wide along = kept - dot(u, push);
+    for (std::size_t i = 0; i < Dim; ++i) push[i] += along * u[i];
+    return unitVector(push);
+  }
+
+  Gradient<Value> turn;
+  Value noise;
+  Value kept;
+};
+
+// Algorithm 1 of Prieto (2012). It is of weak order 1, since the extrapolation holds only for averages.
+template <std::size_t Dim, class Step>
+RHEOKIN_INLINE Connector<Dim> extrapolatedPath(const Connector<Dim>& u, const Step& half, const Step& whole,
+                                               const Connector<Dim>& first, const Connector<Dim>& second) {
+  Connector<Dim> both;
+  for (std::size_t i = 0; i < Dim; ++i) both[i] = first[i] + second[i];
+  const Connector<Dim> coarse = whole(u, both);
+  Connector<Dim> fine = half(half(u, first), second);
+  for (std::size_t i = 0; i < Dim; ++i) fine[i] = 2.0 * fine[i] - coarse[i];
+  return unitVector(fine);
+}
+
+}  // namespace rheokin

@@ -1,0 +1,261 @@
+#include "brownian/rods.hpp"
+
+#include "brownian/rod_steps.hpp"
+#include "brownian/step_noise.hpp"
+#include "core/density_grid.hpp"
+#include "core/large_buffer.hpp"
+
+namespace rheokin {
+namespace {
+
+// What the rods of each lane's group feel of one another.
+struct MeanField {
+  Symmetric<Wide> deviation = zeros<kComponents>();
+  Wide mobility = 1.0;  // 1 / crowding²
+};
+
+// Row path × dim + i of the state is component i of that rod.
+template <std::size_t Dim>
+class Rods : public Ensemble {
+ public:
+  explicit Rods(const Settings& settings)
+      : Ensemble(settings),
+        law_(settings),
+        start_(settings),
+        halves_(settings.flag("extrapolatesPaths") ? 2 : 1),
+        stripes_(ceilDivide(replicas(), Wide::kLanes)) {
+    require(!law_.hasTubes || bundles() >= 2 * stripes_, "the tubes need more paths, to find their crowding");
+  }
+
+  [[nodiscard]] std::size_t rows() const override { return paths() * Dim; }
+
+  // The same noise keeps neighbouring rods alike, sign and all. Any vector then stands for its direction.
+  [[nodiscard]] Shipping shipping() const override { return {bundles() * Wide::kParts, Dim}; }
+
+  void pack(std::size_t shipment, Vector* cargo) const override {
+    for (std::size_t point = 0; point < points(); ++point) {
+      for (std::size_t i = 0; i < Dim; ++i)
+        cargo[i * points() + point] = rodsOf(point, shipment / Wide::kParts)[i].part[shipment % Wide::kParts];
+    }
+  }
+
+  void unpack(std::size_t shipment, const Vector* cargo) override {
+    for (std::size_t point = 0; point < points(); ++point) {
+      Vector length2(0.0);
+      for (std::size_t i = 0; i < Dim; ++i)
+        length2 += cargo[i * points() + point] * cargo[i * points() + point];
+      const Vector scale = 1.0 / xsimd::sqrt(length2);
+      for (std::size_t i = 0; i < Dim; ++i)
+        rodsOf(point, shipment / Wide::kParts)[i].part[shipment % Wide::kParts] =
+            scale * cargo[i * points() + point];
+    }
+  }
+
+ protected:
+  void prepare(Job& job) override {
+    state_ = LargeBuffer<Connector<Dim>>(members() * bundles());
+    job.parallelFor(bundles(), 5 * operationsPerStep(), [&](std::size_t bundle) {
+      const Connector<Dim> rods = sampleRods<Dim>(start_, seed(), bundle);
+      for (std::size_t member = 0; member < members(); ++member) rodsOf(member, bundle) = rods;
+    });
+    fields_.resize(law_.hasMeanField() ? members() * stripes_ : 0);
+    findMeanFields(job);
+  }
+
+  // The rods of a mean field must all take one step before any takes the next.
+  void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job) override {
+    if (!law_.hasMeanField()) return Ensemble::marchTiles(leg, gridSteps, report, job);
+    for (Leg step = leg; step.first < leg.end; step.first += leg.stride) {
+      step.end = step.first + leg.stride;
+      Ensemble::marchTiles(step, gridSteps, report, job);
+      findMeanFields(job);
+    }
+  }
+
+  void observeState(Report& report, const Job& job) override {
+    findMeanFields(job);
+    Ensemble::observeState(report, job);
+  }
+
+  Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) override {
+    const WeakIncrements increments(leg.dt);
+    const std::uint64_t stride = leg.stride / halves_;
+    StepBatch<Dim> batch;
+    batch.dt = leg.dt * static_cast<double>(leg.stride);
+    for (std::uint64_t node = leg.first; node < leg.end; node += batch.steps * stride) {
+      job.checkpoint();
+      batch.steps = std::min<std::uint64_t>(batch.kMostSteps, (leg.end - node) / stride);
+      for (std::size_t step = 0; step < batch.steps; ++step)
+        batch.gain[step] = leg.gainAt(node + step * stride);
+      for (std::size_t bundle = tile.firstBundle; bundle < tile.endBundle; ++bundle) {
+        drawBoundedNoise(batch, {leg.firstWord + node, stride}, seed(), bundle, increments);
+        for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
+          const double* kappa = gradientOf(member, leg.drive);
+          if (law_.hasMeanField()) {
+            const MeanField& field = fieldOf(member, bundle);
+            run(rodsOf(member, bundle), kappa, batch, field.deviation, field.mobility);
+          } else {
+            run(rodsOf(member, bundle), kappa, batch, Symmetric<double>{}, 1.0);
+          }
+        }
+      }
+    }
+    return 0.0;
+  }
+
+  // A rod is its own density, but for the mean field that it feels.
+  void accumulate(std::size_t member, std::size_t bundle, const Instant& instant,
+                  std::span<Wide> sums) const override {
+    const Symmetric<Wide> square = squareOf(rodsOf(member, bundle));
+    Symmetric<Wide> stress = plusIdentity(square, -law_.isotropicMoment(), Dim);
+    const Wide tension = law_.viscous * contract(square, symmetricPart(instant.kappa));
+    stress = combination(law_.elastic / law_.isotropicMoment(), stress, tension, square);
+    if (law_.potential > 0) {
+      const Symmetric<Wide>& deviation = fieldOf(member, bundle).deviation;
+      const Symmetric<Wide> torque =
+          combination(1.0, symmetricProduct(square, deviation), -contract(square, deviation), square);
+      stress = combination(1.0, stress, -law_.elastic * law_.potential, torque);
+    }
+    for (std::size_t i = 0; i < kComponents; ++i) {
+      sums[i] += withoutPadding(stress[i], bundle);
+      sums[kComponents + i] += withoutPadding(square[i], bundle);
+    }
+  }
+
+  std::vector<double> densityOn(const Settings& grid, const Job& job) override {
+    const SphereGrid cells(grid, Dim);
+    std::vector<double> density(cells.rows * cells.columns);
+    for (std::size_t path = 0; path < paths(); ++path) {
+      if (path % 4096 == 0) job.checkpoint();
+      const double height = Dim == 3 ? unknown(path * Dim + Dim - 1, 0) : 0;
+      for (const double sign : {-1, 1}) {
+        const std::size_t cell =
+            cells.cellOf(sign * unknown(path * Dim, 0), sign * unknown(path * Dim + 1, 0), sign * height);
+        density[cell] += 1;
+      }
+    }
+    for (std::size_t cell = 0; cell < density.size(); ++cell)
+      density[cell] /= 2 * static_cast<double>(paths()) * cells.cellArea(cell / cells.columns);
+    return density;
+  }
+
+  double& unknown(std::size_t row, std::size_t point) override {
+    const std::size_t path = row / Dim;
+    return rodsOf(point, path / Wide::kLanes)[row % Dim].lane(path % Wide::kLanes);
+  }
+
+ private:
+  // The sums of u u, and of |u × u'| and its count.
+  using Sums = std::array<Wide, kComponents + 2>;
+
+  [[nodiscard]] Connector<Dim>& rodsOf(std::size_t member, std::size_t bundle) const {
+    return state_[member * bundles() + bundle];
+  }
+  [[nodiscard]] const MeanField& fieldOf(std::size_t member, std::size_t bundle) const {
+    return fields_[member * stripes_ + bundle % stripes_];
+  }
+
+  RHEOKIN_INLINE static Symmetric<Wide> squareOf(const Connector<Dim>& u) {
+    Symmetric<Wide> square = zeros<kComponents>();
+    addSquare(square, 1.0, u);
+    return square;
+  }
+
+  template <class Value>
+  void run(Connector<Dim>& rods, const double* kappa, const StepBatch<Dim>& batch,
+           const Symmetric<Value>& deviation, const Value& mobility) const {
+    RodStep<Dim, Value> whole;
+    RodStep<Dim, Value> half;
+    Connector<Dim> u = rods;
+    for (std::size_t step = 0; step < batch.steps; step += halves_) {
+      if (step == 0 || batch.gain[step] != batch.gain[step - halves_]) {
+        Gradient<double> present;
+        for (std::size_t i = 0; i < kGradientSize; ++i) present[i] = batch.gain[step] * kappa[i];
+        const Value diffusivity = law_.diffusivity(symmetricPart(present)) * mobility;
+        const Gradient<Value> drift = law_.drift(present, diffusivity, deviation);
+        whole = {drift, diffusivity, batch.dt};
+        if (halves_ == 2) half = {drift, diffusivity, batch.dt / 2};
+      }
+      u = halves_ == 1 ? whole(u, batch.noise[step])
+                       : extrapolatedPath(u, half, whole, batch.noise[step], batch.noise[step + 1]);
+    }
+    rods = u;
+  }
+
+  // A rod's partner in the crowding is the next of its lane and group.
+  [[nodiscard]] Sums sumOver(std::size_t member, std::size_t firstBundle, std::size_t endBundle) const {
+    Symmetric<Wide> squares = zeros<kComponents>();
+    Sums sums = zeros<std::tuple_size_v<Sums>>();
+    for (std::size_t bundle = firstBundle; bundle < endBundle; bundle += stripes_) {
+      const Connector<Dim>& u = rodsOf(member, bundle);
+      addSquare(squares, withoutPadding(1.0, bundle), u);
+      if (!law_.hasTubes || bundle + stripes_ >= bundles()) continue;
+      const Wide cosine = dot(u, rodsOf(member, bundle + stripes_));
+      sums[kComponents] += squareRoot(larger(1.0 - cosine * cosine, 0.0));
+      sums[kComponents + 1] += 1.0;
+    }
+    std::ranges::copy(squares, sums.begin());
+    return sums;
+  }
+
+  // Sums are taken over slabs of a fixed size and then added in order, whatever the number of threads.
+  void findMeanFields(const Job& job) {
+    const std::size_t slabBundles = 256 * stripes_;
+    const std::size_t slabs = ceilDivide(bundles(), slabBundles);
+    const auto sumSlab = [&](std::size_t field, std::size_t slab) {
+      const std::size_t end = std::min(bundles(), (slab + 1) * slabBundles);
+      return sumOver(field / stripes_, slab * slabBundles + field % stripes_, end);
+    };
+    AlignedVector<Sums> later(fields_.size() * (slabs - 1));
+    job.parallelFor(later.size(), operationsPerStep() / 8, [&](std::size_t task) {
+      later[task] = sumSlab(task / (slabs - 1), 1 + task % (slabs - 1));
+    });
+    job.parallelFor(fields_.size(), operationsPerStep() / 8 / static_cast<double>(slabs),
+                    [&](std::size_t field) {
+                      Sums total = sumSlab(field, 0);
+                      for (std::size_t slab = 0; slab + 1 < slabs; ++slab) {
+                        for (std::size_t i = 0; i < total.size(); ++i)
+                          total[i] += later[field * (slabs - 1) + slab][i];
+                      }
+                      fields_[field] = meanFieldOf(total);
+                    });
+  }
+
+  [[nodiscard]] MeanField meanFieldOf(Sums sums) const {
+    // Lanes that are a multiple of the number of groups apart share one.
+    for (Wide& sum : sums) {
+      for (std::size_t lane = replicas(); lane < Wide::kLanes; ++lane)
+        sum.lane(lane % replicas()) += sum.lane(lane);
+      for (std::size_t lane = replicas(); lane < Wide::kLanes; ++lane)
+        sum.lane(lane) = sum.lane(lane % replicas());
+    }
+    MeanField field;
+    const Wide share = 1.0 / (sums[0] + sums[1] + sums[2]);
+    for (std::size_t i = 0; i < kComponents; ++i) field.deviation[i] = share * sums[i];
+    field.deviation = plusIdentity(field.deviation, -law_.isotropicMoment(), Dim);
+    if (!law_.hasTubes) return field;
+    const double isotropicSine = Dim == 3 ? std::numbers::pi / 4 : 2 / std::numbers::pi;
+    const Wide inverseCrowding = isotropicSine * sums[kComponents + 1] / sums[kComponents];
+    field.mobility = inverseCrowding * inverseCrowding;
+    return field;
+  }
+
+  RodLaw law_;
+  RodStart start_;
+  std::size_t halves_;
+  std::size_t stripes_;                // the bundles that hold each group once
+  LargeBuffer<Connector<Dim>> state_;  // members × bundles
+  AlignedVector<MeanField> fields_;    // members × stripes
+};
+
+}  // namespace
+
+std::unique_ptr<Ensemble> makeBrownianRods(const Settings& settings) {
+  const double halves = settings.flag("extrapolatesPaths") ? 2 : 1;
+  const Settings own = settings.with({{"split", halves * settings.number("split", 1, HUGE_VAL)},
+                                      {"stride", halves * settings.number("stride", 1, 4)}});
+  if (settings.count("dim", 2, 3) == 2) return std::make_unique<Rods<2>>(own);
+  return std::make_unique<Rods<3>>(own);
+}
+
+}  // namespace rheokin

@@ -1,0 +1,12 @@
+// The density that the coefficients of fene_operator.hpp stand for.
+#pragma once
+
+#include "spectral/fene_operator.hpp"
+
+namespace rheokin {
+
+// On a SquareGrid, integrated over z. The coefficients include those at rest.
+std::vector<double> feneDensity(const FeneBasis& basis, const Column& coefficients, double b,
+                                double weightExponent, const Settings& grid, const Job& job);
+
+}  // namespace rheokin
