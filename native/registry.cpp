@@ -13,10 +13,12 @@
 #include "composite/giesekus.hpp"
 #include "composite/levels.hpp"
 #include "composite/modes.hpp"
+#include "composite/pooled.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
 #include "rods/jeffery_field.hpp"
 #include "rods/rod_field.hpp"
+#include "rods/rod_law.hpp"
 #include "spectral/potential_flow.hpp"
 #include "spectral/spectral_field.hpp"
 #include "volumes/volume_field.hpp"
@@ -25,10 +27,14 @@ namespace rheokin {
 namespace {
 
 std::unique_ptr<Field> makeSampler(const Settings& settings) {
-  constexpr std::array kMakers = {makeBrownianDumbbells, makeSpringChains,    makeAdaptiveChains,
-                                  makeRodChains,         makeGeometricMotion, makeBrownianRods};
-  const auto make = kMakers[settings.choice("sampler", {"dumbbells", "spring-chains", "adaptive-chains",
-                                                        "rod-chains", "geometric-motion", "rods"})];
+  if (settings.text("sampler") == "rods") {
+    const bool isPooled = RodLaw(settings).hasMeanField() && settings.count("groups", 1, HUGE_VAL) > 1;
+    return isPooled ? makePooled(settings, makeBrownianRods) : makeBrownianRods(settings);
+  }
+  constexpr std::array kMakers = {makeBrownianDumbbells, makeSpringChains, makeAdaptiveChains, makeRodChains,
+                                  makeGeometricMotion};
+  const auto make = kMakers[settings.choice(
+      "sampler", {"dumbbells", "spring-chains", "adaptive-chains", "rod-chains", "geometric-motion"})];
   if (settings.flag("giesekus")) return withGiesekusStress(settings, make(settings));
   return make(settings);
 }

@@ -15,6 +15,8 @@ export interface Rung<Spec> {
   label: string;
   /** The most that the steps' own estimate of their error is believed, if there is a most. */
   stepErrorCap?: number;
+  /** For a method of a known order: what its error is in proportion to. It then takes three rungs to bound one. */
+  errorScale?: number;
 }
 
 export interface Ladder<Spec> {
@@ -46,6 +48,16 @@ function aperiodicSolution<Spec>(
   return { method, measurement, unknowns, error, relativeError: Infinity, converged: null, warnings: [] };
 }
 
+/**
+ * Terms of two orders can cancel, so that two rungs agree by chance. The two rungs before then say how much error
+ * the order leaves in this one.
+ */
+function expectedError(scales: readonly (number | undefined)[], earlierDifference: number): number {
+  const [coarsest, middle, finest] = scales.slice(-3);
+  if (scales.at(-1) === undefined) return 0;
+  return coarsest && middle && finest ? (1.5 * earlierDifference * finest) / (coarsest - middle) : 1;
+}
+
 export async function climb<Spec>(
   ladder: Ladder<Spec>,
   problem: Omit<Problem<MethodType>, 'support'>,
@@ -53,6 +65,8 @@ export async function climb<Spec>(
   let best: Solution<Spec> | undefined;
   let previous: Attempt | Breakdown | undefined;
   let excess: number | undefined;
+  let difference = 1;
+  const scales: Rung<Spec>['errorScale'][] = [];
   const giveUp = (obstacle: string): Solution<Spec> =>
     best ? fallenShort(best, obstacle) : noSolution(ladder.given, obstacle);
 
@@ -61,6 +75,7 @@ export async function climb<Spec>(
     if (typeof rung === 'string')
       return giveUp(previous instanceof Breakdown ? `${previous.message}, and ${rung}` : rung);
     problem.meter.beginPass(rung.label, previous ? 0.5 : 0.25);
+    scales.push(rung.errorScale);
     const earlier = previous;
     const outcome = (previous = await attempt(problem, rung.setup));
     excess = undefined;
@@ -76,13 +91,15 @@ export async function climb<Spec>(
       return aperiodicSolution(rung.method, outcome, earlier);
 
     // The difference is the error of the coarser run. Twice that bounds the finer if it gained a third.
-    const error = 2 * relativeDifference(outcome.measurement, earlier.measurement);
+    const expected = expectedError(scales, difference);
+    difference = relativeDifference(outcome.measurement, earlier.measurement);
+    const error = Math.max(2 * difference, expected);
     const solution = boundedSolution(rung.method, outcome, error, problem.tolerance, rung.stepErrorCap);
     if (solution.converged) return solution;
     const before = best?.relativeError ?? Infinity;
     stalls = before < NEAR_ROUNDING && solution.relativeError > before / 2 ? stalls + 1 : 0;
     best = better(best, solution);
-    excess = solution.relativeError / problem.tolerance;
+    excess = (2 * difference) / problem.tolerance;
   }
   return giveUp('rounding allows no less');
 }

@@ -45,7 +45,7 @@ function gridOf(rods: Rods, cells: number, isPlanar: boolean): { settings: Setti
 
 /** A peak must span a few cells before their error falls at its order. */
 function firstCells(rods: Rods, stages: readonly Stage[]): number {
-  return evenCells(clamp(1.5 * likelyRodDegree(rods, stages, 3), FEWEST_CELLS, LIMITS.volumeCells / 2));
+  return evenCells(clamp(likelyRodDegree(rods, stages, 3), FEWEST_CELLS, LIMITS.volumeCells / 2));
 }
 
 function rungAt(spec: Spec, { support, experiment }: Problem<'finite-volume'>, cells: number): Rung<Spec> {
@@ -57,6 +57,7 @@ function rungAt(spec: Spec, { support, experiment }: Problem<'finite-volume'>, c
     method: { ...spec, cells },
     setup: { settings, stepLimit, steadySolve: 'none' },
     label: `finite-volume, ${cells} cells`,
+    errorScale: cells ** -2,
   };
 }
 
@@ -74,7 +75,7 @@ export const finiteVolume = defineMethod({
   type: 'finite-volume',
   schema,
   summary: 'The Fokker-Planck equation of rods in cells on the circle or the sphere',
-  defaultTolerance: 1e-3,
+  defaultTolerance: 1e-2,
   finestTolerance: 1e-4,
   isSampled: false,
   isOnRequestOnly: true,

@@ -32,6 +32,7 @@ export function likelyRodDegree(rods: Rods, stages: readonly Stage[], digits: nu
   const strain = sum(stages.map(strainOf));
   const ofFlow = Math.max(...stages.map((stage) => degreeInStage(rods, stage, strain, digits)));
   const { dim, U } = rods.law;
-  const ofField = Math.sqrt(2.3 * digits * dim * Math.max(0, U - 2));
+  // A nematic's stress is a small difference, which costs two more digits.
+  const ofField = Math.sqrt(2.3 * (digits + 2) * dim * Math.max(0, U - 2));
   return 0.5 * digits + Math.hypot(ofFlow, ofField, rods.startsIsotropic ? 0 : digits);
 }

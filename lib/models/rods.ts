@@ -59,14 +59,22 @@ export class Rods {
 
   get settings(): Settings {
     const start = Float64Array.from(this.start);
-    return { ...this.law, start, startsDeformed: !this.diffuses, leastStress: this.leastStress(0) };
+    return {
+      ...this.law,
+      start,
+      startsDeformed: !this.diffuses,
+      leastStress: this.#orderedStress * LEAST_ORDERED_STRESS,
+    };
   }
 
-  /** The least scale of the stress in a flow of this rate. */
+  /** The size of the terms of the elastic stress, if they can cancel. */
+  get #orderedStress(): number {
+    return this.mayOrder || (this.law.U > 0 && !this.startsIsotropic) ? Math.abs(this.law.elastic) : 0;
+  }
+
+  /** The least scale of the stress in a flow of this rate. With no flow, an equilibrium has none of its own. */
   leastStress(rate: number): number {
-    const { elastic, viscous } = this.law;
-    const isOrdered = this.mayOrder || (this.law.U > 0 && !this.startsIsotropic);
-    return (isOrdered ? LEAST_ORDERED_STRESS * Math.abs(elastic) : 0) + 1e-4 * viscous * rate;
+    return this.#orderedStress * (rate === 0 ? 1 : LEAST_ORDERED_STRESS) + 1e-4 * this.law.viscous * rate;
   }
 
   /** Of isotropic rods. */
@@ -124,7 +132,7 @@ function orderReading(dim: number): Reading {
 function whyUnsteady(rods: Rods, kappa: Gradient): string | undefined {
   const { dim, U, shape: a } = rods.law;
   if (rods.startsIsotropic && U > dim + 2 && a * strainRate(kappa) === 0)
-    return `Isotropic rods stay so in this flow, but above U = ${dim + 2} that is unstable, and they need initial.type nematic to settle`;
+    return `Isotropic rods stay so in this flow, but above U = ${dim + 2} that is unstable. Only initial.type nematic would settle`;
   return undefined;
 }
 

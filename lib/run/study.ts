@@ -19,6 +19,7 @@ import { startsAtRest, type Setup } from '../models/setup.js';
 import type { KernelOptions } from '../native/kernel.js';
 import { at } from '../numeric.js';
 import type { MethodSpec, Pairing } from './pairing.js';
+import { confirmSteadyState } from './steady-check.js';
 import { readoutOf } from './readout.js';
 
 export type Outcome<Spec = MethodSpec> = ResolvedSolution<Spec>;
@@ -44,30 +45,6 @@ export interface Study {
   solveAlone(task: Task): Promise<Outcome<undefined>>;
 }
 
-/**
- * An average over time or over paths can be steady where the rods are not, and cells cannot test a stability.
- * The default method throws if there is no stable steady state.
- */
-async function confirmSteadyState(
-  usual: Pairing,
-  asked: Pairing,
-  task: Task,
-  experiment: Experiment,
-): Promise<string[]> {
-  const { type } = asked.definition;
-  if (experiment.goal !== 'steady' || type === usual.definition.type || type === 'closure') return [];
-  const problem = {
-    ...task,
-    tolerance: 1e-2,
-    experiment: { ...experiment, density: undefined },
-    support: usual.support(),
-  };
-  const { converged } = await usual.definition.solve(usual.spec, problem);
-  return converged
-    ? []
-    : ['It could not be confirmed that the rods have a stable steady state in this flow.'];
-}
-
 function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]: readonly Pairing[]): Study {
   const refuseSolvent = (): never => {
     throw new InputError(
@@ -82,7 +59,6 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
   const { rods, dim } = model;
   if (given.distribution)
     experiment.density = { cells: given.distribution, dim, isOfDirections: rods !== undefined };
-  const mayNotSettle = rods && (rods.mayOrder || rods.orbitsIn(at(experiment.stages, 0).kappa));
   return {
     timing,
     flowDefaults: {},
@@ -96,7 +72,10 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
       }
       if (experiment.density && definition.type === 'mlmc')
         throw unexpected('distribution', 'none from method mlmc', given.distribution, 'Use method brownian');
-      const doubts = mayNotSettle && usual ? await confirmSteadyState(usual, pairing, task, experiment) : [];
+      const isChecked = experiment.goal !== 'steady' || ['spectral', 'closure'].includes(definition.type);
+      const doubts = isChecked
+        ? []
+        : await confirmSteadyState(model, at(experiment.stages, 0).kappa, usual, task);
       const solution = await definition.solve(spec, { ...task, experiment, support: pairing.support() });
       const { measurement, warnings } = solution;
       if (!measurement) return solution;
@@ -122,7 +101,12 @@ function pilotExperiment(model: Model, { stages }: ResolvedExperiment): Experime
   });
 }
 
-function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing & Setup): Study {
+function resolvedStudy(
+  model: Model,
+  flow: ResolvedFlow,
+  given: Timing & Setup,
+  [usual]: readonly Pairing[],
+): Study {
   const { initial, observe = [] } = given;
   if (!startsAtRest(given) && !model.rods)
     throw unexpected('initial.type', 'equilibrium in a resolved flow', initial?.type);
@@ -153,6 +137,10 @@ function resolvedStudy(model: Model, flow: ResolvedFlow, given: Timing & Setup):
       const request = { support, dim: model.dim, tolerance: undefined, options: coupling.options };
       const { experiment } = coupling;
       const { time } = experiment.knobs;
+      // Only a channel has an endless stage: some of its material stays at that rate.
+      const { kappa, duration } = at(experiment.stages, 0);
+      if (duration === Infinity && definition.type !== 'closure')
+        await confirmSteadyState(model, kappa, usual, task);
       return refineResolvedFlow({
         ...coupling,
         ladder: await definition.fieldLadder(spec, {
@@ -176,5 +164,7 @@ export function studyOf(
   timing: Timing & Setup,
   usable: readonly Pairing[],
 ): Study {
-  return 'plan' in flow ? resolvedStudy(model, flow, timing) : rheometerStudy(model, flow, timing, usable);
+  return 'plan' in flow
+    ? resolvedStudy(model, flow, timing, usable)
+    : rheometerStudy(model, flow, timing, usable);
 }

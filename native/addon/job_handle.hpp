@@ -62,7 +62,7 @@ class JobHandle : public Napi::ObjectWrap<Handle> {
       const std::unique_ptr<Shared, decltype(release)> lease(shared.get(), release);
       work(shared->subject, job);
       const Report& report = shared->subject.report;
-      const Report summary = {{}, report.error, report.steps, report.rejectedMoves};
+      const Report summary = {{}, report.error, report.steps, report.rejectedMoves, report.growthRate};
       return [summary](Napi::Env env) { return toObject(env, summary); };
     });
   }

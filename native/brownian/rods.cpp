@@ -78,27 +78,10 @@ class Rods : public Ensemble {
   }
 
   Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) override {
-    const WeakIncrements increments(leg.dt);
-    const std::uint64_t stride = leg.stride / halves_;
-    StepBatch<Dim> batch;
-    batch.dt = leg.dt * static_cast<double>(leg.stride);
-    for (std::uint64_t node = leg.first; node < leg.end; node += batch.steps * stride) {
-      job.checkpoint();
-      batch.steps = std::min<std::uint64_t>(batch.kMostSteps, (leg.end - node) / stride);
-      for (std::size_t step = 0; step < batch.steps; ++step)
-        batch.gain[step] = leg.gainAt(node + step * stride);
-      for (std::size_t bundle = tile.firstBundle; bundle < tile.endBundle; ++bundle) {
-        drawBoundedNoise(batch, {leg.firstWord + node, stride}, seed(), bundle, increments);
-        for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
-          const double* kappa = gradientOf(member, leg.drive);
-          if (law_.hasMeanField()) {
-            const MeanField& field = fieldOf(member, bundle);
-            run(rodsOf(member, bundle), kappa, batch, field.deviation, field.mobility);
-          } else {
-            run(rodsOf(member, bundle), kappa, batch, Symmetric<double>{}, 1.0);
-          }
-        }
-      }
+    if (law_.hasMeanField() && replicas() > 1) {
+      marchWith<Wide>(leg, tile, job);
+    } else {
+      marchWith<double>(leg, tile, job);
     }
     return 0.0;
   }
@@ -161,23 +144,69 @@ class Rods : public Ensemble {
     return square;
   }
 
+  // A whole step, and half of one.
   template <class Value>
-  void run(Connector<Dim>& rods, const double* kappa, const StepBatch<Dim>& batch,
-           const Symmetric<Value>& deviation, const Value& mobility) const {
-    RodStep<Dim, Value> whole;
-    RodStep<Dim, Value> half;
-    Connector<Dim> u = rods;
-    for (std::size_t step = 0; step < batch.steps; step += halves_) {
-      if (step == 0 || batch.gain[step] != batch.gain[step - halves_]) {
-        Gradient<double> present;
-        for (std::size_t i = 0; i < kGradientSize; ++i) present[i] = batch.gain[step] * kappa[i];
-        const Value diffusivity = law_.diffusivity(symmetricPart(present)) * mobility;
-        const Gradient<Value> drift = law_.drift(present, diffusivity, deviation);
-        whole = {drift, diffusivity, batch.dt};
-        if (halves_ == 2) half = {drift, diffusivity, batch.dt / 2};
+  using Plan = std::array<RodStep<Dim, Value>, 2>;
+
+  // `Value` is double where all lanes feel the same field.
+  template <class Value>
+  [[nodiscard]] Plan<Value> planOf(const Leg& leg, std::uint64_t node, std::size_t member,
+                                   std::size_t stripe) const {
+    Gradient<double> kappa;
+    const double gain = leg.gainAt(node);
+    for (std::size_t i = 0; i < kGradientSize; ++i) kappa[i] = gain * gradientOf(member, leg.drive)[i];
+    Value diffusivity = law_.diffusivity(symmetricPart(kappa));
+    Symmetric<Value> deviation;
+    deviation.fill(0.0);
+    if (law_.hasMeanField()) {
+      const auto valueOf = [](const Wide& lanes) {
+        return gatherLanes<Value>([&](std::size_t lane) { return splitLanes(lanes)[lane]; });
+      };
+      std::ranges::transform(fieldOf(member, stripe).deviation, deviation.begin(), valueOf);
+      diffusivity = diffusivity * valueOf(fieldOf(member, stripe).mobility);
+    }
+    const Gradient<Value> drift = law_.drift(kappa, diffusivity, deviation);
+    const double dt = leg.dt * static_cast<double>(leg.stride);
+    return {{{drift, diffusivity, dt}, {drift, diffusivity, dt / 2}}};
+  }
+
+  template <class Value>
+  void marchWith(const Leg& leg, const Tile& tile, const Job& job) {
+    const WeakIncrements increments(leg.dt);
+    const std::uint64_t stride = leg.stride / halves_;
+    const std::size_t stripes = std::is_same_v<Value, Wide> ? stripes_ : 1;
+    AlignedVector<Plan<Value>>
+        plans;  // members × stripes × steps, or one for all the steps of a constant flow
+    StepBatch<Dim> batch;
+    for (std::uint64_t node = leg.first; node < leg.end; node += batch.steps * stride) {
+      job.checkpoint();
+      batch.steps = std::min<std::uint64_t>(batch.kMostSteps, (leg.end - node) / stride);
+      const std::size_t distinct = leg.drive.omega == 0 ? 1 : batch.steps / halves_;
+      plans.clear();
+      for (std::size_t field = tile.firstMember * stripes; field < tile.endMember * stripes; ++field) {
+        for (std::size_t step = 0; step < distinct; ++step)
+          plans.push_back(planOf<Value>(leg, node + step * leg.stride, field / stripes, field % stripes));
       }
-      u = halves_ == 1 ? whole(u, batch.noise[step])
-                       : extrapolatedPath(u, half, whole, batch.noise[step], batch.noise[step + 1]);
+      for (std::size_t bundle = tile.firstBundle; bundle < tile.endBundle; ++bundle) {
+        drawBoundedNoise(batch, {leg.firstWord + node, stride}, seed(), bundle, increments);
+        for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
+          const std::size_t field = (member - tile.firstMember) * stripes + (bundle & (stripes - 1));
+          run(rodsOf(member, bundle), batch, &plans[field * distinct], distinct > 1 ? 1 : 0);
+        }
+      }
+    }
+  }
+
+  template <class Value>
+  void run(Connector<Dim>& rods, const StepBatch<Dim>& batch, const Plan<Value>* plan,
+           std::size_t planStride) const {
+    Connector<Dim> u = rods;
+    if (halves_ == 1) {
+      for (std::size_t step = 0; step < batch.steps; ++step, plan += planStride)
+        u = (*plan)[0](u, batch.noise[step]);
+    } else {
+      for (std::size_t step = 0; step < batch.steps; step += 2, plan += planStride)
+        u = extrapolatedPath(u, (*plan)[1], (*plan)[0], batch.noise[step], batch.noise[step + 1]);
     }
     rods = u;
   }

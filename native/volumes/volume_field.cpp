@@ -60,7 +60,9 @@ class CellMarch {
         cells_(cells),
         drive_(drive),
         point_(point),
-        mobility_(mobility()) {}
+        mobility_(mobility()) {
+    checkStepLimit(drive.duration / longestStep(), drive);
+  }
 
   [[nodiscard]] double stepsTaken() const { return stepsTaken_; }
 
@@ -70,7 +72,7 @@ class CellMarch {
       job.checkpoint();
       checkStepLimit(stepsTaken_++ + left, drive_);
       const double dt = (end - time_) / left;
-      step(dt);
+      step(dt, left == 1);
       time_ = left == 1 ? end : time_ + dt;
     }
   }
@@ -90,22 +92,23 @@ class CellMarch {
     return kCourant * mesh_.grid().spacing / (speed + law_.decayOf(2) * diffusivity + drive_.omega + 1e-300);
   }
 
-  // The coefficients belong to the middle of the step. The equation of the moments predicts the mean field
-  // there, and the tubes are extrapolated from the step before.
-  void step(double dt) {
+  // Strang's splitting, with the halves of diffusion of consecutive steps joined unless the tubes need the
+  // state between them. The tubes' coefficient is extrapolated to the middle of the step. The equation of the
+  // moments predicts the mean field in the middle of the transport.
+  void step(double dt, bool isLast) {
     const Gradient<double> kappa = gradient(time_ + dt / 2);
     const double diffusivity = (mobility_ + dt / 2 * mobilityRate_) * law_.diffusivity(symmetricPart(kappa));
+    steps_.diffuse(cells_, owedDiffusion_ + diffusivity * dt / 2);
     Symmetric<double> deviation{};
     if (law_.potential > 0) {
       const CellMoments moments(mesh_, cells_);
       deviation = moments.deviation();
-      const auto rate =
-          law_.momentRate(law_.drift(kappa, diffusivity, deviation), diffusivity, deviation, moments);
+      const auto rate = law_.momentRate(law_.drift(kappa, diffusivity, deviation), 0.0, deviation, moments);
       deviation = combination(1.0, deviation, dt / 2, rate);
     }
-    steps_.diffuse(cells_, diffusivity * dt / 2);
     steps_.transport(cells_, tensorFromRows(law_.drift(kappa, diffusivity, deviation)), dt);
-    steps_.diffuse(cells_, diffusivity * dt / 2);
+    owedDiffusion_ = diffusivity * dt / 2;
+    if (isLast || law_.hasTubes) steps_.diffuse(cells_, std::exchange(owedDiffusion_, 0));
     const double before = std::exchange(mobility_, mobility());
     if (!std::isfinite(mobility_)) throwDiverged(time_);
     // A step between two outputs that differ by rounding says nothing of the rate.
@@ -120,6 +123,7 @@ class CellMarch {
   std::size_t point_;
   double mobility_;  // 1 / crowding²
   double mobilityRate_ = 0;
+  double owedDiffusion_ = 0;
   double time_ = 0;
   double stepsTaken_ = 0;
 };

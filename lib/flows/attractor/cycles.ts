@@ -25,7 +25,7 @@ const SAME_POINT = 100;
 /** A slowly damped oscillation drifts little, but not little beside its own size. */
 const MOST_DRIFT_PER_SWING = 1e-4;
 /** Aperiodic motion shows so many peaks, returns no nearer than this share of its swing, and does not tighten. */
-const APERIODIC = { peaks: 200, gap: 0.02, tightening: 0.7 };
+const APERIODIC = { peaks: 120, gap: 0.02, tightening: 0.7 };
 
 function nearest(peaks: readonly Peak[], time: number): Peak {
   return peaks.reduce((best, peak) =>
@@ -50,7 +50,7 @@ export function cycleOf(
   const latest = peaks
     .filter(({ time }) => time > match.time)
     .reduce((a, b) => (b.height > a.height ? b : a));
-  const cycles = Math.max(2, Math.ceil(latest.time / 4 / rough));
+  const cycles = Math.ceil(latest.time / 4 / rough);
   if (at(peaks, 0).time > latest.time - (cycles + 0.99) * rough) return undefined;
 
   const periodBefore = (peak: Peak): number => peak.time - nearest(peaks, peak.time - rough).time;

@@ -70,7 +70,7 @@ class Attractor {
     const motion = `The motion is ${measurement.regime ?? ''}${detail}`;
     throw new Breakdown(
       'unsteady',
-      `no steady state exists for this start. ${motion}. Ask for "periodic", or give an end time`,
+      `no steady state exists for this start. ${motion}. Give an end time, or in a homogeneous flow ask for "periodic"`,
     );
   }
 
@@ -93,7 +93,7 @@ class Attractor {
     const time = outputTimes(samples, period);
     const outputPhases =
       typeof samples === 'number' ? linspace(0, 1, samples) : time.map((value) => value / period);
-    const doublings = Math.max(0, Math.ceil(Math.log2(period / watch.spacing / FEWEST_NODES)));
+    const doublings = Math.max(0, Math.ceil(Math.log2((4 * period) / watch.spacing / FEWEST_NODES)));
     const nodePhases = linspace(0, 1, FEWEST_NODES * 2 ** doublings + 1);
     const { times: phases, outputs } = mergeTimes(outputPhases, nodePhases);
     const trace = await watch.observe(

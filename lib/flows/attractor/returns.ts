@@ -7,7 +7,6 @@ import { at } from '../../numeric.js';
 const MIXTURE = [1, 0.5, 0.25].map((weight, i) => ({ observable: observableOf(1, 3 + i), weight }));
 /** The samples on each side of a peak through which it is interpolated. */
 const REACH = 6;
-const NODES = Array.from({ length: 2 * REACH + 1 }, (_, i) => i - REACH);
 /** Only peaks this near the top of the range count, since those in a flat trough come and go with rounding. */
 const PROMINENCE = 0.3;
 
@@ -18,45 +17,61 @@ export interface Peak {
   state: number[];
 }
 
-/** The coefficients, from the constant up, of the polynomial that is 1 at each node and 0 at the others. */
-const CARDINALS = NODES.map((node) =>
-  NODES.filter((other) => other !== node).reduce(
-    (product, other) =>
-      [...product, 0].map((value, i) => ((product[i - 1] ?? 0) - other * value) / (node - other)),
-    [1],
-  ),
-);
+interface Sample {
+  height: number;
+  state: Float64Array;
+}
+
+/** For the nodes from -reach to reach: the coefficients of the polynomial that is 1 at each and 0 at the others. */
+function cardinalsOf(reach: number): number[][] {
+  const nodes = Array.from({ length: 2 * reach + 1 }, (_, i) => i - reach);
+  const timesRoot = (product: number[], node: number, root: number): number[] =>
+    [...product, 0].map((value, i) => ((product[i - 1] ?? 0) - root * value) / (node - root));
+  return nodes.map((node) =>
+    nodes.filter((other) => other !== node).reduce((product, other) => timesRoot(product, node, other), [1]),
+  );
+}
+
+const CARDINALS = { whole: cardinalsOf(REACH), shorter: cardinalsOf(REACH - 1) };
 
 function valueAt(polynomial: readonly number[], x: number): number {
   return polynomial.reduceRight((total, coefficient) => total * x + coefficient, 0);
 }
 
-/** Where the polynomial through the heights peaks, within a sample of the middle one. */
-function summitOf(heights: readonly number[]): number {
-  const middle = at(heights, REACH);
-  const slope = NODES.slice(1).map((_, power) =>
-    CARDINALS.reduce(
-      (total, cardinal, i) => total + (power + 1) * at(cardinal, power + 1) * (at(heights, i) - middle),
-      0,
-    ),
-  );
+/** The peak of the polynomial through the samples. Its time is in spacings from the middle one. */
+function summitOf(samples: readonly Sample[], cardinals: readonly number[][]): Peak {
+  const interpolate = (weights: readonly number[], valueOf: (sample: Sample) => number): number =>
+    samples.reduce((total, sample, i) => total + at(weights, i) * valueOf(sample), 0);
+  const middle = at(samples, (samples.length - 1) / 2).height;
+  const slope = samples.slice(1).map((_, power) => {
+    const weights = cardinals.map((cardinal) => (power + 1) * at(cardinal, power + 1));
+    return interpolate(weights, ({ height }) => height - middle);
+  });
   let [low, high] = [-1, 1];
   while (high - low > 1e-14) {
     if (valueAt(slope, (low + high) / 2) > 0) low = (low + high) / 2;
     else high = (low + high) / 2;
   }
-  return low;
+  const weights = cardinals.map((cardinal) => valueAt(cardinal, low));
+  const state = Array.from(at(samples, 0).state, (_, i) =>
+    interpolate(weights, (sample) => at(sample.state, i)),
+  );
+  return { time: low, height: interpolate(weights, ({ height }) => height), state };
 }
 
 export class Returns {
   readonly #peaks: Peak[] = [];
   readonly #troughs: { time: number; height: number }[] = [];
   /** The latest samples, as far back as an interpolation reaches. */
-  #recent: { height: number; state: Float64Array }[] = [];
+  #recent: Sample[] = [];
+  #spacing = NaN;
 
-  /** Takes the samples that follow those before, the last of them at the time `end`. */
-  add(trace: Trace, end: number, spacing: number): void {
-    const samples = this.#recent;
+  /**
+   * Takes the samples that follow those before, the last of them at the time `end`.
+   * @returns The state at their highest peak, by two interpolations, if they have one.
+   */
+  add(trace: Trace, end: number, spacing: number): [number[], number[]] | undefined {
+    const samples = spacing === this.#spacing ? this.#recent : [];
     let lowest = Infinity;
     for (let row = 0; row < trace.length; row++) {
       const state = trace.slice(row, row + 1);
@@ -66,23 +81,19 @@ export class Returns {
       samples.push({ height, state });
     }
     this.#troughs.push({ time: end, height: lowest });
+
+    let highest: { peak: Peak; around: Sample[] } | undefined;
     for (let middle = REACH; middle + REACH < samples.length; middle++) {
       const { height } = at(samples, middle);
       if (!(height > at(samples, middle - 1).height && height >= at(samples, middle + 1).height)) continue;
       const around = samples.slice(middle - REACH, middle + REACH + 1);
-      const offset = summitOf(around.map((sample) => sample.height));
-      const weights = CARDINALS.map((cardinal) => valueAt(cardinal, offset));
-      const interpolate = (valueOf: (sample: (typeof around)[number]) => number): number =>
-        around.reduce((total, sample, i) => total + at(weights, i) * valueOf(sample), 0);
-      this.#peaks.push({
-        time: end + (middle + offset + 1 - samples.length) * spacing,
-        height: interpolate((sample) => sample.height),
-        state: Array.from({ length: trace.observables }, (_, i) =>
-          interpolate((sample) => at(sample.state, i)),
-        ),
-      });
+      const peak = summitOf(around, CARDINALS.whole);
+      this.#peaks.push({ ...peak, time: end + (middle + peak.time + 1 - samples.length) * spacing });
+      if (peak.height > (highest?.peak.height ?? -Infinity)) highest = { peak, around };
     }
     this.#recent = samples.slice(-2 * REACH);
+    this.#spacing = spacing;
+    return highest && [highest.peak.state, summitOf(highest.around.slice(1, -1), CARDINALS.shorter).state];
   }
 
   /** The prominent peaks since a time, and the range of the heights. */

@@ -15,8 +15,10 @@ export type Fate =
   | ({ kind: 'cycle' } & Cycle)
   | { kind: 'aperiodic' };
 
-/** No rod turns faster than the flow, so samples this far apart in strain resolve any motion. */
+/** No rod turns faster than the flow, so samples this far apart in strain miss no cycle. */
 const SAMPLE_STRAIN = 0.125;
+/** They are brought so many times closer, at most, where a mean field makes part of the cycle sudden. */
+const MOST_SUBDIVISION = 64;
 const FEWEST_SAMPLES = 32;
 /** Each window lasts for this share of all before it. */
 const WINDOW_SHARE = 0.3;
@@ -29,11 +31,12 @@ const ON_ROOT = 1e-6;
 const PATIENT_STRAIN = 100;
 
 export class Watch {
-  /** The time between samples. */
+  /** The longest time between samples. */
   readonly spacing: number;
   elapsed = 0;
   readonly #rate: number;
   readonly #returns = new Returns();
+  #subdivision = 1;
   #scales = [1, 1];
   #lastRootDistance = -1;
 
@@ -60,7 +63,7 @@ export class Watch {
     const first = Math.min(this.rods.slowestTime(this.stage.kappa), FEWEST_SAMPLES * this.spacing);
     for (let window = 0; this.elapsed * this.#rate <= MOST_STRAIN && window < 100; window++) {
       const wanted = Math.max(first, WINDOW_SHARE * this.elapsed);
-      const spacing = Math.min(wanted / FEWEST_SAMPLES, this.spacing);
+      const spacing = Math.min(wanted / FEWEST_SAMPLES, this.spacing) / this.#subdivision;
       const times = Float64Array.from({ length: Math.round(wanted / spacing) }, (_, i) => (i + 1) * spacing);
       const trace = await this.observe(times.length * spacing, times, [
         1 - 0.9 ** window,
@@ -68,8 +71,9 @@ export class Watch {
       ]);
       // The steps' errors die away with the start.
       this.rheometer.takeSolverError();
-      if (spacing === this.spacing) this.#returns.add(trace, this.elapsed, spacing);
-      const fate = (await this.#restOf(trace)) ?? this.#motion();
+      const isLong = wanted >= FEWEST_SAMPLES * this.spacing;
+      const estimates = isLong ? this.#returns.add(trace, this.elapsed, spacing) : undefined;
+      const fate = (await this.#restOf(trace)) ?? this.#motion(estimates);
       if (fate) return fate;
     }
     throw new Breakdown('tooCostly', `the orientation had not settled by time ${roughly(this.elapsed)}`);
@@ -123,11 +127,14 @@ export class Watch {
     return { kind: 'steady', trace: end, remainder };
   }
 
-  #motion(): Fate | undefined {
+  /** @param estimates Two interpolations of a recent peak. */
+  #motion(estimates: [number[], number[]] | undefined): Fate | undefined {
     const recent = this.#returns.since(this.elapsed / 3);
     // Rounding and the steps' errors make peaks of their own around a steady state.
     if (!(recent.swing > 100 * ON_ROOT) && this.rods.diffuses) return undefined;
     const cycle = cycleOf(recent, this.#distance, this.targets.cycle);
+    if (estimates && this.#distance(...estimates) > this.targets.cycle / 2)
+      this.#subdivision = Math.min(2 * this.#subdivision, MOST_SUBDIVISION);
     if (cycle) return { kind: 'cycle', ...cycle };
     return isAperiodic(recent, this.#distance) ? { kind: 'aperiodic' } : undefined;
   }

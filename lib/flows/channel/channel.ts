@@ -2,10 +2,11 @@
 import { COMPONENTS, GRADIENT_SIZE } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
-import { at, difference } from '../../numeric.js';
+import { at, difference, largestMagnitude } from '../../numeric.js';
 import { STRESS } from '../flow.js';
 import type { Fluid } from '../resolved/parameters.js';
 import type { Material } from '../resolved/resolved-flow.js';
+import { MirroredFibres } from './mirrored.js';
 import type { Modes } from './modes.js';
 
 export interface Driving {
@@ -18,6 +19,8 @@ export interface Driving {
 export class Channel {
   /** The coefficients of the velocity's modes. */
   velocity: Float64Array;
+  /** On the way to the steady state of fibres that ignore the rate. */
+  mirrored: MirroredFibres | undefined;
   readonly #kappa: Float64Array;
   /** The last step: its length, and what the velocity, its time integral and the polymer's load did in it. */
   #last: { dt: number; velocityChange: Float64Array; meanVelocity: Float64Array; loadChange: Float64Array };
@@ -110,8 +113,10 @@ export class Channel {
   }
 
   /** Sets the velocity of a Newtonian fluid with the zero-shear viscosity, from which `relax` starts. */
-  guessSteadyState(): void {
+  guessSteadyState(ignoresRate: boolean): void {
     this.velocity = this.#creepingVelocity(this.fluid.solventViscosity + this.fluid.polymerViscosity);
+    if (ignoresRate && largestMagnitude(this.ratesOf(this.velocity)) > 0)
+      this.mirrored = new MirroredFibres();
   }
 
   /**
@@ -136,24 +141,35 @@ export class Channel {
     return this.modes.inertia.map((_, k) => this.#push(k) / viscosity);
   }
 
+  /** The shear rate at each material point. */
+  ratesOf(velocity: Float64Array): Float64Array {
+    const { slopes, weights } = this.modes;
+    const [lower, upper] = this.driving.walls;
+    return weights.entries.map((_, point) => upper - lower + slopes.rowTimes(point, velocity));
+  }
+
+  #writeRates(kappa: Float64Array, rates: Float64Array, dt: number): Float64Array {
+    const { Wi } = this.fluid;
+    rates.forEach((rate, point) => {
+      // An impulsive start may pass the limit on rates in a step that is too short to strain much.
+      const isSane = Wi * Math.abs(rate) <= LIMITS.rate || Math.abs(rate) * dt <= 1;
+      if (!isSane)
+        throw new Breakdown('diverged', `the shear rate blew up at point ${point} of ${rates.length}`);
+      kappa[point * GRADIENT_SIZE + 1] = Wi * (this.mirrored ? 1 : rate);
+    });
+    return kappa;
+  }
+
   /** Shears the material with the given velocity, and takes up the load that results. */
   async #shear(velocity: Float64Array, dt: number): Promise<void> {
     const { Wi, modulus } = this.fluid;
     const { slopes, weights } = this.modes;
-    const [lower, upper] = this.driving.walls;
     try {
-      for (let point = 0; point < weights.columns; point++) {
-        const rate = Wi * (upper - lower + slopes.rowTimes(point, velocity));
-        // An impulsive start may pass the limit on rates in a step that is too short to strain much.
-        const isSane = Math.abs(rate) <= LIMITS.rate || (Math.abs(rate) * dt) / Wi <= 1;
-        if (!isSane)
-          throw new Breakdown('diverged', `the shear rate blew up at point ${point} of ${weights.columns}`);
-        this.#kappa[point * GRADIENT_SIZE + 1] = rate;
-        if (this.#finalKappa)
-          this.#finalKappa[point * GRADIENT_SIZE + 1] =
-            Wi * (upper - lower + slopes.rowTimes(point, this.velocity));
-      }
-      await this.material.advance(this.#kappa, dt / Wi, this.#finalKappa);
+      const rates = this.ratesOf(velocity);
+      const finalKappa =
+        this.#finalKappa && this.#writeRates(this.#finalKappa, this.ratesOf(this.velocity), dt);
+      await this.material.advance(this.#writeRates(this.#kappa, rates, dt), dt / Wi, finalKappa);
+      this.mirrored?.spread(this.material.tensors, rates);
     } catch (error) {
       if (error instanceof Breakdown)
         error.message = `after time ${Number(this.#time.toPrecision(4))}, ${error.message}`;

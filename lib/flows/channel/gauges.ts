@@ -43,10 +43,18 @@ export class Gauges {
       const line = lower + (upper - lower) * at(this.stations, station);
       values[1 + station] = line + modes.shapesAtStations.rowTimes(station, velocity);
     }
+    const { mirrored } = channel;
+    const rates = mirrored && channel.ratesOf(velocity);
     this.#readings.forEach((reading, index) => {
       for (let place = 0; place < places; place++) {
         const matrix = place === 0 ? modes.weights : modes.interpolation;
         const valueOf = (observable: number): number => {
+          if (rates && place > 0)
+            return mirrored.valueAt(
+              matrix.rowTimes(place - 1, rates),
+              tensorOf(observable),
+              observable % COMPONENTS.length,
+            );
           const tensor = at(material.tensors, tensorOf(observable));
           return matrix.rowTimes(
             Math.max(place - 1, 0),

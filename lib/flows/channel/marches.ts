@@ -82,7 +82,7 @@ export async function relaxToSteady(
 ): Promise<Survey> {
   const averaged = isSampled ? Math.ceil(steps / 2) : 1;
   const average = gauges.readAtEnd(channel).fill(0);
-  channel.guessSteadyState();
+  channel.guessSteadyState(gauges.model.rods?.law.diffusivity === 0);
   for (let step = 1; step <= steps; step++) {
     await channel.relax(dt);
     if (step % REPORT_EVERY === 0) onStep(step / steps);

@@ -36,6 +36,9 @@ const COST = { step: 1.3e-6, setUp: 3e-5, exponent: 1.15, trial: 600 };
 const STEADIER =
   'Lower flow.dt, flow.Wi or flow.Re, raise flow.refine or flow.solventFraction, or refine the method';
 
+const STILL_FIBRES =
+  'Fibres take for ever to turn where the flow hardly strains them. Give an end time, or model.diffusivity';
+
 export class PlaneExperiment implements ResolvedExperiment {
   readonly timing: Timing;
   readonly stages: ResolvedExperiment['stages'];
@@ -63,6 +66,7 @@ export class PlaneExperiment implements ResolvedExperiment {
     this.#schedule = planSchedule(given);
     this.firstSpaceLevel = domain.firstLevel;
     this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
+    if (model.rods?.law.diffusivity === 0 && given.time === 'steady') this.steadier = STILL_FIBRES;
     this.timing = this.#schedule.timing;
     this.#stepping = new Stepping(this.#schedule, fluid, hasPolymer, {
       fixed: spec.dt,

@@ -43,7 +43,7 @@ async function solveFixed(method: Resolved, problem: Problem<'brownian'>): Promi
   const kind = kindOf(problem.support);
   const solution = sampledSolution(method, kind, outcome);
   solution.warnings.push(
-    `With paths and dt fixed, \`error\` covers sampling but not the bias of the time step${kind.interacts ? ', nor that of a mean field of finitely many rods' : ''}.`,
+    'With paths and dt fixed, `error` covers sampling but not the bias of the time step.',
   );
   return solution;
 }

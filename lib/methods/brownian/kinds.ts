@@ -21,7 +21,7 @@ export interface PathKind extends Pick<
   ChainSupport,
   'usualStep' | 'longestTime' | 'startsStretched' | 'links'
 > {
-  /** Whether the paths of a group feel one another, which biases a small group. */
+  /** Whether the paths feel one another through a mean field. */
   interacts: boolean;
   /** Whether a twin at rest has a known mean. */
   hasTwin: boolean;

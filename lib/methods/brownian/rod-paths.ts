@@ -62,13 +62,13 @@ export function rodPaths(rods: Rods): PathKind {
       kernel: isPair(options) ? 'richardson' : 'brownian',
       sampler: 'rods',
       seed: options.seed,
-      giesekus: false,
       extrapolatesPaths: schemeOf(options) === 'richardson-paths',
       atRest: Float64Array.from(
         options.controlVariate ? [...isotropic(0, dim), ...isotropic(1 / dim, dim)] : [],
       ),
     }),
-    stepCost: (options) => (schemeOf(options) === 'euler-maruyama' ? 1 : 3) * (rods.hasMeanField ? 2 : 1),
-    bytesPerPath: (options) => Float64Array.BYTES_PER_ELEMENT * dim * (isPair(options) ? 2 : 1),
+    stepCost: (options) => (schemeOf(options) === 'richardson-paths' ? 3 : 1),
+    bytesPerPath: (options) =>
+      Float64Array.BYTES_PER_ELEMENT * dim * (isPair(options) ? 2 : 1) * (rods.hasMeanField ? 1.25 : 1),
   };
 }

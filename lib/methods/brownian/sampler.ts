@@ -11,8 +11,8 @@ import { DIFFERENCE_STEPS, type Options } from './options.js';
 import type { Resolved } from './schema.js';
 
 export const STANDARD_ERRORS = 3;
-const FEWEST_RELIABLE_PATHS = 100;
-/** The independent groups into which paths that feel one another are divided. */
+const FEWEST_RELIABLE_PATHS = { independent: 100, interacting: 10_000 };
+/** The separate groups whose scatter gives the standard error of paths that feel one another. */
 const MEAN_FIELDS = 32;
 
 export function ensembleSettings(kind: PathKind, method: Resolved): Settings {
@@ -32,9 +32,13 @@ export function groupCount(observations: number): number {
   return observations > 2000 ? 32 : 256;
 }
 
-function groupWeights(paths: number, wanted: number): Float64Array {
-  const groups = Math.min(wanted, 2 ** Math.floor(Math.log2(paths)));
+function groupWeights(paths: number, observations: number): Float64Array {
+  const groups = Math.min(groupCount(observations), 2 ** Math.floor(Math.log2(paths)));
   return Float64Array.from({ length: groups }, (_, group) => Math.ceil((paths - group) / groups) / paths);
+}
+
+function evenWeights(groups: number): Float64Array {
+  return new Float64Array(groups).fill(1 / groups);
 }
 
 /** @param fine If given, the same paths are run again with twice the step. */
@@ -45,9 +49,9 @@ export function sample(
   fine?: Measurement,
 ): Promise<Attempt | Breakdown> {
   const kind = kindOf(problem.support);
-  // A mean field of n paths has a bias of 1 / n. The coarse run has half as many in each, and so measures that too.
-  const groups = kind.interacts ? MEAN_FIELDS * (fine ? 2 : 1) : groupCount(problem.experiment.observations);
-  const weights = groupWeights(method.paths, groups);
+  const weights = kind.interacts
+    ? evenWeights(Math.min(MEAN_FIELDS, 2 ** Math.floor(Math.log2(method.paths))))
+    : groupWeights(method.paths, problem.experiment.observations);
   const settings = {
     ...ensembleSettings(kind, method),
     stride: fine ? 2 : 1,
@@ -121,7 +125,7 @@ export function sampledSolution(
   ];
   if ((method.differenceSteps ?? 0) > Math.max(DIFFERENCE_STEPS, steps / 2))
     warnings.push(`method.differenceSteps was cut to at most half of the ${steps} steps.`);
-  if (method.paths < FEWEST_RELIABLE_PATHS) {
+  if (method.paths < FEWEST_RELIABLE_PATHS[kind.interacts ? 'interacting' : 'independent']) {
     warnings.unshift(
       `With only ${method.paths} paths the standard errors are themselves uncertain, and so is \`error\`.`,
     );

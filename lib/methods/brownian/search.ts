@@ -22,7 +22,7 @@ import {
 import type { Resolved, Spec } from './schema.js';
 
 /** A pilot has fewer paths where the most would cost more than so many steps of a dumbbell. */
-const PILOT = { most: 4096, least: 256, work: 2e8 };
+const PILOT = { most: 4096, least: 256, interacting: 32_768, work: 2e8 };
 /** The most steps of a dumbbell in one run, which is a minute or two of one core. A chain has no other method. */
 const RUN_WORK = { dumbbell: 2e10, chain: 1e11 };
 /** The shares of the tolerance that sampling and bias aim at. The rest is room for their own noise. */
@@ -90,7 +90,9 @@ class Search {
     const { dt = usual.dt, stepStrain = spec.dt === undefined ? usual.stepStrain : undefined } = spec;
     const cost = kind.stepCost(spec);
     const affordable = (PILOT.work * dt) / (cost * likelyTime(experiment, kind));
-    this.#pilotPaths = clamp(2 ** Math.floor(Math.log2(affordable)), PILOT.least, PILOT.most);
+    this.#pilotPaths = kind.interacts
+      ? PILOT.interacting
+      : clamp(2 ** Math.floor(Math.log2(affordable)), PILOT.least, PILOT.most);
     this.#mostPaths = Math.min(
       LIMITS.paths / 2,
       Math.floor(LIMITS.memoryBytes / (3 * kind.bytesPerPath(spec))),
@@ -190,9 +192,7 @@ class Search {
       return `dt ${dt} is too long. Lower method.dt, or leave it out`;
 
     // Work grows as tolerance^-(2 + 1/order). While noise hides the bias, more paths come first.
-    // They also lower the bias of a mean field, so its steps wait until the paths are about enough.
-    const { interacts } = this.#kind;
-    const isBiasClear = (bias > sampling / 3 && !(interacts && sampling > 1)) || !canGrowPaths;
+    const isBiasClear = bias > sampling / 3 || !canGrowPaths;
     const neededPaths = canGrowPaths ? paths * Math.max(1, pathGrowth) : paths;
     const neededSteps = steps * (canGrowSteps && isBiasClear ? stepGrowth : 1);
     const excess = Math.max(
@@ -206,8 +206,7 @@ class Search {
     }
 
     if (canGrowSteps && ((isBiasClear && bias > 1.4 * BIAS_SHARE) || sampling < 0.3 || !canGrowPaths)) {
-      this.#shrinkStep(clamp(stepGrowth, 1.5, interacts ? 2 : 4));
-      if (interacts && canGrowPaths) this.#method.paths = Math.min(this.#mostPaths, 2 * paths);
+      this.#shrinkStep(clamp(stepGrowth, 1.5, 4));
       return undefined;
     }
     const growth = clamp(Math.max(pathGrowth, (relativeError / tolerance / 0.9) ** 2), 1.5, 64);
