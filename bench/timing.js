@@ -64,11 +64,11 @@ export function timePython(script, ...args) {
   return runBaseline(process.env['PYTHON'] ?? 'python3', [pathOf(`baselines/${script}`), ...args]);
 }
 
-/** Compiles the scalar Brownian loop for this processor, and returns the function that times it. */
-export function scalarBaseline() {
-  const program = scratchPath('brownian_scalar');
+/** Compiles a scalar Brownian loop for this processor, and returns the function that times it. */
+export function scalarBaseline(name = 'brownian_scalar') {
+  const program = scratchPath(name);
   const flags = ['-std=c++20', '-O3', '-march=native', '-o', program];
-  execFileSync(process.env['CXX'] ?? 'c++', [...flags, pathOf('baselines/brownian_scalar.cpp')]);
+  execFileSync(process.env['CXX'] ?? 'c++', [...flags, pathOf(`baselines/${name}.cpp`)]);
   return (/** @type {number[]} */ ...args) => runBaseline(program, args);
 }
 

@@ -91,6 +91,22 @@ function curvatureError(reading: Reading, values: Float64Array, standardErrors: 
   return Math.hypot(...reading.terms.map(bendAlong));
 }
 
+function seriesOf(
+  reading: Reading,
+  history: Float64Array,
+  observables: number,
+  rows: Int32Array,
+): Float64Array {
+  const series = new Float64Array(rows.length);
+  let first = 0;
+  const valueOf = (observable: number): number => history[first + observable] ?? NaN;
+  for (let i = 0; i < series.length; i++) {
+    first = (rows[i] ?? NaN) * observables;
+    series[i] = valueOfReading(reading, valueOf);
+  }
+  return series;
+}
+
 /** How an experiment reads its traces. */
 export interface Protocol {
   readings: readonly Reading[];
@@ -110,18 +126,14 @@ export function summarise(trace: Trace, protocol: Protocol, solverError: number[
   const { readings, outputs, floor, leastStress = 0 } = protocol;
   const { mean: history, standardError: historyStandardError } = trace.estimates();
   const { observables } = trace;
-  const series: Measurement['series'] = {};
   const final: Measurement['final'] = {};
+  const end = trace.length - 1;
+  const atEnd = history.subarray(-observables);
   for (const reading of readings) {
-    const valueAt = (row: number): number =>
-      valueOfReading(reading, (i) => history[row * observables + i] ?? NaN);
-    series[reading.key] = Float64Array.from(outputs.rows, valueAt);
-    const end = trace.length - 1;
-    const atEnd = history.subarray(-observables);
     const terms = reading.termsAt?.((i) => at(atEnd, i));
     final[reading.key] = {
       ...quantityOf(trace, { terms: terms ?? reading.terms }, [[end, 1]]),
-      value: valueAt(end),
+      value: valueOfReading(reading, (i) => atEnd[i] ?? NaN),
       ...(terms && { ownError: curvatureError(reading, atEnd, historyStandardError.subarray(-observables)) }),
     };
   }
@@ -136,7 +148,10 @@ export function summarise(trace: Trace, protocol: Protocol, solverError: number[
   return {
     isSampled: trace.weights.length > 1,
     time: outputs.time,
-    series,
+    series: () =>
+      Object.fromEntries(
+        readings.map((reading) => [reading.key, seriesOf(reading, history, observables, outputs.rows)]),
+      ),
     final: { ...final, ...further?.final },
     history,
     historyStandardError,

@@ -18,7 +18,8 @@ export interface Quantity extends Estimate {
 export interface Measurement {
   isSampled: boolean;
   time: Float64Array;
-  series: Record<string, Float64Array>;
+  /** Only the run that becomes the result needs these. */
+  series: () => Record<string, Float64Array>;
   final: Record<string, Quantity>;
   /** The tensors at every time observed, the end last: times × observables. */
   history: Float64Array;
@@ -53,10 +54,13 @@ export function firstOfEnd({ history, trace }: Measurement): number {
 /** The size of each tensor in the given part of a history. */
 export function tensorSizes(history: Float64Array, tensors: number): number[] {
   const sizes = new Array<number>(tensors).fill(0);
-  history.forEach((value, i) => {
-    const tensor = tensorOf(i, tensors);
-    sizes[tensor] = Math.max(at(sizes, tensor), Math.abs(value));
-  });
+  for (let first = 0; first < history.length; first += COMPONENTS.length) {
+    const tensor = tensorOf(first, tensors);
+    let size = sizes[tensor] ?? NaN;
+    for (let i = first; i < first + COMPONENTS.length; i++)
+      size = Math.max(size, Math.abs(history[i] ?? NaN));
+    sizes[tensor] = size;
+  }
   return sizes;
 }
 

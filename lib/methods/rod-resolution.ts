@@ -21,7 +21,7 @@ function degreeInStage(rods: Rods, { kappa }: Stage, strain: number, digits: num
   // Shear thins the peak as the strain, until diffusion or a finite aspect ratio stops it.
   const aspect = Math.sqrt((1 + a) / (1 - a));
   const inShear =
-    digits * Math.min(0.85 * Math.cbrt((a * rate) / diffusivity), 0.4 * a * strain, 0.6 * aspect ** 2);
+    digits * Math.min(0.95 * Math.cbrt((a * rate) / diffusivity), 0.4 * a * strain, 0.6 * aspect ** 2);
   return Math.max(inExtension || 0, inShear || 0);
 }
 

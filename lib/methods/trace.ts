@@ -43,8 +43,9 @@ export class Trace {
 
   /** The mean and the standard error of every observable at every time. */
   estimates(): { mean: Float64Array; standardError: Float64Array } {
-    const mean = new Float64Array(this.length * this.observables);
-    const standardError = new Float64Array(mean.length);
+    const standardError = new Float64Array(this.length * this.observables);
+    if (this.weights.length === 1) return { mean: this.values.slice(), standardError };
+    const mean = standardError.slice();
     for (let i = 0; i < mean.length; i++) {
       this.add(Math.floor(i / this.observables), i % this.observables, 1);
       const estimate = this.takeEstimate();

@@ -16,8 +16,7 @@ export interface Reading {
 
 export function valueOfReading(reading: Reading, valueOf: (observable: number) => number): number {
   let value = 0;
-  for (const [observable, factor] of reading.termsAt?.(valueOf) ?? reading.terms)
-    value += factor * valueOf(observable);
+  for (const term of reading.termsAt?.(valueOf) ?? reading.terms) value += term[1] * valueOf(term[0]);
   return value;
 }
 

@@ -20,13 +20,13 @@ function distributionOf(density: Density, { method, relativeError }: Solution<Me
 }
 
 export function readoutOf(measurement: Measurement, solution: Solution<MethodSpec>): Readout {
-  const { time, series, isSampled, regime, density } = measurement;
+  const { time, isSampled, regime, density } = measurement;
   const final: Readout['final'] = mapFinal(measurement, ({ value }) => value);
   if (regime) Object.assign(final, { regime });
   const standardError = mapFinal(measurement, (quantity) => quantity.standardError);
   return {
     time: time.slice(),
-    series,
+    series: measurement.series(),
     final,
     error: solution.error ?? {},
     ...(isSampled && { standardError }),

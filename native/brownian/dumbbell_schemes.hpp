@@ -1,9 +1,20 @@
 // Steps for the dumbbell equation dQ = (kappa Q - F/2) dt + dW, with one path in each lane.
 #pragma once
 
-#include "brownian/step_noise.hpp"
+#include "brownian/connector.hpp"
 
 namespace rheokin {
+
+// A short run of steps of equal length. Every point of a field takes it with the same noise.
+template <std::size_t Dim>
+struct StepBatch {
+  static constexpr std::size_t kMostSteps = 16;
+
+  std::array<Connector<Dim>, kMostSteps> noise;
+  std::array<double, kMostSteps + 1> gain;  // the factor on kappa before and after each step
+  std::size_t steps = 0;
+  double dt = 0;
+};
 
 // The semi-implicit predictor-corrector of Öttinger (1996), of weak order 2:
 //

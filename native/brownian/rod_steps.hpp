@@ -45,6 +45,47 @@ Connector<Dim> sampleRods(const RodStart& start, const Seed& seed, std::size_t b
   return rods;
 }
 
+// The increments of a short run of steps. A draw serves two bundles, and not two steps as a dumbbell's does,
+// because the rods of a mean field take their steps one at a time.
+template <std::size_t Dim>
+class RodNoise {
+ public:
+  static constexpr std::size_t kMostSteps = 8;
+
+  // Takes the step of the grid.
+  RodNoise(const Seed& seed, double dt) : seed_(seed), increments_(dt) {}
+
+  // Each step sums the increments of `stride` steps of the grid.
+  [[gnu::noinline]] void drawPair(std::size_t pair, std::uint64_t word, std::size_t steps,
+                                  std::uint64_t stride) {
+    const WeakIncrements increments = increments_;
+    const Seed seed = seed_;
+    for (std::size_t step = 0; step < steps; ++step) {
+      for (std::uint64_t summed = 0; summed < stride; ++summed) {
+        const auto bits = draw<Wide::kParts>(seed, pair * Wide::kLanes, word++, Stream::increments);
+#pragma GCC unroll 24
+        for (std::size_t k = 0; k < 2 * Dim * Wide::kParts; ++k) {
+          const std::size_t part = k % Wide::kParts;
+          const std::size_t i = k / Wide::kParts % Dim;
+          const std::size_t half = k / Wide::kParts / Dim;
+          Vector& sum = noise_[half][step][i].part[part];
+          const Vector value = increments(bits[part][half], static_cast<int>(i));
+          sum = summed == 0 ? value : sum + value;
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] std::span<const Connector<Dim>> of(std::size_t bundle) const {
+    return noise_[bundle % 2];
+  }
+
+ private:
+  Seed seed_;
+  WeakIncrements increments_;
+  std::array<std::array<Connector<Dim>, kMostSteps>, 2> noise_;
+};
+
 // The coefficients of one Euler-Maruyama step. `Value` is double where all lanes share them.
 template <std::size_t Dim, class Value>
 struct RodStep {

@@ -1,7 +1,6 @@
 #include "brownian/rods.hpp"
 
 #include "brownian/rod_steps.hpp"
-#include "brownian/step_noise.hpp"
 #include "core/density_grid.hpp"
 #include "core/large_buffer.hpp"
 
@@ -172,41 +171,42 @@ class Rods : public Ensemble {
 
   template <class Value>
   void marchWith(const Leg& leg, const Tile& tile, const Job& job) {
-    const WeakIncrements increments(leg.dt);
     const std::uint64_t stride = leg.stride / halves_;
     const std::size_t stripes = std::is_same_v<Value, Wide> ? stripes_ : 1;
     AlignedVector<Plan<Value>>
         plans;  // members × stripes × steps, or one for all the steps of a constant flow
-    StepBatch<Dim> batch;
-    for (std::uint64_t node = leg.first; node < leg.end; node += batch.steps * stride) {
+    RodNoise<Dim> noise(seed(), leg.dt);
+    for (std::uint64_t node = leg.first; node < leg.end; node += RodNoise<Dim>::kMostSteps * stride) {
       job.checkpoint();
-      batch.steps = std::min<std::uint64_t>(batch.kMostSteps, (leg.end - node) / stride);
-      const std::size_t distinct = leg.drive.omega == 0 ? 1 : batch.steps / halves_;
+      const std::size_t steps = std::min<std::uint64_t>(RodNoise<Dim>::kMostSteps, (leg.end - node) / stride);
+      const std::size_t distinct = leg.drive.omega == 0 ? 1 : steps / halves_;
       plans.clear();
       for (std::size_t field = tile.firstMember * stripes; field < tile.endMember * stripes; ++field) {
         for (std::size_t step = 0; step < distinct; ++step)
           plans.push_back(planOf<Value>(leg, node + step * leg.stride, field / stripes, field % stripes));
       }
       for (std::size_t bundle = tile.firstBundle; bundle < tile.endBundle; ++bundle) {
-        drawBoundedNoise(batch, {leg.firstWord + node, stride}, seed(), bundle, increments);
+        if (bundle == tile.firstBundle || bundle % 2 == 0)
+          noise.drawPair(bundle / 2, leg.firstWord + node, steps, stride);
         for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
           const std::size_t field = (member - tile.firstMember) * stripes + (bundle & (stripes - 1));
-          run(rodsOf(member, bundle), batch, &plans[field * distinct], distinct > 1 ? 1 : 0);
+          run(rodsOf(member, bundle), noise.of(bundle).first(steps), &plans[field * distinct],
+              distinct > 1 ? 1 : 0);
         }
       }
     }
   }
 
   template <class Value>
-  void run(Connector<Dim>& rods, const StepBatch<Dim>& batch, const Plan<Value>* plan,
-           std::size_t planStride) const {
+  RHEOKIN_INLINE void run(Connector<Dim>& rods, std::span<const Connector<Dim>> noise,
+                          const Plan<Value>* plan, std::size_t planStride) const {
     Connector<Dim> u = rods;
     if (halves_ == 1) {
-      for (std::size_t step = 0; step < batch.steps; ++step, plan += planStride)
-        u = (*plan)[0](u, batch.noise[step]);
+      for (std::size_t step = 0; step < noise.size(); ++step, plan += planStride)
+        u = (*plan)[0](u, noise[step]);
     } else {
-      for (std::size_t step = 0; step < batch.steps; step += 2, plan += planStride)
-        u = extrapolatedPath(u, (*plan)[1], (*plan)[0], batch.noise[step], batch.noise[step + 1]);
+      for (std::size_t step = 0; step < noise.size(); step += 2, plan += planStride)
+        u = extrapolatedPath(u, (*plan)[1], (*plan)[0], noise[step], noise[step + 1]);
     }
     rods = u;
   }

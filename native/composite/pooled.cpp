@@ -28,11 +28,11 @@ class Pooled : public CompositeField {
 }  // namespace
 
 std::unique_ptr<Field> makePooled(const Settings& settings, const MakeSampler& makeSampler) {
-  // Groups of this size answer their noise about linearly, as the whole does.
-  constexpr double kAmpleGroup = 4096;
+  // A smaller group would not answer its noise as the whole does.
+  constexpr double kLeastGroup = 256;
   const double paths = settings.number("paths", 1, HUGE_VAL);
   const double groups = settings.number("groups", 1, HUGE_VAL);
-  const double scattered = std::min(paths, std::max(groups * kAmpleGroup, std::floor(paths / 4)));
+  const double scattered = std::min(paths, std::max(groups * kLeastGroup, std::floor(paths / 4)));
   Fields parts;
   parts.push_back(makeSampler(settings.with({{"groups", 1.0}})));
   parts.push_back(makeSampler(

@@ -1,5 +1,6 @@
 #include "linear/block_tridiagonal.hpp"
 
+#include "core/failure.hpp"
 #include "linear/dense_inverse.hpp"
 
 namespace rheokin {
@@ -18,6 +19,7 @@ void forEachPanel(Index size, Index width, const Job& job, const Task& task) {
 constexpr auto kLanes = static_cast<Index>(Vector::size);
 
 constexpr Index kProductWidth = 256;
+constexpr Index kSmallBlock = 96;
 
 Index padded(Index rows) {
   return (rows + kLanes - 1) / kLanes * kLanes;
@@ -38,9 +40,48 @@ auto part(Unknowns& u, const BlockTridiagonalSystem::Shell& shell) {
   return u.segment(shell.first, shell.size());
 }
 
+// Adds sparse × vector. Eigen's own product costs more to set up than a small block does to multiply.
+void addProduct(const Sparse& sparse, const double* vector, double* sum) {
+  const auto* starts = sparse.outerIndexPtr();
+  const auto* columns = sparse.innerIndexPtr();
+  const double* values = sparse.valuePtr();
+  for (Index row = 0; row < sparse.rows(); ++row) {
+    double total = sum[row];
+    for (auto entry = starts[row]; entry < starts[row + 1]; ++entry)
+      total += values[entry] * vector[columns[entry]];
+    sum[row] = total;
+  }
+}
+
+// The product of `Vectors` vectors' height of a matrix, which stay in registers. Even and odd columns have
+// sums of their own, to hide the latency of the additions.
+template <Index Vectors>
+void multiplyRows(const double* matrix, Index height, Index columns, const double* vector, double* product) {
+  std::array<Vector, 2 * Vectors> sums;
+  sums.fill(Vector(0.0));
+  const auto addColumn = [&](Index column, Index firstSum) {
+    for (Index i = 0; i < Vectors; ++i)
+      sums[firstSum + i] += vector[column] * loadLanes<Vector>(matrix + column * height + i * kLanes);
+  };
+  for (Index column = 0; column + 1 < columns; column += 2) {
+    addColumn(column, 0);
+    addColumn(column + 1, Vectors);
+  }
+  if (columns % 2 == 1) addColumn(columns - 1, 0);
+  for (Index i = 0; i < Vectors; ++i) storeLanes<Vector>(product + i * kLanes, sums[i] + sums[Vectors + i]);
+}
+
+void multiplySmall(const double* matrix, Index height, Index columns, const double* vector, double* product) {
+  constexpr std::array kByVectors = {multiplyRows<1>, multiplyRows<2>, multiplyRows<3>, multiplyRows<4>};
+  for (Index row = 0; row < height; row += 4 * kLanes)
+    kByVectors[std::min<Index>(4, (height - row) / kLanes) - 1](matrix + row, height, columns, vector,
+                                                                product + row);
+}
+
 }  // namespace
 
 Column BlockTridiagonalSystem::massTimes(const Column& u) const {
+  if (hasUnitMass) return u;
   Column product(u.size());
   for (const Shell& shell : shells) part(product, shell).noalias() = shell.mass * part(u, shell);
   return product;
@@ -61,6 +102,7 @@ ShiftedSolver::ShiftedSolver(const BlockTridiagonalSystem& system) : system_(sys
   Index entries = 0;
   Index largest = 0;
   for (const auto& shell : system.shells) {
+    require(shell.below.isCompressed() && shell.above.isCompressed(), "the blocks must be compressed");
     entries += padded(shell.size()) * shell.size();
     largest = std::max(largest, shell.size());
   }
@@ -125,6 +167,10 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
 // The product takes in the zeros that pad each column, which spares it a remainder loop.
 ShiftedSolver::Segment ShiftedSolver::applyInverse(std::size_t shell, const double* vector, const Job& job) {
   const Block& inverse = inverses_[shell];
+  if (inverse.cols() <= kSmallBlock) {
+    multiplySmall(inverse.data(), inverse.outerStride(), inverse.cols(), vector, products_.data());
+    return {products_.data(), inverse.rows()};
+  }
   const Eigen::Map<const Dense, Eigen::Aligned16> matrix(inverse.data(), inverse.outerStride(),
                                                          inverse.cols());
   const Eigen::Map<const Column> input(vector, inverse.cols());
@@ -146,12 +192,11 @@ ShiftedSolver::Segment ShiftedSolver::applyInverse(std::size_t shell, const doub
 Column ShiftedSolver::solve(Column right, const Job& job) {
   job.checkpoint();
   const auto& shells = system_.shells;
-  for (std::size_t i = shells.size() - 1; i > 0; --i) {
-    part(right, shells[i - 1]).noalias() +=
-        shells[i - 1].above * applyInverse(i, &right(shells[i].first), job);
-  }
+  for (std::size_t i = shells.size() - 1; i > 0; --i)
+    addProduct(shells[i - 1].above, applyInverse(i, &right(shells[i].first), job).data(),
+               &right(shells[i - 1].first));
   for (std::size_t i = 0; i < shells.size(); ++i) {
-    if (i > 0) part(right, shells[i]).noalias() += shells[i].below * part(right, shells[i - 1]);
+    if (i > 0) addProduct(shells[i].below, &right(shells[i - 1].first), &right(shells[i].first));
     part(right, shells[i]) = applyInverse(i, &right(shells[i].first), job);
   }
   return right;

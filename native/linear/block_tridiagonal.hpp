@@ -25,6 +25,7 @@ struct BlockTridiagonalSystem {
 
   std::vector<Shell> shells;
   Column forcing;
+  bool hasUnitMass = false;
 
   [[nodiscard]] Column massTimes(const Column& u) const;
   // A u + f.

@@ -34,9 +34,11 @@ void HarmonicRods<Lane>::prepare(const Job& job) {
 
 template <class Lane>
 void HarmonicRods<Lane>::prepareSteps(const Job& job) {
-  if (whole_) return;
+  if (whole_ || planar_) return;
   if constexpr (kLanesOf<Lane> == 1) {
     whole_.emplace(basis_, modes_, job);
+  } else if (law().dim == 3 && basis_.frame().symmetry == Symmetry::planar) {
+    planar_.emplace(basis_, modes_, job);
   } else {
     whole_.emplace(basis_, modes_, basis_.shells(), job);
   }
@@ -72,25 +74,24 @@ Lane HarmonicRods<Lane>::diffusivity(const Flow& flow, const Lane* u) const {
 }
 
 template <class Lane>
-void HarmonicRods<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out, const Lane* upcoming) const {
+void HarmonicRods<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out,
+                                  const Lane* /*upcoming*/) const {
   // The modes of strain are the moments themselves, so the mean field d U S adds d U c to each.
   const Lane present = diffusivity(flow, u);
   ModeAmounts<Lane> drift = flow.amounts;
   for (std::size_t mode = 0; mode < strainModes_; ++mode)
     drift[mode] = law().shape * drift[mode] + law().potential * present * u[mode];
 
-  if constexpr (kLanesOf<Lane> == 1) whole_->apply(drift, u, out);
-  for (int shell = 1; shell < basis_.shells(); ++shell) {
-    const Lane decay = law().decayOf(2 * shell) * present;
-    const Index end = basis_.first(shell + 1);
-    for (Index row = basis_.first(shell); row < end; ++row) {
-      if constexpr (kLanesOf<Lane> == 1) {
+  if (planar_) {
+    planar_->apply(drift, present, u, out);
+  } else {
+    if constexpr (kLanesOf<Lane> == 1) whole_->apply(drift, u, out);
+    for (int shell = 1; shell < basis_.shells(); ++shell) {
+      const Lane decay = law().decayOf(2 * shell) * present;
+      const Index end = basis_.first(shell + 1);
+      for (Index row = basis_.first(shell); row < end; ++row) {
+        if constexpr (kLanesOf < Lane >> 1) out[row] = whole_->rowTimes(row, drift, u);
         out[row] -= decay * u[row];
-      } else {
-        if (upcoming != nullptr) {
-          for (const Vector& part : upcoming[row].part) __builtin_prefetch(&part);
-        }
-        out[row] = whole_->rowTimes(row, drift, u) - decay * u[row];
       }
     }
   }

@@ -64,6 +64,7 @@ class HarmonicRods {
   double forcing_;                             // of a coefficient of degree 2, for a unit of its mode
   RowStencil ofMoments_;
   std::optional<std::conditional_t<kLanesOf<Lane> == 1, BandStencil, RowStencil>> whole_;
+  std::optional<PlanarStencil> planar_;  // for a field, in place of that
 };
 
 // Two vectors of points at a time halve the cost of walking the stencil.

@@ -87,6 +87,7 @@ Sparse RodBasis::coupling(const Tensor& drift, int rowShell, int columnShell) co
 BlockTridiagonalSystem RodBasis::assemble(const Tensor& drift, double diffusivity, const Job& job) const {
   BlockTridiagonalSystem system;
   system.shells.resize(shells() - 1);
+  system.hasUnitMass = true;
   system.forcing.setZero(unknowns());
   system.forcing.head(first(2)) = Dense(coupling(drift, 1, 0));
   job.parallelFor(system.shells.size(), 2e3 * static_cast<double>(unknowns()), [&](std::size_t task) {

@@ -52,6 +52,44 @@ RowStencil::RowStencil(const RodBasis& basis, std::span<const Tensor> modes, int
   }
 }
 
+PlanarStencil::PlanarStencil(const RodBasis& basis, std::span<const Tensor> modes, const Job& job)
+    : hasZonalMode_(!modes[1].isZero(0)) {
+  const std::vector<Tensor> all = basis.modes();
+  for (int shell = 1; shell < basis.shells(); ++shell) {
+    job.checkpoint();
+    // Order 2 k of shell s is k after the middle of that shell, which is s after its start.
+    const auto placeOf = [&](int other, int k) {
+      return static_cast<std::int32_t>(basis.first(other) + other + k);
+    };
+    const Sparse turns = basis.coupling(all[3], shell, shell);
+    const std::size_t first = orders_.size();
+    for (int k = 0; k <= shell; ++k) {
+      orders_.push_back({{},
+                         {},
+                         {},
+                         basis.law().decayOf(2 * shell),
+                         turns.coeff(shell + k, shell - k),
+                         k > 1 ? 1.0 : 0.0,
+                         placeOf(shell, k),
+                         placeOf(shell, -k)});
+    }
+    for (int other = std::max(1, shell - 1); other < std::min(shell + 2, basis.shells()); ++other) {
+      const auto connect = [&](Sources Order::*sources, int shift, const Sparse& block) {
+        for (int k = std::max(0, -shift); k <= std::min(shell, other - shift); ++k) {
+          Sources& own = orders_[first + k].*sources;
+          own.weights[other - shell + 1] = block.coeff(shell + k, other + k + shift);
+          own.cosines[other - shell + 1] = placeOf(other, k + shift);
+          own.sines[other - shell + 1] = placeOf(other, -k - shift);
+        }
+      };
+      const Sparse ofCosine = basis.coupling(all[2], shell, other);
+      connect(&Order::below, -1, ofCosine);
+      connect(&Order::above, 1, ofCosine);
+      connect(&Order::level, 0, basis.coupling(all[1], shell, other));
+    }
+  }
+}
+
 BandStencil::BandStencil(const RodBasis& basis, std::span<const Tensor> modes, const Job& job)
     : rows_(basis.unknowns()), work_(2 * (rows_ + Vector::size)), product_(rows_ + Vector::size) {
   for (int shell = 1; shell < basis.shells(); ++shell) {

@@ -44,6 +44,67 @@ class RowStencil {
   std::vector<std::int32_t> firstRun_ = {0};
 };
 
+// The same for the sphere with planar symmetry, which is what resolved flows have. The cosine and the sine of
+// an order are the parts of one complex number, and share their sums over the shells. That halves the work.
+class PlanarStencil {
+ public:
+  // The modes are sin 2 phi, the zonal one, cos 2 phi and the spin.
+  PlanarStencil(const RodBasis& basis, std::span<const Tensor> modes, const Job& job);
+
+  // Sets out = (G - diffusivity × lambda) u.
+  template <class Lane>
+  void apply(const ModeAmounts<Lane>& amounts, const Lane& diffusivity, const Lane* u, Lane* out) const {
+    const Lane ofSine = amounts[0];
+    const Lane ofCosine = amounts[2];
+    for (const Order& order : orders_) {
+      const auto [belowCosine, belowSine] = order.below.sums(u);
+      const auto [aboveCosine, aboveSine] = order.above.sums(u);
+      const Lane decay = order.decay * diffusivity;
+      const Lane turn = order.turn * amounts[3];
+      const Lane fromSine = order.sineBelow * belowSine;
+      Lane cosine = turn * u[order.sine] - decay * u[order.cosine];
+      Lane sine = -(turn * u[order.cosine] + decay * u[order.sine]);
+      cosine += ofCosine * (belowCosine + aboveCosine) + ofSine * (aboveSine - fromSine);
+      sine += ofCosine * (fromSine + aboveSine) + ofSine * (belowCosine - aboveCosine);
+      if (hasZonalMode_) {
+        const auto [levelCosine, levelSine] = order.level.sums(u);
+        cosine += amounts[1] * levelCosine;
+        sine += amounts[1] * levelSine;
+      }
+      // Order 0 has no sine, and names its cosine in place of one.
+      out[order.sine] = sine;
+      out[order.cosine] = cosine;
+    }
+  }
+
+ private:
+  // One order in three shells.
+  struct Sources {
+    std::array<double, 3> weights{};
+    std::array<std::int32_t, 3> cosines{};
+    std::array<std::int32_t, 3> sines{};
+
+    template <class Lane>
+    RHEOKIN_INLINE std::array<Lane, 2> sums(const Lane* u) const {
+      return {weights[0] * u[cosines[0]] + weights[1] * u[cosines[1]] + weights[2] * u[cosines[2]],
+              weights[0] * u[sines[0]] + weights[1] * u[sines[1]] + weights[2] * u[sines[2]]};
+    }
+  };
+  struct Order {
+    Sources below;
+    Sources above;
+    Sources level;
+    double decay = 0;
+    double turn = 0;
+    double sineBelow = 0;  // 0 if the order below is 0, and otherwise 1
+    std::int32_t cosine = 0;
+    std::int32_t sine = 0;
+  };
+
+  bool hasZonalMode_;
+  std::vector<Order> orders_;
+};
+
 // The lanes are the orders of a shell of one point. Cosines couple to cosines along diagonals of a block, and
 // to sines along its antidiagonals, which are diagonals for the unknowns in reverse.
 class BandStencil {
