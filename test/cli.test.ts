@@ -192,6 +192,8 @@ describe('the other commands', () => {
       'newtonian',
       'chain',
       'bead-rod',
+      'doi',
+      'fibre',
     ]);
     for (const { type, fields, methods } of models) {
       const usual = type === 'chain' ? { spring: 'hookean', beads: 3 } : { b: 10, beads: 3 };

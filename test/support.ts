@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 
-import { withDefaults } from '../lib/methods/brownian/options.js';
+import { kindOf } from '../lib/methods/brownian/kinds.js';
 import { ensembleSettings } from '../lib/methods/brownian/sampler.js';
 import { pairUp } from '../lib/run/pairing.js';
 
@@ -34,8 +34,8 @@ export const steps = (...stages) => ({
 /** The native settings of a Brownian ensemble, but for `points`. */
 export function ensembleOf(model, options) {
   const method = { type: 'brownian', seed: 1, ...options };
-  const support = pairUp({ dim: 3, ...model }, method).pairings[0].support();
-  return ensembleSettings(support, withDefaults(method, support, false));
+  const kind = kindOf(pairUp({ dim: 3, ...model }, method).pairings[0].support());
+  return ensembleSettings(kind, kind.withDefaults(method, false));
 }
 
 /** A tensor of `final` as a 3×3 matrix. */

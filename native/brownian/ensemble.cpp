@@ -191,7 +191,8 @@ void Ensemble::marchTiles(const Leg& leg, double gridSteps, Report& report, Job&
   // A tile's members share the cost of the noise, and its bundles stay in cache from batch to batch.
   constexpr std::size_t kTileMembers = 16;
   const std::size_t memberTiles = ceilDivide(members(), kTileMembers);
-  const std::size_t tileBundles = std::clamp<std::size_t>(memberTiles * bundles() / 64, 1, 16);
+  const std::size_t tileBundles =
+      std::max(leastTileBundles(), std::min<std::size_t>(memberTiles * bundles() / 64, 16));
   const std::size_t bundleTiles = ceilDivide(bundles(), tileBundles);
   const std::size_t tiles = memberTiles * bundleTiles;
 

@@ -87,6 +87,7 @@ class Ensemble : public Field {
   void changeGradient(std::span<const double> kappa) override {
     presentKappa_.assign(kappa.begin(), kappa.end());
   }
+  [[nodiscard]] virtual std::size_t leastTileBundles() const { return 1; }
   // Takes every tile through the leg.
   virtual void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job);
 

@@ -71,6 +71,9 @@ class Rods : public Ensemble {
     }
   }
 
+  // One step is too little work to repay the plans of a small tile.
+  [[nodiscard]] std::size_t leastTileBundles() const override { return law_.hasMeanField() ? 64 : 1; }
+
   void observeState(Report& report, const Job& job) override {
     findMeanFields(job);
     Ensemble::observeState(report, job);
@@ -159,7 +162,7 @@ class Rods : public Ensemble {
     deviation.fill(0.0);
     if (law_.hasMeanField()) {
       const auto valueOf = [](const Wide& lanes) {
-        return gatherLanes<Value>([&](std::size_t lane) { return splitLanes(lanes)[lane]; });
+        return std::bit_cast<std::array<Value, Wide::kLanes / kLanesOf<Value>>>(lanes)[0];
       };
       std::ranges::transform(fieldOf(member, stripe).deviation, deviation.begin(), valueOf);
       diffusivity = diffusivity * valueOf(fieldOf(member, stripe).mobility);

@@ -74,8 +74,7 @@ Lane HarmonicRods<Lane>::diffusivity(const Flow& flow, const Lane* u) const {
 }
 
 template <class Lane>
-void HarmonicRods<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out,
-                                  const Lane* /*upcoming*/) const {
+void HarmonicRods<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out, const Lane* upcoming) const {
   // The modes of strain are the moments themselves, so the mean field d U S adds d U c to each.
   const Lane present = diffusivity(flow, u);
   ModeAmounts<Lane> drift = flow.amounts;
@@ -83,7 +82,7 @@ void HarmonicRods<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out,
     drift[mode] = law().shape * drift[mode] + law().potential * present * u[mode];
 
   if (planar_) {
-    planar_->apply(drift, present, u, out);
+    planar_->apply(drift, present, u, out, upcoming);
   } else {
     if constexpr (kLanesOf<Lane> == 1) whole_->apply(drift, u, out);
     for (int shell = 1; shell < basis_.shells(); ++shell) {

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/wide.hpp"
 #include "rods/stencil.hpp"
 
 namespace rheokin {

@@ -2,7 +2,6 @@
 // matrix.
 #pragma once
 
-#include "core/wide.hpp"
 #include "rods/rod_basis.hpp"
 
 namespace rheokin {
@@ -51,12 +50,17 @@ class PlanarStencil {
   // The modes are sin 2 phi, the zonal one, cos 2 phi and the spin.
   PlanarStencil(const RodBasis& basis, std::span<const Tensor> modes, const Job& job);
 
-  // Sets out = (G - diffusivity × lambda) u.
+  // Sets out = (G - diffusivity × lambda) u, and meanwhile fetches the state `upcoming` into the cache.
   template <class Lane>
-  void apply(const ModeAmounts<Lane>& amounts, const Lane& diffusivity, const Lane* u, Lane* out) const {
+  void apply(const ModeAmounts<Lane>& amounts, const Lane& diffusivity, const Lane* u, Lane* out,
+             const Lane* upcoming) const {
     const Lane ofSine = amounts[0];
     const Lane ofCosine = amounts[2];
     for (const Order& order : orders_) {
+      for (std::size_t line = 0; upcoming != nullptr && line < sizeof(Lane); line += 64) {
+        __builtin_prefetch(reinterpret_cast<const char*>(upcoming + order.cosine) + line, 1, 2);
+        __builtin_prefetch(reinterpret_cast<const char*>(upcoming + order.sine) + line, 1, 2);
+      }
       const auto [belowCosine, belowSine] = order.below.sums(u);
       const auto [aboveCosine, aboveSine] = order.above.sums(u);
       const Lane decay = order.decay * diffusivity;

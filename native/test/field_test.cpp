@@ -1,4 +1,5 @@
 // Every kernel through the one interface, at sizes that leave remainders.
+#include "core/density_grid.hpp"
 #include "registry.hpp"
 #include "test/support.hpp"
 
@@ -54,6 +55,25 @@ double distance(std::span<const double> first, std::span<const double> second) {
   double largest = 0;
   for (std::size_t i = 0; i < kObservables; ++i) largest = std::max(largest, std::abs(first[i] - second[i]));
   return largest;
+}
+
+Values withRods(Values values, std::size_t dim) {
+  const std::vector<double> start = {0.2, dim == 2 ? -0.2 : -0.05, dim == 2 ? 0 : -0.15, 0.1, 0, 0};
+  values.merge(Values{{"kernel", "harmonic-rods"},
+                      {"sampler", "rods"},
+                      {"shape", 0.9},
+                      {"U", 2.0},
+                      {"diffusivity", 0.3},
+                      {"interaction", 0.05},
+                      {"tube", 1.0},
+                      {"elastic", 0.9},
+                      {"viscous", 0.5},
+                      {"leastStress", 0.0},
+                      {"start", start},
+                      {"startsDeformed", 0.0},
+                      {"extrapolatesPaths", 0.0},
+                      {"planar", 0.0}});
+  return values;
 }
 
 }  // namespace
@@ -200,6 +220,55 @@ TEST_CASE("steady FENE-P shear satisfies its cubic") {
     const double stress = field->steady(std::vector<double>{0, rate, 0, 0, 0, 0, 0, 0, 0}, job).values[3];
     CHECK((2 * stress * stress + 13) * stress == doctest::Approx(10 * rate).epsilon(1e-13));
   });
+}
+
+TEST_CASE("every kernel of rods agrees with harmonics") {
+  const std::vector<std::pair<Values, double>> kernels = {
+      {{{"points", 19.0}}, 1e-6},
+      {{{"kernel", "finite-volume"}, {"cells", 18.0}, {"points", 2.0}}, 2e-2},
+      {{{"kernel", "orientation-closure"}, {"closure", "bingham"}, {"points", 3.0}}, 5e-2},
+      {{{"kernel", "richardson"}, {"paths", 3001.0}, {"dt", 0.2}, {"groups", 2.0}}, 0.2},
+      {{{"kernel", "brownian"}, {"paths", 3001.0}, {"dt", 0.05}, {"extrapolatesPaths", 1.0}}, 0.2}};
+  for (std::size_t dim = 2; dim <= 3; ++dim) {
+    for (const double omega : {0.0, 3.0}) {
+      const auto exact = observe(withRods({{"rheometer", 1.0}}, dim), dim, omega);
+      for (const auto& [values, allowance] : kernels)
+        CHECK(distance(observe(withRods(values, dim), dim, omega), exact) < allowance);
+    }
+  }
+}
+
+TEST_CASE("the closed form of fibres is the natural closure") {
+  for (std::size_t dim = 2; dim <= 3; ++dim) {
+    const Values free = {{"U", 0.0},    {"diffusivity", 0.0},    {"interaction", 0.0},
+                         {"tube", 0.0}, {"startsDeformed", 1.0}, {"points", 11.0}};
+    const auto by = [&](Values kernel) {
+      kernel.insert(free.begin(), free.end());
+      return observe(withRods(kernel, dim), dim);
+    };
+    CHECK(distance(by({{"kernel", "jeffery"}}),
+                   by({{"kernel", "orientation-closure"}, {"closure", "natural"}})) < 1e-6);
+  }
+}
+
+TEST_CASE("rods reach the steady state that Newton's method finds, and its density has unit mass") {
+  for (std::size_t dim = 2; dim <= 3; ++dim) {
+    const auto field = makeField(settingsWith(withRods({{"rheometer", 1.0}, {"degree", 8.0}}, dim), dim));
+    inJob([&](Job& job) {
+      Report report;
+      field->advance({gradientIn(dim), 0, 40, {40}}, report, job);
+      const Report steady = field->steady(gradientIn(dim), job);
+      CHECK(distance(steady.values, report.values) < 1e-6);
+      CHECK(steady.growthRate == 0);
+      const Settings grid(Values{{"cells", 9.0}});
+      const SphereGrid cells(grid, dim);
+      const std::vector<double> density = field->density(grid, job);
+      double mass = 0;
+      for (std::size_t cell = 0; cell < density.size(); ++cell)
+        mass += density[cell] * cells.cellArea(cell / cells.columns);
+      CHECK(mass == doctest::Approx(1).epsilon(0.01));
+    });
+  }
 }
 
 }  // namespace rheokin

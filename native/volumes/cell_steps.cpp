@@ -3,15 +3,16 @@
 namespace rheokin {
 namespace {
 
-constexpr Index kGhosts = 2;
+constexpr Index kGhosts = 1;
 constexpr auto kVectorWidth = static_cast<Index>(Vector::size);
 
 // The flux through the faces before the cells at `speed` and `flow`, whose neighbours are `stride` apart.
 // A cell's flow is its speed times its density. `courant` turns the sum of two speeds into cells per step.
 //
 // Where the speed keeps its sign, the jump of the flow is one f-wave, with the correction of their equation
-// 29 under the monotonised central limiter. Where two cells converge, they share the jump. Where they part,
-// the face takes the density upwind of it, which keeps that positive.
+// 29. It is limited only as far as keeps the density positive: the usual limiters would also flatten the
+// peak, and triple the error of a nematic. Where two cells converge, they share the jump. Where they part,
+// the face takes the density upwind of it.
 RHEOKIN_INLINE Vector faceFlux(const double* speed, const double* flow, Index stride, double courant) {
   const auto at = [&](const double* values, Index offset) {
     return loadLanes<Vector>(values + offset * stride);
@@ -24,12 +25,9 @@ RHEOKIN_INLINE Vector faceFlux(const double* speed, const double* flow, Index st
   const Vector sum = speedBefore + speedAfter;
   const auto isForward = sum > zero;
 
-  const Vector wave = after - before;
-  const Vector upwindWave = xsimd::select(isForward, before - at(flow, -2), at(flow, 1) - after);
-  const Vector size =
-      smaller(0.5 * magnitude(wave + upwindWave), 2.0 * smaller(magnitude(wave), magnitude(upwindWave)));
-  const Vector limited = xsimd::select(wave * upwindWave > zero, xsimd::copysign(size, wave), zero);
-  const Vector correction = 0.5 * (1.0 - courant * magnitude(sum)) * limited;
+  const Vector bound = 2.0 * magnitude(xsimd::select(isForward, before, after));
+  const Vector wave = larger(-bound, smaller(bound, after - before));
+  const Vector correction = 0.5 * (1.0 - courant * magnitude(sum)) * wave;
   const Vector oneWay = xsimd::select(isForward, before + correction, after - correction);
 
   const auto parts = (speedBefore < zero) & (speedAfter > zero);
@@ -145,19 +143,13 @@ void CellSteps::sweepDown(Cells& cells, const Tensor& k, double dt) {
       flows_.col(kGhosts + ring).head(count) = speed.array() * (1 + cells.col(ring).array());
     }
   });
-  // Beyond the pole and the equator lie the same rings, turned. At the equator theta runs the other way.
-  const auto mirror = [&](Index ghost, Index source, double sign) {
-    const Index twist = mesh_.twist();
-    for (Dense* values : {&speeds_, &flows_}) {
-      values->col(kGhosts + ghost).head(count - twist) =
-          sign * values->col(kGhosts + source).segment(twist, count - twist);
-      values->col(kGhosts + ghost).segment(count - twist, twist) =
-          sign * values->col(kGhosts + source).head(twist);
-    }
-  };
-  mirror(-1, 0, 1);
-  mirror(rings, rings - 1, -1);
-  mirror(rings + 1, rings - 2, -1);
+  // Beyond the equator lies the last ring, turned, with theta running the other way.
+  const Index twist = mesh_.twist();
+  for (Dense* values : {&speeds_, &flows_}) {
+    const auto last = values->col(kGhosts + rings - 1);
+    values->col(kGhosts + rings).head(count - twist) = -last.segment(twist, count - twist);
+    values->col(kGhosts + rings).segment(count - twist, twist) = -last.head(twist);
+  }
 
   fluxes_.col(0).setZero();
   forRings(10, [&](Index first, Index panel) {

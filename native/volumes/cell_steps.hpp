@@ -29,7 +29,7 @@ class CellSteps {
   const Hemisphere& mesh_;
   const Job& job_;
   bool usesThreads_;
-  // Each has two ghosts on every side, and room for a vector's overrun.
+  // Each has a ghost on every side, and room for a vector's overrun.
   Dense speeds_;
   Dense flows_;
   Dense fluxes_;

@@ -9,9 +9,7 @@ Hemisphere::Hemisphere(const Settings& settings)
 
 void Hemisphere::prepare(bool withCrowding, const Job& job) {
   const auto count = static_cast<double>(columns());
-  capacities_ = Column::NullaryExpr(rings(), [&](Index ring) {
-    return isSphere() ? grid_.cellArea(ring) / (grid_.spacing * grid_.spacing) : 1;
-  });
+  capacities_ = Column::NullaryExpr(rings(), [&](Index ring) { return std::sin(grid_.polarAngle(ring)); });
   shares_ = capacities_ / (capacities_.sum() * count);
   monomials_ = Dense::NullaryExpr(columns(), 25, [&](Index column, Index power) {
     const double azimuth = grid_.azimuth(column);

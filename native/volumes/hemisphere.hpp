@@ -26,7 +26,7 @@ class Hemisphere {
   [[nodiscard]] Index rings() const { return isSphere() ? static_cast<Index>(grid_.rows / 2) : 1; }
   // How far round a ring its image across the equator is turned.
   [[nodiscard]] Index twist() const { return isPlanar_ ? 0 : columns() / 2; }
-  // The area of a ring's cells, over the square of the spacing.
+  // The area of a ring's cells over the square of the spacing, by the midpoint rule.
   [[nodiscard]] double capacity(Index ring) const { return capacities_(ring); }
   // Columns of cos^a sin^b of the azimuths.
   [[nodiscard]] auto azimuthal(int a, int b) const { return monomials_.col(5 * a + b); }

@@ -9,7 +9,7 @@ namespace rheokin {
 namespace {
 
 // The share of a cell that the fastest rod may cross in a step.
-constexpr double kCourant = 0.8;
+constexpr double kCourant = 0.9;
 
 // The moments of the cells, in the form that RodLaw takes.
 class CellMoments {
@@ -89,7 +89,8 @@ class CellMarch {
     const double diffusivity = mobility_ * law_.diffusivity(symmetricPart(gradient(0)));
     const Tensor drift = tensorFromRows(law_.drift(gradient(0), 0.0, Symmetric<double>{}));
     const double speed = steps_.fastestTurn(drift, diffusivity * law_.potential / 2);
-    return kCourant * mesh_.grid().spacing / (speed + law_.decayOf(2) * diffusivity + drive_.omega + 1e-300);
+    return kCourant * mesh_.grid().spacing /
+           std::max({speed, law_.decayOf(2) * diffusivity, drive_.omega, 1e-300});
   }
 
   // Strang's splitting, with the halves of diffusion of consecutive steps joined unless the tubes need the
