@@ -2,42 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
 import { AbortError, InputError, bingham, binghamBatch } from '../lib/index.js';
+import { fourthKey, fourthMomentsOf } from './bingham-support.js';
 import { casesIn, expectWithin, failureOf, forAll, logUniform, uniform } from './support.js';
 
 const normalised = (weights) =>
   weights.map((weight) => weight / weights.reduce((total, other) => total + other));
-
-/** The means of u_i² u_j² under exp(-b1 x² - b2 y²), by Fejér's rule in x and the midpoint rule around it. */
-function fourthMomentsOf([b1, b2]) {
-  const nodes = 160;
-  const angles = Array.from({ length: nodes }, (_, i) => (Math.PI * (i + 0.5)) / nodes);
-  const sums = [0, 1, 2].map(() => [0, 0, 0]);
-  let mass = 0;
-  for (const polar of angles) {
-    let weight = 1;
-    for (let k = 1; k <= nodes / 2; k++) weight -= (2 * Math.cos(2 * k * polar)) / (4 * k * k - 1);
-    const ring = angles.map((around) => {
-      const squares = [
-        Math.cos(polar),
-        ...[Math.sin, Math.cos].map((of) => Math.sin(polar) * of(around)),
-      ].map((u) => u * u);
-      return { squares, density: weight * Math.exp(-b1 * squares[0] - b2 * squares[1]) };
-    });
-    const overRing = (valueOf) =>
-      ring.reduce((total, { squares, density }) => total + density * valueOf(squares), 0);
-    mass += overRing(() => 1);
-    sums.forEach((row, i) =>
-      row.forEach((_, j) => (row[j] += overRing((squares) => squares[i] * squares[j]))),
-    );
-  }
-  return sums.map((row) => row.map((sum) => sum / mass));
-}
-
-const fourthKey = (i, j) =>
-  `fourth.${[i, i, j, j]
-    .map((axis) => 'xyz'[axis])
-    .sort()
-    .join('')}`;
 
 describe('bingham', () => {
   it.each(casesIn('bingham'))(

@@ -32,6 +32,15 @@ describe('Hookean dumbbells', () => {
     }));
 
   it.each([
+    [10_001, 1e-6],
+    [100_001, 1e-10],
+  ])('bound their error where %d outputs set the steps', async (samples, tolerance) => {
+    const input = { model: hookean, flow: { type: 'uniaxial', rate: 2 }, time: 5, samples, tolerance };
+    const { final, error } = await simulate(input);
+    expectWithin(final['stress.xx'], (4 * Math.expm1(15)) / 3, error['stress.xx']);
+  });
+
+  it.each([
     ['uniaxial', (r) => 3 / ((1 - 2 * r) * (1 + r))],
     ['planar', (r) => 4 / (1 - 4 * r * r)],
     ['biaxial', (r) => 6 / ((1 - 2 * r) * (1 + 4 * r))],

@@ -330,6 +330,10 @@ describe('where rods end up', () => {
     [{ flow: { type: 'couette', Re: 0, Wi: 4, solventFraction: 0.5 } }, /no steady state exists.*tumbling/],
     [{ flow: REST }, /above U = 5 that is unstable/],
     [{ flow: { type: 'biaxial', rate: 1 } }, /no stable steady state/],
+    [
+      { model: doi({ U: 2.9 }), flow: { type: 'biaxial', rate: 40 }, method: { type: 'brownian' } },
+      /no stable steady state/,
+    ],
     [{ flow: { type: 'biaxial', rate: 1 }, method: { type: 'closure' } }, /no stable steady state/],
     [{ flow: { type: 'biaxial', rate: 1 }, method: { type: 'finite-volume' } }, /no stable steady state/],
   ])('is not called steady for %j', async (more, message) => {

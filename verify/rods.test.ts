@@ -16,6 +16,7 @@ import {
 import {
   SAMPLING_SLACK,
   expectWithin,
+  fene,
   gradient,
   logUniform,
   scaled,
@@ -64,7 +65,7 @@ function casesOf(rates, mostStrain) {
     return fc
       .tuple(model, initial, protocol)
       .map(([spec, start, rest]) => ({ model: spec, initial: start, ...rest }))
-      .filter((input) => input.time !== 'steady' || !(input.model.U > 3.3));
+      .filter((input) => input.time !== 'steady' || !(input.model.U > 2.6));
   });
 }
 
@@ -134,6 +135,35 @@ it('Brownian rods agree with harmonics', () =>
     by(undefined, 1e-5),
     SAMPLING_SLACK,
   ));
+
+const withDensity = (input) => ({
+  ...input,
+  samples: input.time === 'steady' ? undefined : 2,
+  distribution: 36,
+});
+
+it('the densities of rods bound their error', () => {
+  const cases = withTolerance(casesOf(logUniform(0.1, 100), 10).map(withDensity), 1e-3, 1e-6);
+  return study('densities in harmonics', cases, 100, by(undefined, 1e-9));
+});
+
+it('their densities in finite volumes do too', () => {
+  const cases = casesOf(logUniform(0.1, 10), 3).map(withDensity).map(by(cells(), 0.03));
+  return study('densities in cells', cases, 40, by(undefined, 1e-7));
+});
+
+it('and those of FENE dumbbells', () => {
+  const cases = fc.record({
+    model: fc.tuple(logUniform(4, 60), fc.constantFrom(2, 3)).map(([b, dim]) => fene(b, dim)),
+    flow: fc.oneof(
+      logUniform(0.3, 6).map(shear),
+      logUniform(0.2, 2).map((rate) => ({ type: 'planar', rate })),
+    ),
+    time: fc.oneof(fc.constant('steady'), logUniform(0.3, 5)),
+  });
+  const finer = (input) => ({ ...input, tolerance: input.tolerance / 1000 });
+  return study('densities of springs', withTolerance(cases.map(withDensity), 1e-3, 1e-6), 60, finer);
+});
 
 it('Table 1 of Helzel and Otto', async () => {
   const printed = [

@@ -40,6 +40,13 @@ export async function study(name, arbitrary, count, referenceFor, slack = 1) {
       expect.soft(share, `${key} of ${JSON.stringify(input)}`).toBeLessThanOrEqual(slack);
       tally.worstShareOfBound = Math.max(tally.worstShareOfBound, share);
     }
+    if (result.distribution?.error) {
+      const { density, error } = reference.distribution;
+      const gap = Math.max(...density.map((value, i) => Math.abs(value - result.distribution.density[i])));
+      const share = gap / (result.distribution.error + error);
+      expect.soft(share, `the density of ${JSON.stringify(input)}`).toBeLessThanOrEqual(slack);
+      tally.worstShareOfDensity = Math.max(tally.worstShareOfDensity ?? 0, share);
+    }
   }
   console.log(name, JSON.stringify(tally));
   expect(tally.compared).toBeGreaterThan(tally.cases / 2);

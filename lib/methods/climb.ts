@@ -2,9 +2,9 @@
 import type { MethodType } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
 import { attempt, noSolution, refuseUnsteady, type Attempt } from './attempt.js';
-import { mapFinal, relativeDifference } from './measurement.js';
+import { densityGap, mapFinal, relativeDifference } from './measurement.js';
 import type { Problem, Solution } from './method.js';
-import { better, boundedSolution, fallenShort } from './refinement.js';
+import { better, boundedSolution, fallenShort, solverShare } from './refinement.js';
 import type { RheometerSetup } from './rheometer.js';
 
 /** One resolution. */
@@ -34,6 +34,9 @@ export interface Ladder<Spec> {
 /** Once the error is this small, two rungs that do not halve it show that rounding has taken over. */
 const NEAR_ROUNDING = 1e-9;
 
+/** The equal steps between close outputs round alike, so that their rounding adds up. */
+const STEP_ROUNDING = 2 * Number.EPSILON;
+
 /** Chaotic paths part however fine the resolution, so only their means can be compared. */
 function aperiodicSolution<Spec>(
   method: Spec,
@@ -58,6 +61,14 @@ function expectedError(scales: readonly (number | undefined)[], earlierDifferenc
   return coarsest && middle && finest ? (1.5 * earlierDifference * finest) / (coarsest - middle) : 1;
 }
 
+/**
+ * Close output times can hold two rungs to the same steps, whose error their difference then misses. Their own
+ * estimates show that by not falling, and are all there is to go by.
+ */
+function tookFinerSteps(outcome: Attempt, earlier: Attempt): boolean {
+  return solverShare(outcome.measurement) < solverShare(earlier.measurement) / 2;
+}
+
 export async function climb<Spec>(
   ladder: Ladder<Spec>,
   problem: Omit<Problem<MethodType>, 'support'>,
@@ -66,6 +77,7 @@ export async function climb<Spec>(
   let previous: Attempt | Breakdown | undefined;
   let excess: number | undefined;
   let difference = 1;
+  let gap = 1;
   const scales: Rung<Spec>['errorScale'][] = [];
   const giveUp = (obstacle: string): Solution<Spec> =>
     best ? fallenShort(best, obstacle) : noSolution(ladder.given, obstacle);
@@ -93,8 +105,12 @@ export async function climb<Spec>(
     // The difference is the error of the coarser run. Twice that bounds the finer if it gained a third.
     const expected = expectedError(scales, difference);
     difference = relativeDifference(outcome.measurement, earlier.measurement);
-    const error = Math.max(2 * difference, expected);
-    const solution = boundedSolution(rung.method, outcome, error, problem.tolerance, rung.stepErrorCap);
+    const error = Math.max(2 * difference, expected) + STEP_ROUNDING * outcome.measurement.time.length;
+    const cap = tookFinerSteps(outcome, earlier) ? rung.stepErrorCap : undefined;
+    const solution = boundedSolution(rung.method, outcome, error, problem.tolerance, cap);
+    const expectedGap = expectedError(scales, gap);
+    gap = densityGap(outcome.measurement, earlier.measurement);
+    solution.densityGap = Math.max(gap, expectedGap);
     if (solution.converged) return solution;
     const before = best?.relativeError ?? Infinity;
     stalls = before < NEAR_ROUNDING && solution.relativeError > before / 2 ? stalls + 1 : 0;

@@ -86,13 +86,20 @@ export function historyGap(first: Measurement, second: Measurement, index: numbe
   return Math.abs((first.history[index] ?? NaN) - (second.history[index] ?? NaN));
 }
 
-/** A density converges more slowly than its moments. It is held to so many tolerances of its peak. */
-export const DENSITY_LOOSENESS = 100;
-
-function densityDifference({ density: own }: Measurement, { density: other }: Measurement): number {
+/** The largest difference of two densities, over the peak of the first. */
+export function densityGap({ density: own }: Measurement, { density: other }: Measurement): number {
   if (!own || !other) return 0;
   if (own.axes.x?.[0] !== other.axes.x?.[0]) return 1;
   return ratio(largestMagnitude(difference(own.density, other.density)), largestMagnitude(own.density));
+}
+
+/** A density of directions converges more slowly than its moments. It is held to so many tolerances of its peak. */
+export const DENSITY_LOOSENESS = 100;
+
+/** That of stretched springs has half the digits of its moments, and is held to 10 √tolerance. */
+function densityShare(measurement: Measurement, other: Measurement): number {
+  const gap = densityGap(measurement, other);
+  return measurement.density?.axes.x ? (gap / 10) ** 2 : gap / DENSITY_LOOSENESS;
 }
 
 export function relativeDifference(measurement: Measurement, other: Measurement): number {
@@ -100,7 +107,7 @@ export function relativeDifference(measurement: Measurement, other: Measurement)
   return Math.max(
     worstRelative(measurement, (i) => historyGap(measurement, other, i)),
     Math.abs((other.period ?? 1) / (measurement.period ?? 1) - 1),
-    densityDifference(measurement, other) / DENSITY_LOOSENESS,
+    densityShare(measurement, other),
   );
 }
 

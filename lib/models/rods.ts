@@ -57,6 +57,11 @@ export class Rods {
     return this.law.U > 0.85 * leastNematicU(this.law.dim);
   }
 
+  /** A flow that flattens rods into a plane has them order there, as on the circle. */
+  get mayOrderInPlane(): boolean {
+    return this.law.dim * this.law.U > 0.85 * 2 * leastNematicU(2);
+  }
+
   get settings(): Settings {
     const start = Float64Array.from(this.start);
     return {

@@ -6,10 +6,17 @@ import { at, largestMagnitude } from '../numeric.js';
 import type { Distribution, Readout } from '../result.js';
 import type { MethodSpec } from './pairing.js';
 
-function distributionOf(density: Density, { method, relativeError }: Solution<MethodSpec>): Distribution {
+/** The gap between two resolutions is the error of the coarser. The finer is taken to have gained a quarter. */
+const GAPS_OF_ERROR = 3;
+
+function distributionOf(density: Density, solution: Solution<MethodSpec>): Distribution {
+  const { method, relativeError, densityGap } = solution;
   if (method.type !== 'brownian') {
-    const error = DENSITY_LOOSENESS * relativeError * largestMagnitude(density.density);
-    return { ...density, error: Number.isFinite(error) ? error : null };
+    const ofPeak =
+      densityGap === undefined
+        ? DENSITY_LOOSENESS * relativeError
+        : GAPS_OF_ERROR * densityGap + relativeError;
+    return { ...density, error: Number.isFinite(ofPeak) ? ofPeak * largestMagnitude(density.density) : null };
   }
   // Each path counts in its cell and in the opposite one. An empty cell might as well have had one.
   const standardError = cellSizes(density).map((size, i) => {

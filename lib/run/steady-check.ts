@@ -18,7 +18,7 @@ export async function confirmSteadyState(
   task: Task,
 ): Promise<string[]> {
   const { rods } = model;
-  if (!usual || !rods || !(rods.mayOrder || rods.orbitsIn(kappa))) return [];
+  if (!usual || !rods || !(rods.mayOrderInPlane || rods.orbitsIn(kappa))) return [];
   const flow = { stages: [{ kappa, omega: 0, duration: Infinity }], readings: [] };
   const { experiment } = planExperiment(model, flow, { time: 'steady' });
   const problem = { ...task, tolerance: ROUGH_TOLERANCE, experiment, support: usual.support() };

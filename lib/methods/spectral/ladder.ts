@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
 import { at, clamp } from '../../numeric.js';
 import { noSolution, type Attempt } from '../attempt.js';
-import { relativeDifference } from '../measurement.js';
+import { densityGap, relativeDifference } from '../measurement.js';
 import type { Solution } from '../method.js';
 import { better, boundedSolution, extrapolationCap, fallenShort, solverShare } from '../refinement.js';
 import type { Basis, SpectralRunner } from './runner.js';
@@ -156,7 +156,9 @@ export class DegreeLadder {
       const hidden = splits ? 0 : solverShare(this.#previous.attempt.measurement) + shared;
       const error = 2 * difference + hidden + this.#plausibleError(this.#previous.difference);
       const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
-      this.#best = better(this.#best, boundedSolution(method, outcome, error, this.#tolerance, cap));
+      const solution = boundedSolution(method, outcome, error, this.#tolerance, cap);
+      solution.densityGap = densityGap(outcome.measurement, this.#previous.attempt.measurement);
+      this.#best = better(this.#best, solution);
     }
     this.#previous = { attempt: outcome, difference };
     return undefined;
