@@ -2,7 +2,7 @@
 import type { MethodType } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
 import { attempt, noSolution, refuseUnsteady, type Attempt } from './attempt.js';
-import { densityGap, mapFinal, relativeDifference } from './measurement.js';
+import { densityError, mapFinal, relativeDifference } from './measurement.js';
 import type { Problem, Solution } from './method.js';
 import { better, boundedSolution, fallenShort, solverShare } from './refinement.js';
 import type { RheometerSetup } from './rheometer.js';
@@ -77,7 +77,7 @@ export async function climb<Spec>(
   let previous: Attempt | Breakdown | undefined;
   let excess: number | undefined;
   let difference = 1;
-  let gap = 1;
+  let ofDensity = 1;
   const scales: Rung<Spec>['errorScale'][] = [];
   const giveUp = (obstacle: string): Solution<Spec> =>
     best ? fallenShort(best, obstacle) : noSolution(ladder.given, obstacle);
@@ -108,9 +108,9 @@ export async function climb<Spec>(
     const error = Math.max(2 * difference, expected) + STEP_ROUNDING * outcome.measurement.time.length;
     const cap = tookFinerSteps(outcome, earlier) ? rung.stepErrorCap : undefined;
     const solution = boundedSolution(rung.method, outcome, error, problem.tolerance, cap);
-    const expectedGap = expectedError(scales, gap);
-    gap = densityGap(outcome.measurement, earlier.measurement);
-    solution.densityGap = Math.max(gap, expectedGap);
+    const expectedOfDensity = expectedError(scales, ofDensity);
+    ofDensity = densityError(outcome.measurement, earlier.measurement);
+    solution.densityError = Math.max(ofDensity, expectedOfDensity);
     if (solution.converged) return solution;
     const before = best?.relativeError ?? Infinity;
     stalls = before < NEAR_ROUNDING && solution.relativeError > before / 2 ? stalls + 1 : 0;

@@ -86,20 +86,24 @@ export function historyGap(first: Measurement, second: Measurement, index: numbe
   return Math.abs((first.history[index] ?? NaN) - (second.history[index] ?? NaN));
 }
 
-/** The largest difference of two densities, over the peak of the first. */
-export function densityGap({ density: own }: Measurement, { density: other }: Measurement): number {
-  if (!own || !other) return 0;
-  if (own.axes.x?.[0] !== other.axes.x?.[0]) return 1;
-  return ratio(largestMagnitude(difference(own.density, other.density)), largestMagnitude(own.density));
+/**
+ * The error of a density over its peak. Its difference from a coarser one is the error of that, on which it is taken
+ * to have gained a quarter.
+ */
+export function densityError({ density: own }: Measurement, { density: coarser }: Measurement): number {
+  if (!own || !coarser) return 0;
+  if (own.axes.x?.[0] !== coarser.axes.x?.[0]) return 1;
+  const gap = largestMagnitude(difference(own.density, coarser.density));
+  return 3 * ratio(gap, largestMagnitude(own.density));
 }
 
 /** A density of directions converges more slowly than its moments. It is held to so many tolerances of its peak. */
 export const DENSITY_LOOSENESS = 100;
 
-/** That of stretched springs has half the digits of its moments, and is held to 10 √tolerance. */
-function densityShare(measurement: Measurement, other: Measurement): number {
-  const gap = densityGap(measurement, other);
-  return measurement.density?.axes.x ? (gap / 10) ** 2 : gap / DENSITY_LOOSENESS;
+/** That of stretched springs has half the digits of its moments, and is held to 30 √tolerance. */
+function densityShare(measurement: Measurement, coarser: Measurement): number {
+  const error = densityError(measurement, coarser);
+  return measurement.density?.axes.x ? (error / 30) ** 2 : error / DENSITY_LOOSENESS;
 }
 
 export function relativeDifference(measurement: Measurement, other: Measurement): number {

@@ -56,8 +56,8 @@ export interface Solution<Spec> extends Verdict<Spec> {
   measurement?: Measurement | undefined;
   /** An absolute bound for each quantity, if one was measured. */
   error?: Record<string, number> | undefined;
-  /** The relative change of the density from the resolution before. */
-  densityGap?: number;
+  /** That of the density over its peak, if it has a resolution. */
+  densityError?: number;
 }
 
 /** What a resolved flow will ask of its material. */

@@ -6,16 +6,10 @@ import { at, largestMagnitude } from '../numeric.js';
 import type { Distribution, Readout } from '../result.js';
 import type { MethodSpec } from './pairing.js';
 
-/** The gap between two resolutions is the error of the coarser. The finer is taken to have gained a quarter. */
-const GAPS_OF_ERROR = 3;
-
 function distributionOf(density: Density, solution: Solution<MethodSpec>): Distribution {
-  const { method, relativeError, densityGap } = solution;
+  const { method, relativeError, densityError } = solution;
   if (method.type !== 'brownian') {
-    const ofPeak =
-      densityGap === undefined
-        ? DENSITY_LOOSENESS * relativeError
-        : GAPS_OF_ERROR * densityGap + relativeError;
+    const ofPeak = relativeError + (densityError ?? DENSITY_LOOSENESS * relativeError);
     return { ...density, error: Number.isFinite(ofPeak) ? ofPeak * largestMagnitude(density.density) : null };
   }
   // Each path counts in its cell and in the opposite one. An empty cell might as well have had one.

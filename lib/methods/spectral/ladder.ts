@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
 import { at, clamp } from '../../numeric.js';
 import { noSolution, type Attempt } from '../attempt.js';
-import { densityGap, relativeDifference } from '../measurement.js';
+import { densityError, relativeDifference } from '../measurement.js';
 import type { Solution } from '../method.js';
 import { better, boundedSolution, extrapolationCap, fallenShort, solverShare } from '../refinement.js';
 import type { Basis, SpectralRunner } from './runner.js';
@@ -157,7 +157,7 @@ export class DegreeLadder {
       const error = 2 * difference + hidden + this.#plausibleError(this.#previous.difference);
       const cap = splits ? extrapolationCap(stepTolerance) : Infinity;
       const solution = boundedSolution(method, outcome, error, this.#tolerance, cap);
-      solution.densityGap = densityGap(outcome.measurement, this.#previous.attempt.measurement);
+      solution.densityError = densityError(outcome.measurement, this.#previous.attempt.measurement);
       this.#best = better(this.#best, solution);
     }
     this.#previous = { attempt: outcome, difference };
