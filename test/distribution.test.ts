@@ -103,11 +103,7 @@ it.each([doi(), fene(10)])(
   async (model) => {
     const input = { model, flow: shear(2), time: 0.5, samples: 2, distribution: 30 };
     const { density: exact } = (await simulate(input)).distribution;
-    const method = brownian({
-      paths: 50_000,
-      dt: 0.01,
-      ...(model.type === 'doi' && { scheme: 'euler-maruyama' }),
-    });
+    const method = brownian({ paths: 50_000, dt: 0.01 });
     const { density, standardError } = (await simulate({ ...input, method })).distribution;
     const scores = [...exact.keys()]
       .filter((i) => exact[i] > 0.03)

@@ -12,9 +12,10 @@ const DISCOUNT = Math.exp(-0.05);
 
 export async function optionValue(epsilon, seed) {
   const stage = { kappa: new Array(9).fill(0), omega: 0, duration: 1 };
-  const experiment = transientExperiment([stage], 1, Float64Array.of(1), [
-    { key: 'value', terms: [[0, DISCOUNT]] },
-  ]);
+  const experiment = transientExperiment([stage], 1, Float64Array.of(1), {
+    readings: [{ key: 'value', terms: [[0, DISCOUNT]] }],
+    leastStress: 0,
+  });
   const rig = { experiment, tolerance: 1, options: { threads: 2 }, meter: new ProgressMeter() };
   const settings = {
     ...{ sampler: 'geometric-motion', drift: 0.05, volatility: 0.2, dim: 1, giesekus: false },

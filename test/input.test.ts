@@ -178,6 +178,7 @@ describe('the addon checks its own arguments', () => {
     stepLimit: 1e6,
     seeksCycle: false,
     isAveraged: false,
+    finalKappa: new Float64Array(0),
   };
   const newField = (change = {}) => new (addon().Field)({ ...settings, ...change });
 

@@ -239,6 +239,26 @@ describe('fibres without diffusion', () => {
     await expect(simulate({ ...input, time: 'steady' })).rejects.toThrow(/no steady state exists.*tumbling/);
   });
 
+  it.each([undefined, { type: 'brownian' }])(
+    'stay on a shrinking axis if they start on it, by %j',
+    async (method) => {
+      const input = {
+        model: fibre(),
+        flow: { type: 'planar', rate: 1 },
+        initial: nematic([0, 1, 0], 1),
+        method,
+      };
+      expectWithin((await simulate({ ...input, time: 30 })).final['orientation.yy'], 1, 1e-12);
+      if (!method)
+        expect((await failureOf(simulate({ ...input, time: 'steady' }))).message).toMatch(/no stable/);
+    },
+  );
+
+  it('end along the flow by the natural closure too, however slowly', async () => {
+    const input = { model: fibre(), flow: shear(1), time: 'steady', method: { type: 'closure' } };
+    expectWithin((await simulate(input)).final['orientation.xx'], 1, 1e-9);
+  });
+
   it('align for good if they are slender', async () => {
     expectTensor(
       await simulate({ model: fibre(), flow: shear(1), time: 'steady' }),
@@ -303,6 +323,41 @@ describe('where rods end up', () => {
     const steady = await inShear(6, rate, nematic(director), 'steady');
     expect(final).toMatchObject({ regime, meanShearStress: steady.final['stress.xy'] });
     expect(final).not.toHaveProperty('period');
+  });
+
+  // At U = 5 the isotropic state is neutral, and a small order s grows as ds/dt = 30/7 s².
+  it.each([undefined, { type: 'closure' }])('is not where they only linger, by %j', async (method) => {
+    const input = {
+      model: doi({ U: 5 }),
+      flow: REST,
+      initial: nematic([1, 0, 0], 1e-4),
+      tolerance: 1e-3,
+      method,
+    };
+    const early = await simulate({ ...input, time: 1000 });
+    expectWithin(early.final.order, 1 / (1e4 - 30_000 / 7), early.error.order + 1e-7);
+    const equilibrium = await simulate({ ...input, initial: nematic([1, 0, 0]), time: 1e-6 });
+    for (const time of [3000, 'steady'])
+      expectWithin((await simulate({ ...input, time })).final.order, equilibrium.final.order, 1e-3);
+  });
+
+  it('is not a cycle that they are slowly leaving', async () => {
+    const more = { method: spectral(10), tolerance: 1e-2 };
+    const { final } = await inShear(6, 2, nematic([1, 0, 1e-8]), 'periodic', more);
+    expect(final.regime).toBe('log-rolling');
+  });
+
+  it('is not where a director happens to be, as it drifts in an oscillation', async () => {
+    const { final, error } = await simulate({
+      model: doi({ U: 6, dim: 2 }),
+      flow: { type: 'oscillatory', strain: 0.3, omega: 2 },
+      initial: nematic([1, 0.3]),
+      time: 'periodic',
+      tolerance: 3e-2,
+    });
+    // The limit is its own mirror image half a cycle later.
+    expectWithin(final.meanShearStress, 0, error.meanShearStress + 1e-5);
+    expect(Math.abs(final['orientation.xy'])).toBeLessThan(0.02);
   });
 
   it('is a cycle that a start-up repeats, and that its own case finds again', async () => {

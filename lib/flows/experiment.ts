@@ -17,6 +17,7 @@ import { transientExperiment } from './transient.js';
 
 /** The share of the elapsed time that is a tenth of the shortest step allowed. */
 const RESOLUTION = SHORTEST_STEP / 10;
+const JEFFERY_ORBITS = 'The motion is tumbling, on Jeffery\'s orbits, which "periodic" would find';
 
 /** The stages that start before `end`, the last one cut there. */
 function stagesUntil(stages: readonly Stage[], end: number): Stage[] {
@@ -62,18 +63,18 @@ export function planExperiment(
   if (time !== endless && !isSelfDriven)
     throw unexpected('time', `an end time or "${endless}" for this flow`, time);
   if (stage.omega !== 0) {
-    const experiment = periodicExperiment(
-      stage,
-      outputTimes(samples, (2 * Math.PI) / stage.omega),
-      gauges,
+    const experiment = periodicExperiment(stage, outputTimes(samples, (2 * Math.PI) / stage.omega), gauges, {
       // Without diffusion, fibres retrace their path from the first cycle on.
-      rods ? (rods.diffuses ? rods.restTimeIn(stage.kappa) : 0) : model.pace.longestTime,
-    );
+      longestTime: rods ? (rods.diffuses ? rods.restTimeIn(stage.kappa) : 0) : model.pace.longestTime,
+      mayDrift: rods?.mayOrder ?? false,
+    });
     return { experiment, timing: { time, samples } };
   }
 
   if (!isSelfDriven) refuseSteadySamples(timing);
-  const reason = model.whyUnsteady?.(stage.kappa);
+  const reason =
+    model.whyUnsteady?.(stage.kappa) ??
+    (!isSelfDriven && rods?.leavesIsotropyToOrbit(stage.kappa) && JEFFERY_ORBITS);
   if (reason) throw new InputError('time', `no steady state exists. ${reason}. Give an end time instead`);
   const steady = steadyExperiment(stage, model, gauges);
   if (!rods) return { experiment: steady, timing: { time } };

@@ -15,7 +15,7 @@ import {
   type Gauges,
   type Protocol,
 } from './readings.js';
-import { FIRST_WINDOW, settle, type Window } from './settling.js';
+import { DELICATE_TOLERANCE, FIRST_WINDOW, settle, type Window } from './settling.js';
 
 const SHEAR_STRESS: Reading = { key: 'stress.xy', terms: [[STRESS.xy, 1]] };
 /** Symmetry leaves only odd harmonics in the shear stress. */
@@ -26,6 +26,8 @@ const NODES = { deterministic: 400, sampling: 100 };
 const LONGEST_SHOT = 2;
 /** A sampling method averages up to so many cycles of a window. */
 const AVERAGED_CYCLES = 4;
+const HIDDEN_DRIFT =
+  "A nematic's director can drift for thousands of cycles, which noise hides. Leave out method to wait for it.";
 
 /** The mean over a period of a reading × weight(phase), with its change when every other node is dropped. */
 function cycleMean(
@@ -81,12 +83,13 @@ export function periodicExperiment(
   stage: Stage,
   outputTimes: Float64Array,
   gauges: Gauges,
-  longestTime: number,
+  { longestTime, mayDrift }: { longestTime: number; mayDrift: boolean },
 ): Experiment {
   const period = (2 * Math.PI) / stage.omega;
   const strain = stage.kappa[1] / stage.omega;
   return {
     goal: 'periodic',
+    watches: mayDrift,
     stages: [stage],
     observations: AVERAGED_CYCLES * (outputTimes.length + NODES.sampling),
     async measure(rheometer, tolerance, twin) {
@@ -98,7 +101,10 @@ export function periodicExperiment(
         ...gauges,
         outputs,
         floor: 1,
-        further: (cycle) => ({ final: cycleQuantities(cycle, nodes, strain, period), warnings: [] }),
+        further: (cycle) => ({
+          final: cycleQuantities(cycle, nodes, strain, period),
+          warnings: mayDrift && isSampling ? [HIDDEN_DRIFT] : [],
+        }),
       };
 
       const measureWindow: Window = async (cycles, share) => {
@@ -124,7 +130,8 @@ export function periodicExperiment(
       const takesShortcut = rheometer.setup.seeksCycles === true && period < LONGEST_SHOT;
       if (takesShortcut) await rheometer.seekCycle({ ...stage, duration: period });
       const firstCycles = takesShortcut ? 1 : Math.ceil((FIRST_WINDOW * longestTime) / period) + 1;
-      return settle(measureWindow, { cycleTime: period, firstCycles, longestTime }, tolerance, twin);
+      const target = mayDrift ? Math.min(tolerance, 8 * DELICATE_TOLERANCE) : tolerance;
+      return settle(measureWindow, { cycleTime: period, firstCycles, longestTime }, target, twin);
     },
   };
 }

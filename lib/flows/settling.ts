@@ -10,6 +10,9 @@ const MOST_WINDOWS = 20;
 /** Hundreds of readings are compared at once, so three standard errors would often be passed by chance. */
 const NOISE_ALLOWANCE = 4.5;
 
+/** A nematic can linger near a state that it will leave. However loose the tolerance, it must settle to this. */
+export const DELICATE_TOLERANCE = 1e-6;
+
 /** Runs on for so many cycles, and measures the latter part of them. */
 export type Window = (cycles: number, share: [number, number]) => Promise<Measurement>;
 

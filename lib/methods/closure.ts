@@ -9,6 +9,7 @@ import type { Settings } from '../native/addon.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { climb, type Rung } from './climb.js';
 import { closureWarnings } from './closure-warnings.js';
+import { solveInClosedForm } from './jeffery.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
 import { directSolution, extrapolationCap } from './refinement.js';
@@ -46,13 +47,14 @@ function settingsOf(
   };
 }
 
+/** Without diffusion, steady states can form a continuum, of which Newton's method would find the wrong one. */
 function rungAt(spec: Spec, { support }: Problem<'closure'>, stepTolerance: number): Rung<Spec> {
   const settings = settingsOf(spec, support, stepTolerance);
   return {
     method: { ...spec, stepTolerance },
     setup:
       support instanceof Rods
-        ? { settings, stepLimit: STEP_LIMIT.rods, steadySolve: 'nearby' }
+        ? { settings, stepLimit: STEP_LIMIT.rods, steadySolve: support.diffuses ? 'nearby' : 'none' }
         : { settings, stepLimit: STEP_LIMIT.dumbbells, isGaussian: true },
     label: 'closure',
     stepErrorCap: extrapolationCap(stepTolerance),
@@ -73,6 +75,11 @@ function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Solution<
 }
 
 async function solveClosed(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
+  const { support, experiment } = problem;
+  // The natural closure is then exact, and steps would come near the end of a shear only as 1 / time.
+  const isExact = support instanceof Rods && !support.diffuses && spec.closure === 'natural';
+  if (isExact && experiment.watches && spec.stepTolerance === undefined)
+    return solveInClosedForm(spec, { ...problem, support });
   const isDirect = problem.experiment.goal === 'steady' && !(problem.support instanceof Rods);
   if (isDirect && spec.stepTolerance !== undefined)
     throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);

@@ -91,6 +91,6 @@ export function densityWarnings(density: Density): string[] {
   const mass = sum(density.density.map((value, i) => value * at(sizes, i)));
   if (Math.abs(mass - 1) < 0.02) return [];
   return [
-    `The distribution is too narrow for its grid, over which it sums to ${mass.toPrecision(2)}. Give \`distribution\` more cells.`,
+    `The distribution is too narrow for its grid, over which it sums to ${mass.toPrecision(2)}. More cells in \`distribution\` may resolve it.`,
   ];
 }

@@ -15,12 +15,20 @@ export function refuseUnusedTolerance(
 }
 
 /** The ladder of a deterministic method. */
-export function deterministicLadder<Spec>(
+export function deterministicLadder<Spec extends { type: string; stepTolerance?: number | undefined }>(
   given: Spec,
   hasLevels: boolean,
   at: (level: number) => Spec,
 ): FieldLadder<Spec> {
-  return { given, hasLevels, hasPaths: false, followsSteps: false, at, batchesOf: (method) => [method] };
+  return {
+    given,
+    hasLevels,
+    hasPaths: false,
+    followsSteps: false,
+    at,
+    stepToleranceOf: (method) => method.stepTolerance,
+    batchesOf: (method) => [method],
+  };
 }
 
 /** The engine of a field that is one kernel at one resolution. */

@@ -16,7 +16,7 @@ export interface Experiment {
   stages: readonly Stage[];
   /** Roughly how many times are observed. */
   observations: number;
-  /** Whether it watches where rods end up in a constant flow, unless a direct solve can say. */
+  /** Whether it watches where rods end up, unless a direct solve can say. */
   watches?: boolean;
   density?: DensityRequest | undefined;
   /** What replaces a sampler's settings for its initial state. */
@@ -88,6 +88,8 @@ export interface FieldLadder<Spec> {
   warnings?: readonly string[];
   /** @param flowStep The flow's longest step, in the material's time. */
   at(level: number, pathLevel: number, flowStep: number | undefined): Spec;
+  /** The tolerance of the material's own steps, if they have one. */
+  stepToleranceOf?(method: Spec): number | undefined;
   /** The independent runs into which a sampling method divides its paths; otherwise the method itself. */
   batchesOf(method: Spec): Spec[];
   /** What else there is to report of the resolution that was chosen. */

@@ -1,7 +1,7 @@
 import { COMPONENTS, type Gradient } from '../gradient.js';
 import type { Stage } from '../models/model.js';
 import type { Drive, Settings } from '../native/addon.js';
-import { Kernel, type KernelOptions } from '../native/kernel.js';
+import { Breakdown, Kernel, type KernelOptions } from '../native/kernel.js';
 import type { ProgressMeter } from './progress.js';
 import { Trace } from './trace.js';
 
@@ -14,6 +14,9 @@ export interface SteadySchedule {
   /** Of the average that follows, or 0 to read the state once. */
   span: number;
 }
+
+const HELD_BY_START =
+  'no stable steady state is reached. The fibres start exactly on a line or plane that any others leave. Spread them a little';
 
 /** Looser steps would rattle about a steady state by more than it takes to tell a stable one. */
 export const WATCHING_STEP_TOLERANCE = 1e-7;
@@ -93,7 +96,9 @@ export class Rheometer {
       trace.values.set(exact.subarray(0, trace.observables));
       this.#addSolverError(exact.subarray(trace.observables));
     } else {
-      this.#addSolverError((await this.#kernel.steady(Float64Array.from(kappa), trace.values)).error);
+      const { error, growthRate } = await this.#kernel.steady(Float64Array.from(kappa), trace.values);
+      if (growthRate > 0) throw new Breakdown('unsteady', HELD_BY_START);
+      this.#addSolverError(error);
     }
     return trace;
   }

@@ -1,7 +1,14 @@
 // What rods and fibres share: the equation of native/rods/rod_law.hpp, and what can be said of it beforehand.
 import { integerIn, numberIn } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
-import { COMPONENTS, gradientFrom, keepsTurning, strainRate, type Gradient } from '../gradient.js';
+import {
+  COMPONENTS,
+  gradientFrom,
+  keepsTurning,
+  strainRate,
+  stretchRate,
+  type Gradient,
+} from '../gradient.js';
 import type { Settings } from '../native/addon.js';
 import { at, largestMagnitude } from '../numeric.js';
 import { principalsOf } from '../principal.js';
@@ -96,6 +103,13 @@ export class Rods {
   /** Whether they turn for ever with no diffusion to even them out. */
   orbitsIn(kappa: Gradient): boolean {
     return this.diffusivityIn(kappa) === 0 && keepsTurning(this.driftIn(kappa));
+  }
+
+  /** Whether they come back to isotropy again and again, but do not stay there. */
+  leavesIsotropyToOrbit(kappa: Gradient): boolean {
+    const drift = this.driftIn(kappa);
+    const isClosed = this.orbitsIn(kappa) && stretchRate(drift) < 1e-9 * largestMagnitude(drift);
+    return isClosed && this.startsIsotropic && strainRate(drift) > 0;
   }
 
   /** Roughly how long diffusion alone takes to undo an orientation. It slows down near the transition. */

@@ -37,7 +37,7 @@ export async function solveWithBestMethod(
   for (const other of all.filter((pairing) => pairing.spec.type !== first.spec.type)) {
     const { type, finestTolerance, defaultTolerance } = other.definition;
     const tolerance = task.tolerance >= finestTolerance ? task.tolerance : defaultTolerance;
-    if (tolerance >= best.relativeError) continue;
+    if (tolerance >= best.relativeError || (other.definition.isSampled && study.refusesSampling)) continue;
     if (!study.triesOtherMethods || !candidates.some(({ spec }) => spec.type === type)) {
       sentences.push(`Try method ${type} with tolerance ${roughly(tolerance)}.`);
       continue;

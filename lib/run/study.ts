@@ -40,6 +40,7 @@ export interface Study {
   finestDefaultTolerance: number;
   /** Whether a run is cheap enough to try the model's next method unasked. */
   triesOtherMethods: boolean;
+  refusesSampling?: boolean;
   solve(pairing: Pairing, task: Task): Promise<Outcome>;
   /** For a model with no microstructure, and so no method. */
   solveAlone(task: Task): Promise<Outcome<undefined>>;
@@ -64,6 +65,7 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
     flowDefaults: {},
     finestDefaultTolerance: 0,
     triesOtherMethods: true,
+    refusesSampling: experiment.goal === 'periodic' && at(experiment.stages, 0).omega === 0,
     solveAlone: refuseSolvent,
     async solve(pairing, task) {
       const { definition, spec } = pairing;

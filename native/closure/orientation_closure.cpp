@@ -33,6 +33,7 @@ class ClosedRods {
   [[nodiscard]] std::vector<double> start(const Job& /*job*/) const { return start_; }
   [[nodiscard]] static Flow flow(const Gradient<Vector>& kappa) { return kappa; }
   [[nodiscard]] Vector leastStress(const Flow& kappa) const { return law_.stressFloor(symmetricPart(kappa)); }
+  [[nodiscard]] bool mayCreep() const { return law_.potential > 0; }
   [[nodiscard]] static bool isPhysical(const Observation<Vector>& observation) {
     return RodLaw::isPhysical(observation);
   }

@@ -91,14 +91,9 @@ void CompositeField::changeGradient(std::span<const double> kappa) {
   }
 }
 
+// The first part has the finest paths. A difference of histograms would be noisier, and could be negative.
 std::vector<double> CompositeField::densityOn(const Settings& grid, const Job& job) {
-  std::vector<double> total;
-  for (std::size_t part = 0; part < parts_.size(); ++part) {
-    const std::vector<double> own = parts_[part]->densityOn(grid, job);
-    total.resize(own.size());
-    for (std::size_t i = 0; i < own.size(); ++i) total[i] += densityShareOf(part) * own[i];
-  }
-  return total;
+  return parts_.front()->densityOn(grid, job);
 }
 
 void CompositeField::solveSteady(std::span<const double> kappa, Report& report, Job& job) {

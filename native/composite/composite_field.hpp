@@ -30,8 +30,6 @@ class CompositeField : public Field {
   [[nodiscard]] virtual double timeUnitOf(std::size_t /*part*/) const { return 1; }
   // Adds what a part observed at one time to the whole's values, which start at 0.
   virtual void addValues(std::size_t part, std::span<const double> values, std::span<double> total) const = 0;
-  // A part's weight in the density.
-  [[nodiscard]] virtual double densityShareOf(std::size_t part) const { return part == 0 ? 1 : 0; }
   virtual void addError(std::size_t /*part*/, const Report& /*ofPart*/, Report& /*total*/) const {}
 
   void prepare(Job& job) override;

@@ -39,10 +39,8 @@ class RichardsonPair : public CompositeField {
   using CompositeField::CompositeField;
 
  protected:
-  [[nodiscard]] double densityShareOf(std::size_t part) const override { return part == 0 ? 2 : -1; }
-
   void addValues(std::size_t part, std::span<const double> values, std::span<double> total) const override {
-    for (std::size_t i = 0; i < values.size(); ++i) total[i] += densityShareOf(part) * values[i];
+    for (std::size_t i = 0; i < values.size(); ++i) total[i] += (part == 0 ? 2 : -1) * values[i];
   }
 };
 

@@ -34,6 +34,7 @@ class HarmonicRods {
   [[nodiscard]] std::size_t observedRows() const { return basis_.first(3); }
   [[nodiscard]] std::vector<double> start(const Job& job) const { return basis_.start(job); }
   [[nodiscard]] Lane leastStress(const Flow& flow) const { return law().stressFloor(flow.strain); }
+  [[nodiscard]] bool mayCreep() const { return law().potential > 0; }
   [[nodiscard]] static bool isPhysical(const Observation<Lane>& observation) {
     return RodLaw::isPhysical(observation);
   }

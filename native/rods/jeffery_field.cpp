@@ -155,6 +155,7 @@ class JefferyField : public Field {
       report = trial;
       steady_ = map;
     }
+    if (!start_.sharpness().allFinite()) report.growthRate = escapeRate(gradient, rate, report);
   }
 
   void changeGradient(std::span<const double> kappa) override {
@@ -215,12 +216,34 @@ class JefferyField : public Field {
     return kappa;
   }
 
+  // Fibres that start on a line or in a plane may be held where any others would leave. This is a lower bound
+  // on the rate at which those do, or 0.
+  [[nodiscard]] double escapeRate(const Map& gradient, double rate, const Report& steady) const {
+    constexpr double kSpread = 1e-3;
+    constexpr double kStrain = 1e5;
+    Map spread = state_[0];
+    for (std::size_t i = 0; i < kGradientSize; ++i) {
+      if (i % 3 < dim())
+        spread[i] += kSpread * start_.axes()(static_cast<Index>(i / 3), static_cast<Index>(i % 3));
+    }
+    const Observation<Vector> end = observeMap(strained(spread, gradient, kStrain / rate), gradient);
+    double gap = 0;
+    for (std::size_t i = kComponents; i < kObservables; ++i)
+      gap = std::max(gap, std::abs(splitLanes(end[i])[0] - steady.values[i]));
+    return gap > 20 * kSpread ? std::log(gap / kSpread) * rate / kStrain : 0;
+  }
+
   [[nodiscard]] Map strained(const Map& state, const Map& kappa, double time) const {
     const Vector zero(0.0);
     const Map drift = law_.drift(kappa, zero, {zero, zero, zero, zero, zero, zero});
-    if (!isRheometer_) return normalised(times(propagator(drift, time, dim()), state));
-    return normalised(
-        times(propagator(disturbed(drift, dim(), 0), time, dim()), disturbed(state, dim(), 1e-280)));
+    const Map moved = isRheometer_ ? times(propagator(disturbed(drift, dim(), 0), time, dim()),
+                                           disturbed(state, dim(), 1e-280))
+                                   : times(propagator(drift, time, dim()), state);
+    // Only fibres that are held on a shrinking axis can underflow altogether, and they stay there.
+    const auto isLost = largestEntry(moved) < Vector(1e-290);
+    Map kept;
+    for (std::size_t i = 0; i < kept.size(); ++i) kept[i] = xsimd::select(isLost, state[i], moved[i]);
+    return normalised(kept);
   }
 
   [[nodiscard]] Observation<Vector> observeMap(const Map& map, const Map& kappa) const {

@@ -14,6 +14,8 @@ namespace {
 constexpr double kTail = 6.5;
 // The nodes that such a bell takes by itself.
 constexpr Index kBellNodes = 64;
+// A smaller second moment is zero.
+constexpr double kRounding = 1e-15;
 
 // A Gauss rule on (-reach, reach) for the bell times a wave of the given frequency.
 GaussRule bellRule(double reach, double frequency) {
@@ -56,7 +58,12 @@ RodStart::RodStart(const Settings& settings)
     const double parameter = splitLanes(parameters[i])[0];
     sharpness_(axis) = i >= dim_ ? 1e40 : isDeformed_ ? 1 / (parameter * parameter) : parameter;
   }
-  if (isDeformed_) sharpness_ /= sharpness_.minCoeff();
+  if (!isDeformed_) return;
+  sharpness_ /= sharpness_.minCoeff();
+  // With no diffusion to hide it, the least spread could grow into a different answer.
+  for (std::size_t i = 0; i < dim_; ++i) {
+    if (splitLanes(values[i])[0] < kRounding) sharpness_(static_cast<Index>(i)) = HUGE_VAL;
+  }
 }
 
 double RodStart::density(const Eigen::Vector3d& direction, double mostSharpness) const {

@@ -20,6 +20,7 @@
 //   relaxation(h, flow, u, job), observe(flow, u)
 //   start(job)                           the unknowns at time 0
 //   leastStress(flow)                    below which errors are not relative to the stress
+//   mayCreep()                           whether the explicit part can cancel the stiff one
 #pragma once
 
 #include <numbers>
@@ -193,8 +194,9 @@ class Extrapolator {
 
       // The looser test on all unknowns stops an instability before it reaches the observed ones.
       const Lane unknownScale = larger(memory.peakUnknown, unknownSize);
-      const double ratio = std::max(memory.ledger.judge(sizes, errors) / tolerance_,
-                                    largestLane<Lane>(unknownError / unknownScale) / unknownTolerance_);
+      const double ratio = std::max({memory.ledger.judge(sizes, errors) / tolerance_,
+                                     largestLane<Lane>(unknownError / unknownScale) / unknownTolerance_,
+                                     creepRatio(state, unknownScale)});
       // Maxima can drop a NaN, but a sum cannot.
       if (!std::isfinite(largestLane<Lane>(difference[0] + difference[kComponents])))
         return {order, HUGE_VAL};
@@ -204,6 +206,23 @@ class Extrapolator {
       }
       if (ratio <= 1 || order == highestOrder_) return {order, ratio};
     }
+  }
+
+  // Where a mean field cancels the relaxation, a long step damps a motion that is in truth slow and free. It
+  // then hardly moves, and so seems accurate. Its error must therefore be small beside its own change too.
+  [[nodiscard]] double creepRatio(const Lane* state, const Lane& unknownScale) const {
+    if constexpr (Nonlinear<System>) {
+      if (!system_.mayCreep()) return 0;
+      Lane change(0.0);
+      Lane error(0.0);
+      for (std::size_t row = 0; row < system_.observedRows(); ++row) {
+        change = larger(change, magnitude(best()[row] - state[row]));
+        error = larger(error, magnitude(best()[row] - secondBest()[row]));
+      }
+      const Lane negligible = std::max(1e-3 * tolerance_, 1e-13) * unknownScale;
+      return largestLane<Lane>(error / (3 * std::sqrt(tolerance_) * change + negligible));
+    }
+    return 0;
   }
 
   auto relaxationFor(double h, const Lane* state, double time) {

@@ -73,7 +73,9 @@ export function isAperiodic(
       part.slice(lag).reduce((most, { state }, i) => Math.max(most, distance(state, at(part, i).state)), 0);
     return Math.min(...Array.from({ length: MOST_PEAKS }, (_, i) => gapAt(i + 1)));
   };
-  const half = Math.floor(peaks.length / 2);
-  const later = leastGap(peaks.slice(half));
-  return later > APERIODIC.gap * swing && later > APERIODIC.tightening * leastGap(peaks.slice(0, half));
+  // A passage from one cycle to another would not fill all three thirds.
+  const gaps = [0, 1, 2].map((third) =>
+    leastGap(peaks.slice((third * peaks.length) / 3, ((third + 1) * peaks.length) / 3)),
+  );
+  return Math.min(...gaps) > APERIODIC.gap * swing && at(gaps, 2) > APERIODIC.tightening * at(gaps, 0);
 }

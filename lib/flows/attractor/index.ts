@@ -10,6 +10,7 @@ import { Breakdown } from '../../native/kernel.js';
 import { linspace, roughly } from '../../numeric.js';
 import { meanStresses } from '../periodic.js';
 import { NO_OUTPUTS, mergeTimes, rowsOf, summarise, type Gauges, type Protocol } from '../readings.js';
+import { DELICATE_TOLERANCE } from '../settling.js';
 import { outputTimes } from '../timing.js';
 import type { Cycle } from './cycles.js';
 import { regimeOf } from './regime.js';
@@ -19,8 +20,6 @@ import { Watch } from './watch.js';
 const FEWEST_NODES = 400;
 /** The parts of an aperiodic run whose means are taken as independent. */
 const BLOCKS = 16;
-/** To tell that a motion goes on, its cycle need not be known better than this. */
-const ROUGH_TARGET = 1e-3;
 const ONLY_ROW = Int32Array.of(0);
 
 class Attractor {
@@ -40,12 +39,11 @@ class Attractor {
     const { steadySolve = 'direct', settings } = rheometer.setup;
     if (steadySolve === 'direct')
       return this.#atRest(await rheometer.solveSteady(this.stage.kappa), rheometer, 0);
-    // Returns cannot agree better than the steps do.
-    const target = Math.max(tolerance / 4, 10 * Number(settings['stepTolerance'] ?? 0), 1e-11);
-    const watch = new Watch(rheometer, this.stage, this.rods, {
-      rest: target,
-      cycle: this.samples === undefined ? Math.max(target, ROUGH_TARGET) : target,
-    });
+    // Returns cannot agree better than the steps do. Cells, which have no tolerance, jitter by more.
+    const stepTolerance = Number(settings['stepTolerance'] ?? 0);
+    const isDelicate = this.rods.mayOrderInPlane && stepTolerance > 0;
+    const wanted = Math.min(tolerance, isDelicate ? DELICATE_TOLERANCE : Infinity) / 4;
+    const watch = new Watch(rheometer, this.stage, this.rods, Math.max(wanted, 10 * stepTolerance, 1e-11));
     const fate = await watch.run();
     switch (fate.kind) {
       case 'steady':

@@ -6,7 +6,7 @@ import { at, largestMagnitude } from '../../numeric.js';
 import { between, principalsOf, type Vector } from '../../principal.js';
 
 /** A cycle that tilts less than this lies in the plane of the flow. */
-const IN_PLANE = 1e-3;
+export const IN_PLANE = 1e-3;
 
 function cross([a, b, c]: Vector, [x, y, z]: Vector): Vector {
   return [b * z - c * y, c * x - a * z, a * y - b * x];
@@ -26,6 +26,12 @@ function axesOf([, xy, xz, yx, , yz, zx, zy]: Gradient): [Vector, Vector, Vector
   return [first, cross(pole, first), pole];
 }
 
+/** The part of an orientation that is out of the plane of the flow. */
+export function tiltOf(tensor: ArrayLike<number>, kappa: Gradient): number {
+  const axes = axesOf(kappa);
+  return axes ? Math.hypot(between(axes[0], tensor, axes[2]), between(axes[1], tensor, axes[2])) : 0;
+}
+
 /** @param trace A steady state, or one whole cycle. */
 export function regimeOf(trace: Trace, kappa: Gradient, dim: number): string {
   const axes = axesOf(kappa);
@@ -41,12 +47,7 @@ export function regimeOf(trace: Trace, kappa: Gradient, dim: number): string {
   };
   if (tensors.every(rolls)) return 'log-rolling';
   if (trace.length === 1) return 'flow-aligning';
-  if (
-    tensors.some(
-      (tensor) => Math.hypot(between(first, tensor, pole), between(second, tensor, pole)) > IN_PLANE,
-    )
-  )
-    return 'kayaking';
+  if (tensors.some((tensor) => tiltOf(tensor, kappa) > IN_PLANE)) return 'kayaking';
 
   // Twice the director's angle goes once round in each tumble.
   const angles = tensors.map((tensor) =>

@@ -3,11 +3,13 @@ import { tensorOf, tensorSizes } from '../../methods/measurement.js';
 import type { Rheometer } from '../../methods/rheometer.js';
 import type { Trace } from '../../methods/trace.js';
 import type { Stage } from '../../models/model.js';
+import { observableOf } from '../../models/reading.js';
 import type { Rods } from '../../models/rods.js';
 import { Breakdown } from '../../native/kernel.js';
 import { at, largestMagnitude, roughly } from '../../numeric.js';
 import { REMAINDER_PER_DRIFT, cycleOf, isAperiodic, type Cycle, type Distance } from './cycles.js';
-import { Returns } from './returns.js';
+import { IN_PLANE, tiltOf } from './regime.js';
+import { Returns, type Peak } from './returns.js';
 
 export type Fate =
   | { kind: 'steady'; trace: Trace; remainder: number }
@@ -29,6 +31,9 @@ const NEAR_ROOT = 3e-3;
 const ON_ROOT = 1e-6;
 /** A nematic can seem at rest for long between two turns. With no root to go by, it is watched for this strain. */
 const PATIENT_STRAIN = 100;
+/** These last for three times as long as all before them. */
+const CONFIRMING_WINDOWS = 4;
+const ROUNDING = 1e-12;
 
 export class Watch {
   /** The longest time between samples. */
@@ -39,13 +44,14 @@ export class Watch {
   #subdivision = 1;
   #scales = [1, 1];
   #lastRootDistance = -1;
+  readonly #remainders: number[] = [];
 
-  /** @param targets The relative distances from each kind of limit that are near enough. */
+  /** @param target The relative distance from a limit that is near enough. */
   constructor(
     readonly rheometer: Rheometer,
     readonly stage: Stage,
     readonly rods: Rods,
-    readonly targets: { rest: number; cycle: number },
+    readonly target: number,
   ) {
     this.#rate = largestMagnitude(stage.kappa);
     this.spacing = SAMPLE_STRAIN / this.#rate;
@@ -120,11 +126,27 @@ export class Watch {
       rods.mayOrder && this.#rate > 0 ? PATIENT_STRAIN / this.#rate : 4 * rods.slowestTime(stage.kappa);
     const remainder = REMAINDER_PER_DRIFT * this.#farthest(trace, last, true);
     // A long orbit has a long calm, so only rounding may be left of it.
-    if (this.elapsed < patience || remainder > (rods.orbitsIn(stage.kappa) ? 1e-11 : this.targets.rest))
+    if (this.elapsed < patience || remainder > (rods.orbitsIn(stage.kappa) ? 1e-11 : this.target))
+      return undefined;
+    if (rods.mayOrderInPlane && rheometer.setup.steadySolve === 'nearby' && !this.#hasSlowed(remainder))
       return undefined;
     const end = rheometer.newTrace(1);
     end.values.set(last);
     return { kind: 'steady', trace: end, remainder };
+  }
+
+  /** A slow escape drifts farther in each longer window, and an approach less far. */
+  #hasSlowed(remainder: number): boolean {
+    this.#remainders.push(remainder);
+    return remainder <= Math.max(ROUNDING, this.#remainders.at(-1 - CONFIRMING_WINDOWS) ?? 0);
+  }
+
+  /** An orbit may seem closed while it is still leaving the plane of the flow. */
+  #leavesPlane(peaks: readonly Peak[]): boolean {
+    const tilts = peaks.map(({ state }) => tiltOf(state.slice(observableOf(1)), this.stage.kappa));
+    const half = Math.floor(tilts.length / 2);
+    const [before, after] = [largestMagnitude(tilts.slice(0, half)), largestMagnitude(tilts.slice(half))];
+    return after < IN_PLANE && after > Math.max(1.01 * before, ROUNDING);
   }
 
   /** @param estimates Two interpolations of a recent peak. */
@@ -132,10 +154,10 @@ export class Watch {
     const recent = this.#returns.since(this.elapsed / 3);
     // Rounding and the steps' errors make peaks of their own around a steady state.
     if (!(recent.swing > 100 * ON_ROOT) && this.rods.diffuses) return undefined;
-    const cycle = cycleOf(recent, this.#distance, this.targets.cycle);
-    if (estimates && this.#distance(...estimates) > this.targets.cycle / 2)
+    const cycle = cycleOf(recent, this.#distance, this.target);
+    if (estimates && this.#distance(...estimates) > this.target / 2)
       this.#subdivision = Math.min(2 * this.#subdivision, MOST_SUBDIVISION);
-    if (cycle) return { kind: 'cycle', ...cycle };
+    if (cycle) return this.#leavesPlane(recent.peaks) ? undefined : { kind: 'cycle', ...cycle };
     return isAperiodic(recent, this.#distance) ? { kind: 'aperiodic' } : undefined;
   }
 }

@@ -83,6 +83,10 @@ function planChannel(
   if (time === undefined || time === 'periodic')
     throw unexpected('time', 'an end time or "steady" for this flow', time);
   if (time === 'steady') refuseSteadySamples(timing);
+  if (time === 'steady' && model.rods?.diffuses === false) {
+    const reason = 'They keep turning, or align ever more slowly. Or give model.interaction';
+    throw unexpected('time', 'an end time for fibres that do not diffuse', time, reason);
+  }
   const times = time === 'steady' ? new Float64Array(0) : outputTimes(samples, time);
   if (times.length * probes.length > LIMITS.probeSamples) {
     throw unexpected(

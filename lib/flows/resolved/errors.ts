@@ -2,7 +2,7 @@
 import { Breakdown } from '../../native/kernel.js';
 import { at, largestMagnitude } from '../../numeric.js';
 import type { Survey } from './resolved-flow.js';
-import { combineSurveys, comparable, mapTracks, trackOf } from './survey.js';
+import { combineSurveys, comparable, mapTracks, trackOf, type Scales } from './survey.js';
 import type { Levels, Trial, Trials } from './trials.js';
 
 export type Part = 'space' | 'time' | 'material';
@@ -62,12 +62,28 @@ function errorOfThreeMeshes(earlier: Survey, latest: Survey, sizes: readonly num
   });
 }
 
+/**
+ * A material's own steps change their order from run to run, so that two runs can agree by chance. No less than
+ * their tolerance is believed.
+ */
+function atLeast(share: number, scales: Scales, errors: Survey): Survey {
+  return mapTracks(errors, (track) => {
+    const { atEnd = 0, peak = 0 } = scales.get(track.group) ?? {};
+    return {
+      ...track,
+      earlier: track.earlier.map((error) => Math.max(error, share * peak)),
+      atEnd: track.atEnd.map((error) => Math.max(error, share * atEnd)),
+    };
+  });
+}
+
 /** An error that could not be measured is infinite. */
 export async function measureErrors<Spec>(
   trials: Trials<Spec>,
   trial: Trial<Spec>,
   levels: Levels,
   parts: readonly Part[],
+  scales: Scales,
 ): Promise<Errors> {
   const { experiment, ladder } = trials.coupling;
   const sampledStepError = SAMPLED_STEP_ERROR[ladder.hasFirstOrderSteps ? 'firstOrder' : 'secondOrder'];
@@ -90,6 +106,9 @@ export async function measureErrors<Spec>(
     return times(part === 'time' && trial.standardError ? sampledStepError : ERROR_PER_CHANGE[part], latest);
   };
   const errors: Errors = new Map();
-  for (const part of parts) errors.set(part, await errorIn(part));
+  for (const part of parts) {
+    const least = part === 'material' ? (ladder.stepToleranceOf?.(trial.method) ?? 0) : 0;
+    errors.set(part, atLeast(least, scales, await errorIn(part)));
+  }
   return errors;
 }

@@ -93,7 +93,12 @@ export function fluidOf(spec: FluidSpec, model: Model, leastSolventFraction = 0)
     );
   }
   if (solventFraction === undefined || solventFraction < leastSolventFraction) {
-    throw unexpected('flow.solventFraction', `a number from ${leastSolventFraction} to 1`, solventFraction);
+    throw unexpected(
+      'flow.solventFraction',
+      `a number from ${leastSolventFraction} to 1`,
+      solventFraction,
+      model.pace.followsStrain ? 'Or give model.particleNumber' : '',
+    );
   }
   const viscosityPerModulus = Wi * model.properties.zeroShearViscosity;
   if (viscosityPerModulus === 0)

@@ -67,7 +67,7 @@ class Refinement<Spec> {
 
       divergence = '';
       const scales = this.#scalesOf(trial);
-      const errors = await measureErrors(this.#trials, trial, { ...this.#levels }, this.#freeParts);
+      const errors = await measureErrors(this.#trials, trial, { ...this.#levels }, this.#freeParts, scales);
       const solution = solutionOf(this.coupling, trial, {
         errors,
         scales,

@@ -202,7 +202,7 @@ class Search {
     if (excess > 1) {
       if (sampling * tolerance > 0.5) return 'the stress is too small to tell from its noise';
       const reachable = Math.min(reachableTolerance(excess * tolerance), reachableTolerance(relativeError));
-      return `going further costs too much. It can meet tolerance ${roughly(Math.min(reachable, 0.5))}`;
+      return `the longer runs that this tolerance needs cost too much. It can meet tolerance ${roughly(Math.min(reachable, 0.5))}`;
     }
 
     if (canGrowSteps && ((isBiasClear && bias > 1.4 * BIAS_SHARE) || sampling < 0.3 || !canGrowPaths)) {

@@ -5,12 +5,12 @@ import type { Stage, Support } from '../../models/model.js';
 import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
 import { clamp } from '../../numeric.js';
+import { closedFormSettings } from '../jeffery.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
 import { likelyRodDegree } from '../rod-resolution.js';
 import { rodBases, springBases, type FieldBases } from './field-bases.js';
 import { GrowingEngine } from './growing-engine.js';
-import { closedFormSettings } from './rods.js';
 import {
   FINEST_STEP_TOLERANCE,
   refuseOptionsOfDegree,

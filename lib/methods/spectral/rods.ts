@@ -8,8 +8,9 @@ import { checkMemory } from '../../native/kernel.js';
 import { at, clamp } from '../../numeric.js';
 import { attempt, fixedSolution } from '../attempt.js';
 import { climb, type Rung } from '../climb.js';
+import { solveInClosedForm } from '../jeffery.js';
 import type { Problem, Solution } from '../method.js';
-import { directSolution, extrapolationCap } from '../refinement.js';
+import { extrapolationCap } from '../refinement.js';
 import { WATCHING_STEP_TOLERANCE, type RheometerSetup } from '../rheometer.js';
 import { likelyRodDegree } from '../rod-resolution.js';
 import { FINEST_STEP_TOLERANCE, degreeWarnings, evenDegree, type Spec } from './schema.js';
@@ -39,10 +40,6 @@ export function harmonicSettings(rods: Rods, gradients: Float64Array, degree: nu
 export function harmonicSize(settings: Settings): { unknowns: number; entries: number; operations: number } {
   const size = addon().evaluate({ ...settings, formula: 'harmonic-rods-size' });
   return { unknowns: at(size, 0), entries: at(size, 1), operations: at(size, 2) };
-}
-
-export function closedFormSettings(rods: Rods): Settings {
-  return { ...rods.settings, kernel: 'jeffery' };
 }
 
 class HarmonicRungs {
@@ -141,18 +138,6 @@ function refineDegree(rungs: HarmonicRungs): Promise<Solution<Spec>> {
     return rungs.at(degree, stepTolerance, RUN.seconds / cost.secondsPerStep);
   };
   return climb({ given: rungs.spec, next, outgrowsDivergence: true, remedy: REMEDY }, rungs.problem);
-}
-
-async function solveInClosedForm(spec: Spec, problem: RodProblem): Promise<Solution<Spec>> {
-  const { support: rods, experiment, meter, tolerance } = problem;
-  meter.beginPass('spectral, closed form', 1);
-  const steadySolve = rods.orbitsIn(at(experiment.stages, 0).kappa) ? 'none' : 'direct';
-  const outcome = await attempt(problem, {
-    settings: closedFormSettings(rods),
-    stepLimit: FIXED_STEP_LIMIT,
-    steadySolve,
-  });
-  return { ...directSolution(spec, outcome, tolerance), unknowns: 0 };
 }
 
 export function solveRods(spec: Spec, problem: RodProblem): Promise<Solution<Spec>> {
