@@ -36,8 +36,8 @@ async function startUp() {
   }
 }
 
-async function field() {
-  const [points, steps, dt, degree] = [4096, 50, 0.001, 16];
+async function field(/** @type {number} */ degree) {
+  const [points, steps, dt] = [4096, 50, 0.001];
   const kappa = new Float64Array(9 * points);
   for (let point = 0; point < points; point++) {
     const entry = (/** @type {number} */ offset) => 5 * Math.sin(point + offset);
@@ -61,7 +61,7 @@ async function field() {
       0.005,
     );
     report(
-      `a rod field, per point, against ${label}`,
+      `a rod field of degree ${degree}, against ${label}`,
       against(times, 1e6 / (points * steps), 'µs'),
       times.ratio,
       { least: 10 },
@@ -92,6 +92,7 @@ async function paths() {
 
 export async function rods() {
   await startUp();
-  await field();
+  await field(16);
+  await field(32);
   await paths();
 }

@@ -17,6 +17,18 @@ function refuseEntry(kappa: Float64Array, index: number, expectation: string): n
   );
 }
 
+/** Whether the gradient at `first` is beyond doubt. It spares nearly every point the loop that names a fault. */
+function isPlainlyFit(kappa: Float64Array, first: number, flowDim: number): boolean {
+  const [xx, yy, zz] = [kappa[first] ?? NaN, kappa[first + 4] ?? NaN, kappa[first + 8] ?? NaN];
+  const shears = Math.abs(kappa[first + 1] ?? NaN) + Math.abs(kappa[first + 3] ?? NaN);
+  const ofColumnZ = Math.abs(kappa[first + 2] ?? NaN) + Math.abs(kappa[first + 5] ?? NaN);
+  const ofZ =
+    ofColumnZ + Math.abs(kappa[first + 6] ?? NaN) + Math.abs(kappa[first + 7] ?? NaN) + Math.abs(zz);
+  const total = Math.abs(xx) + Math.abs(yy) + shears + ofZ;
+  const isTraceless = Math.abs(xx + yy + zz) <= (TRACE_ALLOWANCE / GRADIENT_SIZE) * total;
+  return isTraceless && total <= LIMITS.rate && (flowDim === 3 || (flowDim === 2 && ofZ === 0));
+}
+
 /** Refuses gradients that a field cannot take, and names the first point at fault. */
 export function checkGradients(kappa: Float64Array, points: number, dim: number, isPlanar: boolean): void {
   if (!types.isFloat64Array(kappa)) throw unexpected('kappa', 'a Float64Array', kappa);
@@ -34,6 +46,7 @@ export function checkGradients(kappa: Float64Array, points: number, dim: number,
   const whyZero = flowDim < dim ? 'method.planar' : `model.dim ${dim}`;
 
   for (let first = 0; first < kappa.length; first += GRADIENT_SIZE) {
+    if (isPlainlyFit(kappa, first, flowDim)) continue;
     let largest = 0;
     for (let entry = 0; entry < GRADIENT_SIZE; entry++) {
       const size = Math.abs(kappa[first + entry] ?? NaN);
