@@ -70,7 +70,19 @@ export const PAGE = {
   },
 };
 
-export function pageTitle(text: string, subtitle: string | string[], width: number) {
+/** In pixels, as Vega estimates it. */
+const TITLE_LETTER_WIDTH = 10.4;
+const MOST_TITLE_LINES = 3;
+
+export function pageTitle(title: string, subtitle: string | string[], width: number) {
+  const text = [''];
+  for (const phrase of title.split(/(?<=,) /)) {
+    const joined = `${text.pop() ?? ''} ${phrase}`.trim();
+    const overflows = joined.length * TITLE_LETTER_WIDTH > width && joined !== phrase;
+    if (overflows && text.length + 1 < MOST_TITLE_LINES)
+      text.push(joined.slice(0, -phrase.length - 1), phrase);
+    else text.push(joined);
+  }
   return { text, subtitle, anchor: 'start', offset: 12, limit: width } as const;
 }
 

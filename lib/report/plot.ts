@@ -156,7 +156,7 @@ export async function toSvg(result: Result): Promise<string> {
   const subtitle = [final.regime, describeSolution(result)]
     .filter((part) => part && part !== 'driven')
     .join('; ');
-  const width = (result.profile && result.time.length > 0 ? 4.8 : 3.2) * SIZE.width;
+  const width = 3.2 * SIZE.width;
   return render({
     title: pageTitle(describeCase(result), subtitle, width),
     resolve: OWN_LEGENDS,

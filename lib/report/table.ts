@@ -41,7 +41,8 @@ function showValue(value: number, error: number | undefined): string {
   const exponentOf = (number: number): number => Math.floor(Math.log10(Math.abs(number)));
   const digits = error ? clamp(exponentOf(value) - exponentOf(error) + 2, 1, 10) : 7;
   const text = Math.abs(value) < 1e-4 ? value.toExponential(digits - 1) : value.toPrecision(digits);
-  return value === 0 ? ' 0' : text.replace(/^(?!-)/, ' ');
+  // Symmetry's zeros come out as rounding.
+  return Math.abs(value) <= 1e-6 * (error ?? 0) ? ' 0' : text.replace(/^(?!-)/, ' ');
 }
 
 /** Rounded up, so that it is still a bound. */
