@@ -98,10 +98,11 @@ void CellSteps::transport(Cells& cells, const Tensor& drift, double dt) {
 }
 
 // The speed is e_phi · K u.
-void CellSteps::sweepRound(Cells& cells, const Tensor& k, double dt) {
+void CellSteps::sweepRound(Cells& cells, const Tensor& drift, double dt) {
   const auto power = [&](int a, int b) { return mesh_.azimuthal(a, b); };
-  const Column inPlane = k(1, 0) * power(2, 0) - k(0, 1) * power(0, 2) + (k(1, 1) - k(0, 0)) * power(1, 1);
-  const Column fromPole = k(1, 2) * power(1, 0) - k(0, 2) * power(0, 1);
+  const Column inPlane =
+      drift(1, 0) * power(2, 0) - drift(0, 1) * power(0, 2) + (drift(1, 1) - drift(0, 0)) * power(1, 1);
+  const Column fromPole = drift(1, 2) * power(1, 0) - drift(0, 2) * power(0, 1);
   const Index count = mesh_.columns();
   forRings(15, [&](Index first, Index rings) {
     // The cells at the pole are one, so nothing passes between them.
@@ -125,12 +126,13 @@ void CellSteps::sweepRound(Cells& cells, const Tensor& k, double dt) {
 }
 
 // The speed is sin(theta) e_theta · K u.
-void CellSteps::sweepDown(Cells& cells, const Tensor& k, double dt) {
+void CellSteps::sweepDown(Cells& cells, const Tensor& drift, double dt) {
   const auto power = [&](int a, int b) { return mesh_.azimuthal(a, b); };
-  const Column stretch = (k(0, 0) - k(2, 2)) * power(2, 0) + (k(1, 1) - k(2, 2)) * power(0, 2) +
-                         (k(0, 1) + k(1, 0)) * power(1, 1);
-  const Column fromPole = k(0, 2) * power(1, 0) + k(1, 2) * power(0, 1);
-  const Column toPole = k(2, 0) * power(1, 0) + k(2, 1) * power(0, 1);
+  const Column stretch = (drift(0, 0) - drift(2, 2)) * power(2, 0) +
+                         (drift(1, 1) - drift(2, 2)) * power(0, 2) +
+                         (drift(0, 1) + drift(1, 0)) * power(1, 1);
+  const Column fromPole = drift(0, 2) * power(1, 0) + drift(1, 2) * power(0, 1);
+  const Column toPole = drift(2, 0) * power(1, 0) + drift(2, 1) * power(0, 1);
   const Index count = mesh_.columns();
   const Index rings = mesh_.rings();
   const double spacing = mesh_.grid().spacing;
