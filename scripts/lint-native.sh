@@ -5,6 +5,13 @@ cd "$(dirname "$0")/.."
 
 find native bench scripts -name '*.[ch]pp' -print0 | xargs -0 clang-format --dry-run --Werror
 
+# Two headers that never meet can give one name to two types. The linker would then mix their functions unwarned.
+repeated=$(grep -rhoE '^(struct|class) \w+ [:{]' native --include='*.hpp' | cut -d' ' -f2 | sort | uniq -d)
+if [ -n "$repeated" ]; then
+  echo "Two types share each of these names: $repeated" >&2
+  exit 1
+fi
+
 npx cmake-js configure --out build-lint --CDRHEOKIN_ARCH=x86-64-v3 >/dev/null
 find build/units native/test -name '*.cpp' -print0 |
   xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p build-lint --extra-arg=-Wall --extra-arg=-Wshadow

@@ -113,7 +113,7 @@ class OrientationClosure : public ExtrapolatedField<ClosedRods> {
         };
         jacobian.col(k) = (4 * across(spacing) - across(2 * spacing)) / 3;
       }
-      return Linearisation{rateAt(flow, u), jacobian};
+      return NewtonTerms{rateAt(flow, u), jacobian};
     });
     report.error.fill(HUGE_VAL);
     if (!root) return;

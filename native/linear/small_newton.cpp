@@ -5,7 +5,7 @@
 
 namespace rheokin {
 
-std::optional<Root> nearbyRoot(Column guess, const std::function<Linearisation(const Column&)>& linearise) {
+std::optional<Root> nearbyRoot(Column guess, const std::function<NewtonTerms(const Column&)>& linearise) {
   constexpr int kMostIterations = 12;
   constexpr double kLongestStep = 0.3;
   constexpr double kNeutral = 1e-9;

@@ -8,7 +8,7 @@
 
 namespace rheokin {
 
-struct Linearisation {
+struct NewtonTerms {
   Column residual;
   Dense jacobian;
 };
@@ -20,7 +20,7 @@ struct Root {
 
 // The root near a good guess, if there is one. Steps have the least norm, so that a root which a symmetry
 // makes one of a family, as a nematic state at rest is, keeps its director.
-std::optional<Root> nearbyRoot(Column guess, const std::function<Linearisation(const Column&)>& linearise);
+std::optional<Root> nearbyRoot(Column guess, const std::function<NewtonTerms(const Column&)>& linearise);
 
 // The largest real part of an eigenvalue.
 double largestRealPart(const Dense& matrix);

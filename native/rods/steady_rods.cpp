@@ -125,7 +125,7 @@ std::optional<SteadyRods> steadyRods(const RodBasis& basis, const Tensor& kappa,
     state = solver.solve(system.forcing, job);
     state += solver.solve(system.rate(state), job);
     responses = equations.responses(solver, state, parameters);
-    return Linearisation{parameters - equations.parametersOf(state), equations.feedback(state, responses)};
+    return NewtonTerms{parameters - equations.parametersOf(state), equations.feedback(state, responses)};
   });
   if (!root) return std::nullopt;
   const Column lastChange = responses * root->lastStep;
