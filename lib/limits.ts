@@ -1,6 +1,7 @@
 /** Input beyond these is refused before any work starts. docs/reference.md lists them. */
 export const LIMITS = {
   degree: 1024,
+  contourModes: 256,
   paths: 200_000_000,
   beads: 10_000,
   U: 100,

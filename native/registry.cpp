@@ -16,6 +16,8 @@
 #include "composite/pooled.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
+#include "melt/memory_field.hpp"
+#include "melt/ottinger_field.hpp"
 #include "rods/jeffery_field.hpp"
 #include "rods/rod_field.hpp"
 #include "rods/rod_law.hpp"
@@ -52,6 +54,9 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   if (kernel == "jeffery") return makeJefferyField(settings);
   if (kernel == "orientation-closure") return makeOrientationClosure(settings);
   if (kernel == "finite-volume") return makeVolumeField(settings);
+  if (kernel == "doi-edwards") return makeDoiEdwards(settings);
+  if (kernel == "mead-larson-doi") return makeMeadLarsonDoi(settings);
+  if (kernel == "ottinger") return makeOttingerField(settings);
   if (kernel == "level") return makeLevel(settings, makeSampler);
   if (kernel == "multilevel-sum") return makeMultilevelSum(settings, makeSampler);
   throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);

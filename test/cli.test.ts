@@ -194,9 +194,14 @@ describe('the other commands', () => {
       'bead-rod',
       'doi',
       'fibre',
+      'doi-edwards',
+      'doi-edwards-single-mode',
+      'mead-larson-doi',
+      'ottinger',
     ]);
     for (const { type, fields, methods } of models) {
-      const usual = type === 'chain' ? { spring: 'hookean', beads: 3 } : { b: 10, beads: 3 };
+      const usual =
+        type === 'chain' ? { spring: 'hookean', beads: 3 } : { b: 10, beads: 3, tauRatio: 20, lambdaMax: 5 };
       const model = {
         type,
         ...Object.fromEntries(Object.entries(usual).filter(([key]) => fields.includes(key))),

@@ -31,6 +31,20 @@ export interface Ladder<Spec> {
   remedy: string;
 }
 
+export const LEAST_STEP_TOLERANCE = 1e-14;
+
+/** The rungs of a method whose only resolution is a tolerance of its own. Each cuts it thirtyfold. */
+export function tighteningSteps<Spec>(
+  loosest: number,
+  rungAt: (tolerance: number) => Rung<Spec>,
+): Ladder<Spec>['next'] {
+  let tolerance = 30 * Math.max(loosest, 30 * LEAST_STEP_TOLERANCE);
+  return () =>
+    (tolerance /= 30) >= 0.99 * LEAST_STEP_TOLERANCE
+      ? rungAt(Number(tolerance.toPrecision(2)))
+      : 'rounding allows no less';
+}
+
 /** Once the error is this small, two rungs that do not halve it show that rounding has taken over. */
 const NEAR_ROUNDING = 1e-9;
 

@@ -7,7 +7,7 @@ import type { Support } from '../models/model.js';
 import { Rods } from '../models/rods.js';
 import type { Settings } from '../native/addon.js';
 import { attempt, fixedSolution } from './attempt.js';
-import { climb, type Rung } from './climb.js';
+import { LEAST_STEP_TOLERANCE, climb, tighteningSteps, type Rung } from './climb.js';
 import { closureWarnings } from './closure-warnings.js';
 import { solveInClosedForm } from './jeffery.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
@@ -25,7 +25,6 @@ const schema = variant('closure', {
 type Spec = z.output<typeof schema>;
 
 const DEFAULT_TOLERANCE = 1e-6;
-const FINEST_STEP_TOLERANCE = 1e-14;
 const STEP_LIMIT = { dumbbells: 2e7, rods: 1e6 };
 const REMEDY = 'Shorten the time or lower the rate';
 
@@ -66,11 +65,7 @@ function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Solution<
     problem.tolerance / 30,
     problem.experiment.watches ? WATCHING_STEP_TOLERANCE : 1e-5,
   );
-  let tolerance = 30 * Math.max(loosest, 30 * FINEST_STEP_TOLERANCE);
-  const next = (): Rung<Spec> | string =>
-    (tolerance /= 30) >= 0.99 * FINEST_STEP_TOLERANCE
-      ? rungAt(spec, problem, Number(tolerance.toPrecision(2)))
-      : 'rounding allows no less';
+  const next = tighteningSteps(loosest, (tolerance) => rungAt(spec, problem, tolerance));
   return climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem);
 }
 
@@ -113,7 +108,7 @@ export const closure = defineMethod({
   fieldLadder(given, { tolerance, support }) {
     const spec = withClosure(given, support);
     const ladder = deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
-      const wanted = Math.max(tolerance / 10 ** (level + 2), FINEST_STEP_TOLERANCE);
+      const wanted = Math.max(tolerance / 10 ** (level + 2), LEAST_STEP_TOLERANCE);
       return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
     });
     return { ...ladder, warnings: closureWarnings(spec.closure, support) };
@@ -131,7 +126,7 @@ export const closure = defineMethod({
       request,
       given.stepTolerance !== undefined && 'method.stepTolerance fixes the resolution',
     );
-    const wanted = Math.max((request.tolerance ?? DEFAULT_TOLERANCE) / 100, FINEST_STEP_TOLERANCE);
+    const wanted = Math.max((request.tolerance ?? DEFAULT_TOLERANCE) / 100, LEAST_STEP_TOLERANCE);
     const method = { ...withClosure(given, request.support), stepTolerance: given.stepTolerance ?? wanted };
     return new KernelEngine(
       method,

@@ -1,7 +1,8 @@
 import { brownian } from './brownian/index.js';
 import { closure } from './closure.js';
 import { finiteVolume } from './finite-volume.js';
+import { memoryIntegral } from './memory-integral.js';
 import { mlmc } from './mlmc/index.js';
 import { spectral } from './spectral/index.js';
 
-export const METHODS = [spectral, brownian, closure, mlmc, finiteVolume] as const;
+export const METHODS = [spectral, brownian, closure, mlmc, finiteVolume, memoryIntegral] as const;

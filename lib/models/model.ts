@@ -3,6 +3,7 @@ import type { z } from 'zod';
 
 import type { Gradient } from '../gradient.js';
 import type { Settings } from '../native/addon.js';
+import type { Segments } from './ottinger.js';
 import { isotropic, type Reading } from './reading.js';
 import type { Rods } from './rods.js';
 import type { Setup } from './setup.js';
@@ -55,17 +56,18 @@ export interface ChainSupport {
   longestTime: number;
 }
 
-export interface ClosureSupport {
+export interface KernelSupport {
   settings: Settings;
 }
 
 /** For each method, what it needs from a model. */
 export interface Support {
-  spectral: SpectralSupport | Rods;
+  spectral: SpectralSupport | Rods | Segments;
   brownian: ChainSupport | Rods;
   mlmc: ChainSupport;
-  closure: ClosureSupport | Rods;
+  closure: KernelSupport | Rods;
   'finite-volume': Rods;
+  'memory-integral': KernelSupport;
 }
 
 export type MethodType = keyof Support;
@@ -114,6 +116,11 @@ export interface Model {
 /** The names of the tensors that a model always reports, the stress first. */
 export function tensorNames({ microstructure }: Model): string[] {
   return microstructure ? ['stress', ...microstructure.map(({ name }) => name)] : [];
+}
+
+/** Whether its molecules or segments are unit vectors. */
+export function isOfDirections({ microstructure }: Model): boolean {
+  return microstructure?.[0]?.name === 'orientation';
 }
 
 /** The tensors after the stress at time 0, where they are known before any run. */

@@ -12,9 +12,12 @@ export interface Reading {
    * these values. Those also share its errors.
    */
   termsAt?(valueOf: (observable: number) => number): Terms;
+  /** For any other: its value. `termsAt` then gives its slopes. */
+  valueAt?(valueOf: (observable: number) => number): number;
 }
 
 export function valueOfReading(reading: Reading, valueOf: (observable: number) => number): number {
+  if (reading.valueAt) return reading.valueAt(valueOf);
   let value = 0;
   for (const term of reading.termsAt?.(valueOf) ?? reading.terms) value += term[1] * valueOf(term[0]);
   return value;

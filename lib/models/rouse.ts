@@ -1,5 +1,5 @@
 // The normal modes of a chain of Hookean springs (Rouse, 1953), each of which is a Hookean dumbbell.
-import type { ClosureSupport, Extra } from './model.js';
+import type { KernelSupport, Extra } from './model.js';
 
 /** The relaxation time of mode p, from 1 to beads - 1. */
 export function rouseTime(beads: number, mode = 1): number {
@@ -8,7 +8,7 @@ export function rouseTime(beads: number, mode = 1): number {
 }
 
 /** Mode p has the share sqrt(2 / beads) sin(i p pi / beads) of spring i. */
-export function rouseModes(beads: number, dim: number, extras: readonly Extra[]): ClosureSupport {
+export function rouseModes(beads: number, dim: number, extras: readonly Extra[]): KernelSupport {
   const modes = Array.from({ length: beads - 1 }, (_, i) => i + 1);
   const weightOf = (tensor: string, mode: number): number => {
     if (tensor === 'gyration') return rouseTime(beads, mode) / (2 * beads);

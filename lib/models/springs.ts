@@ -2,7 +2,7 @@
 import { numberIn } from '../case/fields.js';
 import { largestMagnitude } from '../numeric.js';
 import { stretchRate, type Gradient } from '../gradient.js';
-import type { ChainSupport, ClosureSupport, Model } from './model.js';
+import type { ChainSupport, KernelSupport, Model } from './model.js';
 import { sampledShape, shapeOf, type Molecule } from './molecule.js';
 import { rouseTime } from './rouse.js';
 import { startsAtRest, type Setup } from './setup.js';
@@ -120,6 +120,6 @@ export function sampledSprings(chain: SpringChain, setup: Setup): ChainSupport {
   };
 }
 
-export function peterlinClosure(dim: number, b: number): ClosureSupport {
+export function peterlinClosure(dim: number, b: number): KernelSupport {
   return { settings: { kernel: 'peterlin', dim, b } };
 }

@@ -26,12 +26,17 @@ interface Units {
 }
 
 /** A chain's time is that of one spring, and a fibre's is the flow's own. */
+const MELTS = ['doi-edwards', 'doi-edwards-single-mode', 'mead-larson-doi', 'ottinger'];
+
 function unitsOf({ case: { model } }: Result): Units {
   const ofDumbbell = { time: 'time / λ', stress: 'stress / nkT', length: '√(kT/H)', area: '(kT/H)' };
   const others: Partial<Record<typeof model.type, Partial<Units>>> = {
     chain: { time: 'time / (ζ/4H)' },
     'bead-rod': { time: 'time / (ζa²/kT)', length: 'a', area: 'a²' },
     doi: { time: 'time × rotary diffusivity' },
+    ...Object.fromEntries(
+      MELTS.map((type) => [type, { time: 'time / reptation time', stress: 'stress / plateau modulus' }]),
+    ),
     fibre: { time: 'time', stress: 'stress / solvent viscosity' },
   };
   return { ...ofDumbbell, ...others[model.type] };

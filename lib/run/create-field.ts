@@ -5,7 +5,7 @@ import { COMPONENTS, fillTensors } from '../gradient.js';
 import { LIMITS } from '../limits.js';
 import { remedyFor } from '../methods/brownian/sampler.js';
 import type { Engine } from '../methods/method.js';
-import { startingTensors, type Model } from '../models/model.js';
+import { isOfDirections, startingTensors, type Model } from '../models/model.js';
 import { startsAtRest } from '../models/setup.js';
 import { Breakdown } from '../native/kernel.js';
 import { at } from '../numeric.js';
@@ -22,7 +22,7 @@ export interface MaterialField {
   readonly stress: Float64Array;
   /** <QQ>, laid out as the stress is. For a chain it is the mean over the links, and for rods <uu>. */
   readonly conformation: Float64Array;
-  /** For rods and fibres: <uu>. It is the same array as `conformation`. */
+  /** For rods, fibres and melts: <uu>. It is the same array as `conformation`. */
   readonly orientation?: Float64Array | undefined;
   /** For a chain: <RR>, with R the vector from end to end. */
   readonly endToEnd?: Float64Array | undefined;
@@ -59,7 +59,7 @@ class Field implements MaterialField {
     );
     this.stress = at(this.#outputs, 0);
     this.conformation = at(this.#outputs, 1);
-    this.orientation = model.rods && this.conformation;
+    this.orientation = isOfDirections(model) ? this.conformation : undefined;
     this.endToEnd = this.#outputs[2];
   }
 

@@ -14,7 +14,7 @@ import { isPlanar } from '../gradient.js';
 import { densityWarnings } from '../methods/distribution.js';
 import type { Experiment } from '../methods/method.js';
 import type { ProgressMeter } from '../methods/progress.js';
-import { tensorNames, type Model } from '../models/model.js';
+import { isOfDirections, tensorNames, type Model } from '../models/model.js';
 import { startsAtRest, type Setup } from '../models/setup.js';
 import type { KernelOptions } from '../native/kernel.js';
 import { at } from '../numeric.js';
@@ -57,9 +57,8 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
   refuseFieldOutputs(given);
   if (given.probes) throw unexpected('probes', 'none, since this flow is the same everywhere', given.probes);
   const { experiment, timing } = planExperiment(model, flow, given, given);
-  const { rods, dim } = model;
   if (given.distribution)
-    experiment.density = { cells: given.distribution, dim, isOfDirections: rods !== undefined };
+    experiment.density = { cells: given.distribution, dim: model.dim, isOfDirections: isOfDirections(model) };
   return {
     timing,
     flowDefaults: {},

@@ -28,6 +28,29 @@ std::optional<Root> nearbyRoot(Column guess, const std::function<NewtonTerms(con
   return std::nullopt;
 }
 
+Root risingRoot(const std::function<double(double)>& f, double guess, double high, double tolerance) {
+  constexpr int kMostIterations = 80;
+  double low = 0;
+  double x = guess;
+  double lastValue = 0;
+  double step = 0;
+  for (int iteration = 0;; ++iteration) {
+    const double value = f(x);
+    (value > 0 ? high : low) = x;
+    step = iteration == 0 || value == lastValue ? -value : -value * step / (value - lastValue);
+    lastValue = value;
+    if (std::abs(step) > tolerance * x && !(low < x + step && x + step < high)) step = (low + high) / 2 - x;
+    if (std::abs(step) <= tolerance * x || iteration == kMostIterations)
+      return {Column::Constant(1, x), Column::Constant(1, step)};
+    x += step;
+  }
+}
+
+SchurForm schurFormOf(const Dense& matrix) {
+  const Eigen::RealSchur<Dense> schur(matrix);
+  return {schur.matrixU(), schur.matrixT()};
+}
+
 double largestRealPart(const Dense& matrix) {
   return Eigen::EigenSolver<Dense>(matrix, false).eigenvalues().real().maxCoeff();
 }

@@ -22,6 +22,17 @@ struct Root {
 // makes one of a family, as a nematic state at rest is, keeps its director.
 std::optional<Root> nearbyRoot(Column guess, const std::function<NewtonTerms(const Column&)>& linearise);
 
+// The root in (0, high) of a function that is negative at 0 and positive at `high`, by secants that keep to
+// the bracket. It is last evaluated at the root, and at neither end. The first step is to x - f(x).
+Root risingRoot(const std::function<double(double)>& f, double guess, double high, double tolerance);
+
+// matrix = basis × triangle × basis^T. The triangle is upper, but for a 2 × 2 block for each complex pair.
+struct SchurForm {
+  Dense basis;
+  Dense triangle;
+};
+SchurForm schurFormOf(const Dense& matrix);
+
 // The largest real part of an eigenvalue.
 double largestRealPart(const Dense& matrix);
 

@@ -49,14 +49,14 @@ class HarmonicRods {
   }
   void eulerStep(const Lane& relaxation, double h, const Lane* u, const Lane* term, Lane* out) const;
   [[nodiscard]] Observation<Lane> observe(const Flow& flow, const Lane* u) const;
+  // The sum of the moments, each times one of the values, in the laboratory's axes.
+  [[nodiscard]] Symmetric<Lane> tensorFrom(const Lane* values) const;
 
   // A direct solve never needs the whole stencil, so it is built only before the first step.
   void prepareSteps(const Job& job);
 
  private:
   [[nodiscard]] const RodLaw& law() const { return basis_.law(); }
-  // The sum of the moments, each times one of the values, in the laboratory's axes.
-  [[nodiscard]] Symmetric<Lane> tensorFrom(const Lane* values) const;
 
   RodBasis basis_;
   std::size_t strainModes_;

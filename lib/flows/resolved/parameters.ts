@@ -1,7 +1,7 @@
 // The dimensionless groups of Re Du/Dt = -grad p + solventFraction Δu + G div(stress).
 import { numberIn } from '../../case/fields.js';
 import { unexpected } from '../../case/validate.js';
-import type { Model } from '../../models/model.js';
+import { isOfDirections, type Model } from '../../models/model.js';
 
 export const fluidShape = {
   Re: numberIn(0, 1e6).describe('The Reynolds number; 0 leaves out inertia'),
@@ -37,13 +37,13 @@ export interface Fluid {
 const FIBRE_STRAIN = 2;
 
 function paceOf(
-  { pace, rods }: Model,
+  model: Model,
   Wi: number,
 ): Omit<Fluid, 'Re' | 'Wi' | 'solventViscosity' | 'modulus' | 'polymerViscosity'> {
-  const { links, longestTime, elasticTime, viscousShare, alignedShare = 0, followsStrain } = pace;
+  const { links, longestTime, elasticTime, viscousShare, alignedShare = 0, followsStrain } = model.pace;
   const most = followsStrain ? FIBRE_STRAIN : Infinity;
   return {
-    ...{ links, viscousShare, alignedShare, isRigid: rods !== undefined },
+    ...{ links, viscousShare, alignedShare, isRigid: isOfDirections(model) },
     relaxationTime: Math.min(Wi * longestTime, most),
     elasticTime: Math.min(Wi * elasticTime, most),
   };

@@ -2,6 +2,7 @@
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import type { Stage, Support } from '../../models/model.js';
+import { Segments } from '../../models/ottinger.js';
 import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
 import { clamp } from '../../numeric.js';
@@ -9,7 +10,7 @@ import { closedFormSettings } from '../jeffery.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
 import { likelyRodDegree } from '../rod-resolution.js';
-import { rodBases, springBases, type FieldBases } from './field-bases.js';
+import { rodBases, segmentBases, springBases, type FieldBases } from './field-bases.js';
 import { GrowingEngine } from './growing-engine.js';
 import {
   FINEST_STEP_TOLERANCE,
@@ -18,6 +19,7 @@ import {
   evenDegree,
   type Spec,
 } from './schema.js';
+import { likelyBasis } from './segments.js';
 
 /** That of the resolved flows, which fields serve. */
 const DEFAULT_TOLERANCE = 1e-3;
@@ -32,6 +34,7 @@ function basesOf(
   { support, ...request }: FieldRequest<'spectral'>,
 ): FieldBases {
   if (support instanceof Rods) return rodBases(spec, { ...request, support });
+  if (support instanceof Segments) return segmentBases(spec, { ...request, support });
   // A field cannot change its exponent as the flow unfolds, so one that grows prepares for strong shear.
   const forStrongShear = support.likelyExponent([STRONG_SHEAR]);
   const usual = spec.degree === undefined ? clamp(forStrongShear, SAFE_EXPONENT, 6) : SAFE_EXPONENT;
@@ -56,6 +59,7 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
       spec.maxOrder,
     );
   }
+  if (spec.modes !== undefined) refuseOptionsOfDegree(spec);
   const isFixed = spec.degree !== undefined && spec.stepTolerance !== undefined;
   refuseUnusedTolerance(request, isFixed && 'method.degree and method.stepTolerance fix the resolution');
   const tolerance = request.tolerance ?? DEFAULT_TOLERANCE;
@@ -76,6 +80,8 @@ function firstBasis(
   const digits = -Math.log10(tolerance);
   if (support instanceof Rods)
     return { fixed: spec, first: Math.max(4, likelyRodDegree(support, stages, digits)) };
+  if (support instanceof Segments)
+    return { fixed: spec, first: Math.max(4, likelyBasis(support, stages, digits).degree) };
   // Shear thinning and overshoots can take the rates well beyond the plan's, so the exponent leaves room.
   const cautious = Math.max(SAFE_EXPONENT, Math.floor(support.likelyExponent(stages)) / 2);
   const { weightExponent = spec.degree === undefined ? cautious : SAFE_EXPONENT } = spec;

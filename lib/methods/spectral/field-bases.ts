@@ -1,6 +1,7 @@
 // Sizes and builds one spectral field at any degree.
 import { gradientFrom } from '../../gradient.js';
 import type { SpectralSupport } from '../../models/model.js';
+import type { Segments } from '../../models/ottinger.js';
 import type { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import { KernelEngine } from '../kernel-engine.js';
@@ -8,6 +9,7 @@ import type { FieldRequest } from '../method.js';
 import { basisSize, operatorBytes } from './cost.js';
 import { harmonicSettings, harmonicSize } from './rods.js';
 import type { Spec } from './schema.js';
+import { modesFor, segmentSettings } from './segments.js';
 
 export interface FieldBases {
   points: number;
@@ -76,5 +78,32 @@ export function rodBases(
       return { unknowns, bytes: 8 * unknowns * (points + 400) };
     },
     engine: (degree) => new KernelEngine({ ...spec, degree }, REMEDY, settingsAt(degree), request),
+  };
+}
+
+export function segmentBases(
+  spec: Spec & { stepTolerance: number },
+  request: FieldRequest<'spectral', Segments>,
+): FieldBases {
+  const { points, dim, support } = request;
+  const settingsAt = (degree: number): Settings => ({
+    ...segmentSettings(support, spanningGradients(spec, dim), degree, modesFor(spec, degree)),
+    stepTolerance: spec.stepTolerance,
+  });
+  return {
+    points,
+    stressScale: (ofDumbbell) => 0.4 * ofDumbbell,
+    checksShape: true,
+    size(degree) {
+      const unknowns = harmonicSize(settingsAt(degree)).unknowns * modesFor(spec, degree);
+      return { unknowns, bytes: 8 * unknowns * (points + 400) };
+    },
+    engine: (degree) =>
+      new KernelEngine(
+        { ...spec, degree, modes: modesFor(spec, degree) },
+        'Raise method.degree or leave it out',
+        settingsAt(degree),
+        request,
+      ),
   };
 }

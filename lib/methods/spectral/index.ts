@@ -1,5 +1,6 @@
 // The Fokker-Planck equation by a Galerkin method in Jacobi polynomials and spherical harmonics.
 import { unexpected } from '../../case/validate.js';
+import { Segments } from '../../models/ottinger.js';
 import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
@@ -19,6 +20,7 @@ import {
   schema,
   type Spec,
 } from './schema.js';
+import { solveSegments } from './segments.js';
 
 const FIXED_STEP_LIMIT = 1e8;
 
@@ -56,7 +58,7 @@ async function solveExactly(runner: SpectralRunner, spec: Spec): Promise<Solutio
 export const spectral = defineMethod({
   type: 'spectral',
   schema,
-  summary: 'The Fokker-Planck equation in spherical harmonics, and for springs Jacobi polynomials',
+  summary: 'The Fokker-Planck equation in spherical harmonics, and for springs and melts polynomials',
   defaultTolerance: 1e-6,
   finestTolerance: 0,
   isSampled: false,
@@ -64,12 +66,19 @@ export const spectral = defineMethod({
   fieldLadder,
 
   check(spec, support) {
+    const isOfSprings = !(support instanceof Rods || support instanceof Segments);
+    const foreign = [
+      ...(isOfSprings ? [] : (['maxOrder', 'weightExponent'] as const)),
+      ...(support instanceof Segments ? [] : (['modes'] as const)),
+    ].find((key) => spec[key] !== undefined);
+    if (foreign) throw unexpected(`method.${foreign}`, 'none for this model', spec[foreign]);
     if (support instanceof Rods) checkRodOptions(spec, support);
   },
 
   solve(spec, { support, ...problem }) {
     refuseOptionsOfDegree(spec);
     if (support instanceof Rods) return solveRods(spec, { ...problem, support });
+    if (support instanceof Segments) return solveSegments(spec, { ...problem, support });
     const runner = new SpectralRunner({ ...problem, support });
     if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
     const { goal, stages, density } = problem.experiment;

@@ -26,9 +26,6 @@ const GROWTH = { least: 1.2, most: 1.5, steps: 8 };
 const REMEDY = 'Shorten the time or lower the rate';
 
 export function checkRodOptions(spec: Spec, rods: Rods): void {
-  for (const key of ['maxOrder', 'weightExponent'] as const) {
-    if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none for rods and fibres', spec[key]);
-  }
   if (spec.degree !== undefined && !rods.diffuses && !rods.startsIsotropic)
     throw unexpected('method.degree', 'none, since these fibres have a closed form', spec.degree);
 }

@@ -12,6 +12,9 @@ export const schema = variant('spectral', {
   maxOrder: integerIn(2, LIMITS.degree)
     .optional()
     .describe('With `degree`: the highest azimuthal order about the direction of alignment'),
+  modes: integerIn(1, LIMITS.contourModes)
+    .optional()
+    .describe('With `degree`, for a melt: the polynomials along the chain'),
   weightExponent: numberIn(0.05, 50).optional().describe('s in psi = (1 - Q²/b)^s × polynomial'),
   stepTolerance: stepTolerance.optional(),
   planar: planar.optional(),
@@ -47,7 +50,7 @@ export function degreeWarnings({ degree: given = 0 }: Spec, likely: number, tole
 /** A search for the degree sets these too, so that their error is measured with its own. */
 export function refuseOptionsOfDegree(spec: Spec): void {
   if (spec.degree !== undefined) return;
-  for (const key of ['maxOrder', 'stepTolerance'] as const) {
+  for (const key of ['maxOrder', 'modes', 'stepTolerance'] as const) {
     if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
   }
 }

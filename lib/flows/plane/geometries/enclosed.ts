@@ -3,7 +3,7 @@ import { flag, numberIn, oneOf, variant } from '../../../case/fields.js';
 import { unexpected } from '../../../case/validate.js';
 import { gridLines, rectangle, type Block } from '../../../mesh/blocks.js';
 import type { Point } from '../../../mesh/mesh.js';
-import type { Model } from '../../../models/model.js';
+import { isOfDirections, type Model } from '../../../models/model.js';
 import { rouseTime } from '../../../models/rouse.js';
 import { defineFlow } from '../../flow.js';
 import type { Fluid } from '../../resolved/parameters.js';
@@ -62,7 +62,7 @@ export const enclosed = defineFlow({
       -amplitude * Math.sin(2 * Math.PI * x),
     ];
     const shearRate = WALL_RATE * amplitude;
-    const hasBound = decay && model.pace.viscousShare === 0 && !model.rods;
+    const hasBound = decay && model.pace.viscousShare === 0 && !isOfDirections(model);
     const domain: Domain = {
       ...blockMeshes((size) => blocksAt(size, wallAspect(spec, model, shearRate))),
       conditions: new Map([['wall', { kind: 'wall' }]]),

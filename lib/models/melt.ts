@@ -1,0 +1,69 @@
+// What the reptation models share. Time is in tau_d, and the stress is 5 f(stretch) <uu> - (5/3) I in G_N.
+import { z } from 'zod';
+
+import { numberIn } from '../case/fields.js';
+import { unexpected } from '../case/validate.js';
+import { sum } from '../numeric.js';
+import type { Model } from './model.js';
+import { observableOf, type Reading } from './reading.js';
+import { startsAtRest, type Setup } from './setup.js';
+
+export const meltDim = z
+  .literal(3, { error: '3' })
+  .default(3)
+  .describe('Tube segments point in three dimensions');
+export const tauRatioFrom = (least: number): z.ZodNumber =>
+  numberIn(least, 1e6).describe('The reptation time over the time of retraction');
+
+/** The share of the modulus G_N that relaxes at a rate. */
+export type Mode = readonly [share: number, rate: number];
+
+/** Those beyond add less than 1e-13 to the viscosity. */
+const REPTATION_MODES = 6000;
+
+/** Doi and Edwards (1978), with a further rate that all modes share. */
+export function reptationModes(addedRate: number): Mode[] {
+  return Array.from({ length: REPTATION_MODES }, (_, i) => {
+    const p = 2 * (REPTATION_MODES - i) - 1;
+    return [8 / (Math.PI * p) ** 2, p * p + addedRate];
+  });
+}
+
+/** The trace of the stress is 5 (f - 1), where f - 1 = (stretch² - 1) / (1 - stretch² / limit²). */
+export function stretchReading(limit: number): Reading {
+  const diagonal = [0, 1, 2].map((i) => observableOf(0, i));
+  const tensionOf = (valueOf: (observable: number) => number): number => sum(diagonal.map(valueOf)) / 5;
+  const stretchAt = (tension: number): number => Math.sqrt((1 + tension) / (1 + tension / limit ** 2));
+  const termsOf = (tension: number): Reading['terms'] => {
+    const slope = (1 - limit ** -2) / (1 + tension / limit ** 2) ** 2 / (2 * stretchAt(tension));
+    return diagonal.map((observable) => [observable, slope / 5]);
+  };
+  return {
+    key: 'stretch',
+    terms: termsOf(0),
+    termsAt: (valueOf) => termsOf(tensionOf(valueOf)),
+    valueAt: (valueOf) => stretchAt(tensionOf(valueOf)),
+  };
+}
+
+/** @param modes The slowest last. */
+export function meltModel(modes: readonly Mode[], setup: Setup, observed: readonly Reading[] = []): Model {
+  const { observe = [], initial } = setup;
+  if (observe.length > 0) throw unexpected('observe', 'none for a melt', observe);
+  if (!startsAtRest(setup)) throw unexpected('initial.type', 'equilibrium for a melt', initial?.type);
+  const zeroShearViscosity = sum(modes.map(([share, rate]) => share / rate));
+  const zeroShearPsi1 = 2 * sum(modes.map(([share, rate]) => share / rate ** 2));
+  const longestTime = 1 / (modes.at(-1)?.[1] ?? 1);
+  return {
+    dim: 3,
+    microstructure: [{ name: 'orientation', atRest: 1 / 3 }],
+    observed,
+    properties: {
+      zeroShearViscosity,
+      zeroShearPsi1,
+      relaxationTime: zeroShearPsi1 / (2 * zeroShearViscosity),
+    },
+    pace: { links: 1, longestTime, elasticTime: zeroShearViscosity, viscousShare: 0 },
+    slowestTime: () => longestTime,
+  };
+}
