@@ -2,6 +2,7 @@
 export const LIMITS = {
   degree: 1024,
   contourModes: 256,
+  ages: 4096,
   paths: 200_000_000,
   beads: 10_000,
   U: 100,

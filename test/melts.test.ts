@@ -201,7 +201,11 @@ it.each([
   [{ model: doiEdwards, initial: { type: 'nematic' } }, /^initial\.type: /],
   [{ model: doiEdwards, distribution: true }, /^distribution: /],
   [
-    { model: doiEdwards, flow: { type: 'couette', Re: 0, Wi: 1, solventFraction: 0.5 } },
+    {
+      model: doiEdwards,
+      flow: { type: 'couette', Re: 0, Wi: 1, solventFraction: 0.5 },
+      method: { type: 'memory-integral' },
+    },
     /homogeneous flows only/,
   ],
   [{ model: ottinger(), method: { type: 'spectral', modes: 4 } }, /^method\.modes: .*without method\.degree/],

@@ -3,7 +3,6 @@ import type { z } from 'zod';
 
 import { planar, stepTolerance, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
-import { InputError } from '../errors.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { climb, tighteningSteps, type Rung } from './climb.js';
 import { defineMethod, type Problem } from './method.js';
@@ -24,17 +23,23 @@ const REMEDY = 'Shorten the time or lower the rate';
 function rungAt(spec: Spec, { support }: Problem<'memory-integral'>, stepTolerance: number): Rung<Spec> {
   return {
     method: { ...spec, stepTolerance },
-    setup: { settings: { ...support.settings, stepTolerance }, stepLimit: MOST_PANELS },
+    setup: {
+      settings: {
+        ...support,
+        kernel: support.tauRatio > 0 ? 'mead-larson-doi' : 'doi-edwards',
+        dim: 3,
+        stepTolerance,
+      },
+      stepLimit: MOST_PANELS,
+    },
     label: 'memory integral',
     stepErrorCap: extrapolationCap(stepTolerance),
   };
 }
 
 function refuseField(): never {
-  throw new InputError(
-    'model.type',
-    'the memory integral follows one point, so this model runs in homogeneous flows only. For a field, a channel or a plane flow, use model ottinger',
-  );
+  const reason = 'The memory integral follows one point, so it suits homogeneous flows only';
+  throw unexpected('method.type', 'deformation-fields', 'memory-integral', reason);
 }
 
 export const memoryIntegral = defineMethod({
@@ -44,12 +49,11 @@ export const memoryIntegral = defineMethod({
   defaultTolerance: 1e-6,
   finestTolerance: 0,
   isSampled: false,
+  isRheometerOnly: true,
   fieldLadder: refuseField,
   createEngine: refuseField,
 
   async solve(spec, problem) {
-    if (problem.experiment.density)
-      throw unexpected('distribution', 'none from the memory integral', problem.experiment.density.cells);
     if (spec.stepTolerance !== undefined)
       return fixedSolution(
         spec,

@@ -134,6 +134,8 @@ export interface MethodDefinition<
   isSampled: boolean;
   /** If so, it is tried only where the case names it. */
   isOnRequestOnly?: boolean;
+  /** If so, a field or a resolved flow passes it over. */
+  isRheometerOnly?: boolean;
   /** In words, what the method aims at in place of the default tolerance, if anything. */
   ownAim?(spec: z.output<Schema>): string | undefined;
   /** Throws an InputError for options that the model cannot take. */

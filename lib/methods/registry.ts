@@ -1,8 +1,17 @@
 import { brownian } from './brownian/index.js';
 import { closure } from './closure.js';
+import { deformationFields } from './deformation-fields.js';
 import { finiteVolume } from './finite-volume.js';
 import { memoryIntegral } from './memory-integral.js';
 import { mlmc } from './mlmc/index.js';
 import { spectral } from './spectral/index.js';
 
-export const METHODS = [spectral, brownian, closure, mlmc, finiteVolume, memoryIntegral] as const;
+export const METHODS = [
+  spectral,
+  brownian,
+  closure,
+  mlmc,
+  finiteVolume,
+  memoryIntegral,
+  deformationFields,
+] as const;

@@ -1,7 +1,7 @@
 // One mode of reptation, with stretch and convective constraint release (Mead, Larson and Doi, 1998).
 import { variant } from '../case/fields.js';
 import { stretchRate } from '../gradient.js';
-import { meltDim, meltModel, stretchReading, tauRatioFrom } from './melt.js';
+import { meltDim, meltModel, stretchReading, tauRatioFrom, tubeMethods } from './melt.js';
 import { defineModel } from './model.js';
 
 export const meadLarsonDoi = defineModel({
@@ -14,7 +14,5 @@ export const meadLarsonDoi = defineModel({
         ? `The chains stretch without limit from a rate of 2 × tauRatio, which is ${2 * spec.tauRatio}`
         : undefined,
   }),
-  methods: {
-    'memory-integral': ({ tauRatio, dim }) => ({ settings: { kernel: 'mead-larson-doi', tauRatio, dim } }),
-  },
+  methods: tubeMethods(({ tauRatio }: { tauRatio: number }) => ({ singleMode: true, tauRatio })),
 });

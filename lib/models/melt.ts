@@ -46,6 +46,24 @@ export function stretchReading(limit: number): Reading {
   };
 }
 
+/** A melt whose segments do not diffuse. */
+export interface Tube {
+  singleMode: boolean;
+  /** 0 if it keeps its length. */
+  tauRatio: number;
+}
+
+export function tubeMethods<Spec>(
+  tubeOf: (spec: Spec) => Tube,
+): Record<'memory-integral' | 'deformation-fields', (spec: Spec, setup: Setup) => Tube> {
+  const supportOf = (spec: Spec, { distribution }: Setup): Tube => {
+    if (distribution)
+      throw unexpected('distribution', 'none, since this model is solved for its moments', distribution);
+    return tubeOf(spec);
+  };
+  return { 'memory-integral': supportOf, 'deformation-fields': supportOf };
+}
+
 /** @param modes The slowest last. */
 export function meltModel(modes: readonly Mode[], setup: Setup, observed: readonly Reading[] = []): Model {
   const { observe = [], initial } = setup;
@@ -56,6 +74,7 @@ export function meltModel(modes: readonly Mode[], setup: Setup, observed: readon
   const longestTime = 1 / (modes.at(-1)?.[1] ?? 1);
   return {
     dim: 3,
+    isMelt: true,
     microstructure: [{ name: 'orientation', atRest: 1 / 3 }],
     observed,
     properties: {

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 
 import type { Gradient } from '../gradient.js';
 import type { Settings } from '../native/addon.js';
+import type { Tube } from './melt.js';
 import type { Segments } from './ottinger.js';
 import { isotropic, type Reading } from './reading.js';
 import type { Rods } from './rods.js';
@@ -67,7 +68,8 @@ export interface Support {
   mlmc: ChainSupport;
   closure: KernelSupport | Rods;
   'finite-volume': Rods;
-  'memory-integral': KernelSupport;
+  'memory-integral': Tube;
+  'deformation-fields': Tube;
 }
 
 export type MethodType = keyof Support;
@@ -101,6 +103,8 @@ export interface Model {
   rods?: Rods;
   /** The solvent's share of the zero-shear viscosity, where the model's own parameters fix it. */
   solventFraction?: number;
+  /** For a melt, whose shear stress can fall as the rate rises. */
+  isMelt?: boolean;
   /** Quantities besides the tensors, such as those of the case's `observe`. */
   observed: readonly Reading[];
   properties: Record<string, number> & { zeroShearViscosity: number };

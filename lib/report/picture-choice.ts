@@ -6,7 +6,7 @@ import type { Result, ResultMesh, Snapshot } from '../result.js';
 import { frameOf, type Frame, type View } from './frame.js';
 import { Raster } from './raster.js';
 
-const DEFAULT_FIELDS = ['speed', 'stress.xx', 'order'];
+const DEFAULT_FIELDS = ['speed', 'stress.xx', 'order', 'stretch'];
 
 export interface PictureRequest {
   fields?: readonly string[];

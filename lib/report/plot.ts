@@ -101,7 +101,7 @@ function channelPanels(result: Result, profile: Record<string, Float64Array>): P
   const profiles = [
     panel(y, 'final velocity / U', columnsUnder('velocity.x', profile)),
     panel(y, `final ${unitsOf(result).stress}`, columnsUnder('stress.', profile)),
-    ...('order' in profile
+    ...('orientation.xx' in profile
       ? [panel(y, 'final orientation ⟨uu⟩', columnsUnder('orientation.', profile))]
       : []),
   ];
@@ -168,7 +168,7 @@ export async function toSvg(result: Result): Promise<string> {
     ...(result.profile
       ? {
           concat: channelPanels(result, result.profile),
-          columns: 'order' in result.profile && result.time.length > 0 ? 2 : 3,
+          columns: 'orientation.xx' in result.profile && result.time.length > 0 ? 2 : 3,
         }
       : { vconcat: [...homogeneousRows(result), ...density] }),
     ...PAGE,

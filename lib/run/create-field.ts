@@ -11,7 +11,7 @@ import { Breakdown } from '../native/kernel.js';
 import { at } from '../numeric.js';
 import { checkGradients } from './check-gradients.js';
 import { readFieldOptions, type FieldOptions } from './options.js';
-import { pairUp, type MethodSpec } from './pairing.js';
+import { ofFields, pairUp, type MethodSpec } from './pairing.js';
 
 /** A batch of material points, each with its own microstructure and velocity gradient. All start alike. */
 export interface MaterialField {
@@ -122,7 +122,7 @@ export function createField(spec: FieldSpec, options: FieldOptions = {}): Materi
   const { model, pairings } = pairUp(modelSpec, method, { initial });
   if (!model.rods && !startsAtRest({ initial }))
     throw unexpected('initial.type', 'equilibrium for a field of this model', initial?.type);
-  const [pairing] = pairings;
+  const [pairing] = ofFields(pairings);
   if (!pairing) throw unexpected('model.type', 'a model with a microstructure', modelSpec.type);
   const request = {
     support: pairing.support(),

@@ -74,3 +74,9 @@ export function pairUp(
     pairings: asked ? pairings : usable(pairings, modelDefinition),
   };
 }
+
+/** Those that can be a field. If none can, they all remain to say why. */
+export function ofFields(pairings: readonly Pairing[]): readonly Pairing[] {
+  const able = pairings.filter(({ definition }) => !definition.isRheometerOnly);
+  return able.length > 0 ? able : pairings;
+}

@@ -14,7 +14,7 @@ import { VERSION } from '../package-info.js';
 import { RESULT_FORMAT, type Result } from '../result.js';
 import { solveWithBestMethod } from './choose-method.js';
 import { readSimulateOptions, type SimulateOptions } from './options.js';
-import { pairUp } from './pairing.js';
+import { ofFields, pairUp, type Pairing } from './pairing.js';
 import { studyOf } from './study.js';
 
 /**
@@ -42,16 +42,15 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
     ...(observe && { observe }),
     ...(distribution && { distribution }),
   };
-  const { model, pairings } = pairUp(parsed.model, parsed.method, setup);
+  const { model, pairings: asked } = pairUp(parsed.model, parsed.method, setup);
   const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
     definitionFor(FLOWS, parsed.flow);
-  const everyPairing = parsed.method ? pairUp(parsed.model, undefined, setup).pairings : pairings;
-  const study = studyOf(
-    model,
-    await flowDefinition.create(parsed.flow, model, 'flow', signal),
-    parsed,
-    everyPairing,
-  );
+  const everyPairing = parsed.method ? pairUp(parsed.model, undefined, setup).pairings : asked;
+  const planned = await flowDefinition.create(parsed.flow, model, 'flow', signal);
+  const study = studyOf(model, planned, parsed, everyPairing);
+  const suited = (some: readonly Pairing[]): readonly Pairing[] =>
+    'plan' in planned ? ofFields(some) : some;
+  const pairings = suited(asked);
   throwIfAborted(signal);
 
   const defaultTolerance = Math.max(
@@ -66,7 +65,7 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
     meter,
     options: { threads, signal, onFraction: onProgress && meter.update.bind(meter) },
   };
-  const { solution, failure } = await solveWithBestMethod(study, pairings, everyPairing, task);
+  const { solution, failure } = await solveWithBestMethod(study, pairings, suited(everyPairing), task);
   throwIfAborted(signal);
 
   const { method, flowKeys, readout, unknowns, converged, warnings, multilevel } = solution;

@@ -19,7 +19,7 @@ import { startsAtRest, type Setup } from '../models/setup.js';
 import type { KernelOptions } from '../native/kernel.js';
 import { at } from '../numeric.js';
 import type { MethodSpec, Pairing } from './pairing.js';
-import { confirmSteadyState } from './steady-check.js';
+import { confirmSteadyState, steadyShearStress } from './steady-check.js';
 import { readoutOf } from './readout.js';
 
 export type Outcome<Spec = MethodSpec> = ResolvedSolution<Spec>;
@@ -142,7 +142,11 @@ function resolvedStudy(
       const { kappa, duration } = at(experiment.stages, 0);
       if (duration === Infinity && definition.type !== 'closure')
         await confirmSteadyState(model, kappa, usual, task);
-      return refineResolvedFlow({
+      const doubts =
+        model.isMelt && usual
+          ? await experiment.flowCurveWarnings?.((rate) => steadyShearStress(model, rate, usual, task))
+          : [];
+      const solution = await refineResolvedFlow({
         ...coupling,
         ladder: await definition.fieldLadder(spec, {
           support,
@@ -154,6 +158,7 @@ function resolvedStudy(
         createEngine: (method, points) =>
           definition.createEngine({ ...method, planar: true }, { ...request, points }),
       });
+      return { ...solution, warnings: [...(doubts ?? []), ...solution.warnings] };
     },
   };
 }

@@ -65,6 +65,45 @@ DeformedState deformedBy(const Triple& stretch, bool isCircle) {
   return isCircle ? onCircle(stretch[0], stretch[1]) : onSphere(stretch);
 }
 
+// With c_i = 1 / stretch_i², <u_i²> is in proportion to R_D(c_j, c_k, c_i). Duplication (Carlson, 1995)
+// brings the arguments of all three together at once, and a series of the fifth order then ends each.
+Triple deviationBy(const Triple& stretch) {
+  constexpr int kMostDuplications = 16;
+  const Vector greatest = larger(stretch[0], larger(stretch[1], stretch[2]));
+  Triple roots;
+  Triple c;
+  for (std::size_t i = 0; i < 3; ++i) {
+    roots[i] = greatest / larger(stretch[i], 1e-18 * greatest);
+    c[i] = roots[i] * roots[i];
+  }
+  Triple sums = {Vector(0.0), Vector(0.0), Vector(0.0)};
+  double scale = 1;
+  for (int duplication = 0; duplication < kMostDuplications; ++duplication, scale /= 4) {
+    if (xsimd::all(larger(c[0], larger(c[1], c[2])) < 1.005 * smaller(c[0], smaller(c[1], c[2])))) break;
+    const Vector shift = roots[0] * roots[1] + roots[1] * roots[2] + roots[2] * roots[0];
+    for (std::size_t i = 0; i < 3; ++i) {
+      sums[i] += 3 * scale / (roots[i] * (c[i] + shift));
+      c[i] = 0.25 * (c[i] + shift);
+      roots[i] = xsimd::sqrt(c[i]);
+    }
+  }
+  for (std::size_t i = 0; i < 3; ++i) {
+    const Vector inverseMean = 5.0 / (c[(i + 1) % 3] + c[(i + 2) % 3] + 3.0 * c[i]);
+    const Vector xy = (1.0 - c[(i + 1) % 3] * inverseMean) * (1.0 - c[(i + 2) % 3] * inverseMean);
+    const Vector z = 1.0 - c[i] * inverseMean;
+    const Vector e2 = xy - 6.0 * z * z;
+    const Vector e3 = (3.0 * xy - 8.0 * z * z) * z;
+    const Vector e4 = 3.0 * (xy - z * z) * z * z;
+    const Vector e5 = xy * z * z * z;
+    const Vector series =
+        1.0 + e2 * (9.0 / 88 * e2 - 9.0 / 52 * e3 - 3.0 / 14) + 1.0 / 6 * e3 - 3.0 / 22 * e4 + 3.0 / 26 * e5;
+    sums[i] += scale * series * inverseMean * xsimd::sqrt(inverseMean);
+  }
+  const auto [x, y, z] = sums;
+  const Vector share = 1.0 / (3.0 * (x + y + z));
+  return {share * ((x - y) + (x - z)), share * ((y - x) + (y - z)), share * ((z - x) + (z - y))};
+}
+
 // Newton's method for ln b. Since d<u_i²>/d ln b_j = -<u_i² u_j²> for j ≠ i, its matrix is the Laplacian of a
 // triangle whose sides have the mixed moments for weights, and is solved by its spanning trees.
 DeformedState deformedTo(const Triple& second, bool isCircle) {

@@ -16,6 +16,10 @@ struct DeformedState {
 
 DeformedState deformedBy(const std::array<Vector, 3>& stretch, bool isCircle);
 
+// On the sphere, the second moments alone, less 1/3. They are exactly 0 for equal stretches, and take a tenth
+// of the time.
+std::array<Vector, 3> deviationBy(const std::array<Vector, 3>& stretch);
+
 // The deformation that gives these second moments, none of which is negative.
 DeformedState deformedTo(const std::array<Vector, 3>& second, bool isCircle);
 

@@ -62,6 +62,16 @@ Symmetric<Vector> PrincipalAxes::fromAxes(const Symmetric<Vector>& tensor) const
   return congruence(tensor, [&](std::size_t i, std::size_t j) { return axes[j][i]; });
 }
 
+Symmetric<Vector> PrincipalAxes::tensorWith(const std::array<Vector, 3>& principal) const {
+  Symmetric<Vector> tensor;
+  for (std::size_t component = 0; component < kComponents; ++component) {
+    tensor[component] = Vector(0.0);
+    for (std::size_t k = 0; k < 3; ++k)
+      tensor[component] += principal[k] * axes[k][kRowOf[component]] * axes[k][kColumnOf[component]];
+  }
+  return tensor;
+}
+
 PrincipalAxes principalAxes(Symmetric<Vector> tensor) {
   const Vector negligible = 1e-17 * xsimd::sqrt(contract(tensor, tensor));
   Rows axes = unitRows();

@@ -12,6 +12,8 @@ struct PrincipalAxes {
   // The components of a tensor in these axes, and back.
   [[nodiscard]] Symmetric<Vector> toAxes(const Symmetric<Vector>& tensor) const;
   [[nodiscard]] Symmetric<Vector> fromAxes(const Symmetric<Vector>& tensor) const;
+  // The tensor that has these axes, and other values.
+  [[nodiscard]] Symmetric<Vector> tensorWith(const std::array<Vector, 3>& principal) const;
 };
 
 // By Jacobi's rotations, which unlike the closed form stay accurate near repeated values. If z is already an

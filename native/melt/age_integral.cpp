@@ -21,13 +21,10 @@ struct PanelRule {
   Dense sums = (Dense(kPanelNodes, 3) << legendre.col(0), legendre.rightCols(2)).finished();
 };
 
-// Q - I/3. Taking off the mean makes it exactly 0 for no strain.
+// Q - I/3.
 Symmetric<Vector> deviationAfter(const Map& map) {
   const PrincipalAxes principal = principalStretches(map);
-  const auto [x, y, z] = deformedBy(principal.values, false).second;
-  const Vector zero(0.0);
-  return principal.fromAxes(
-      {((x - y) + (x - z)) / 3.0, ((y - x) + (y - z)) / 3.0, ((z - x) + (z - y)) / 3.0, zero, zero, zero});
+  return principal.tensorWith(deviationBy(principal.values));
 }
 
 double largestOf(std::span<const double> values) {
@@ -41,9 +38,7 @@ double PastFlow::rate() const {
 }
 
 Map PastFlow::since(const Vector& back) const {
-  // The difference of two sines, as a product.
-  const Vector strain =
-      omega == 0 ? back : 2 / omega * xsimd::sin(omega / 2 * back) * xsimd::cos(omega * (end - 0.5 * back));
+  const Vector strain = strainBefore(omega, end, back);
   Map scaled;
   for (std::size_t i = 0; i < kGradientSize; ++i) scaled[i] = kappa[i] * strain;
   return propagator(scaled, 1, 3);

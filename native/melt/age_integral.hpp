@@ -12,6 +12,13 @@
 
 namespace rheokin {
 
+// The integral of cos(omega t) over a time `back` that ends at t = end. As a product it loses no digits.
+template <class Lane>
+Lane strainBefore(double omega, double end, const Lane& back) {
+  using std::cos, std::sin;
+  return omega == 0 ? back : 2 / omega * sin(omega / 2 * back) * cos(omega * (end - 0.5 * back));
+}
+
 // A part of the past under one gradient, kappa cos(omega t).
 struct PastFlow {
   Gradient<double> kappa;

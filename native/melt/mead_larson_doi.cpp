@@ -1,15 +1,10 @@
-// The model of Mead, Larson and Doi (1998), as in Lozinski et al. (2003), equations 12 to 15. With the
-// stretch L:
-//
-//   dL/dt = L (kappa : A - k),    k = 2 T (L - 1) / (L + 1),    f = L².
-//
-// Segments are lost, and born isotropic, at the rate 1 / L² + k / L. So A depends on the past of L, which is
-// found by collocation, as a polynomial over each step.
+// The memory integral of the model of stretch_law.hpp. The orientation depends on the past of the stretch L,
+// which is found by collocation, as a polynomial over each step.
 #include <numbers>
 
 #include "linear/dense_inverse.hpp"
-#include "linear/small_newton.hpp"
 #include "melt/memory_field.hpp"
+#include "melt/stretch_law.hpp"
 #include "stepping/error_ledger.hpp"
 
 namespace rheokin {
@@ -71,14 +66,14 @@ struct StretchStep {
 class MeadLarsonDoi : public MemoryField {
  public:
   explicit MeadLarsonDoi(const Settings& settings)
-      : MemoryField(settings), tauRatio_(settings.number("tauRatio", 1e-9, 1e9)) {}
+      : MemoryField(settings), law_{settings.number("tauRatio", 1e-9, 1e9)} {}
 
  protected:
   void integrate(const Drive& drive, Report& report, Job& job) override {
     const Collocation rule(job);
     const PastFlow whole = startOf(drive.kappa, drive.omega, drive.duration);
     const double longest = drive.omega == 0 ? HUGE_VAL : 2 / drive.omega;
-    double wanted = 1 / (1 + whole.rate() + tauRatio_);
+    double wanted = 1 / (1 + whole.rate() + law_.tauRatio);
     std::size_t output = 0;
     for (double time = 0; time < drive.duration;) {
       PastFlow flow = whole;
@@ -94,7 +89,7 @@ class MeadLarsonDoi : public MemoryField {
       for (; output < drive.times.size() && drive.times[output] <= flow.end; ++output) {
         const double x = 2 * (drive.times[output] - time) / flow.length - 1;
         const double excess = valueOf(step.excess, x);
-        record(output, excess * (2 + excess), orientationAt(step, x, job), report);
+        record(output, StretchLaw::tension(excess), orientationAt(step, x, job), report);
       }
       excess_ = step.excess.sum();
       past_.push_back(step);
@@ -103,37 +98,29 @@ class MeadLarsonDoi : public MemoryField {
     }
   }
 
-  // The unknown is k / 2T, which is below 1 at any stretch.
   void solveSteady(std::span<const double> kappa, Report& report, Job& job) override {
     const PastFlow flow = startOf(kappa, 0, HUGE_VAL);
     const Symmetric<double> strain = symmetricPart(flow.kappa);
-    const auto imbalance = [&](double share) {
-      const double excess = 2 * share / (1 - share);
-      const double renewal = renewalAt(excess);
+    const auto pullAt = [&](double excess) {
+      const double renewal = law_.renewal(excess);
       AgeIntegral integral(tolerance(), job);
       const double oldest = -std::log(integral.negligibleShare()) / renewal;
       integral.add(flow, 0, oldest, [&](const Vector& age) { return renewal * xsimd::exp(-renewal * age); });
       integral.pass(flow, oldest);
       integral.addRest(integral.negligibleShare());
       report.error = {};
-      record(0, excess * (2 + excess), integral, report);
-      return share - std::max(0.0, contract(strain, integral.deviation())) / (2 * tauRatio_);
+      record(0, StretchLaw::tension(excess), integral, report);
+      return contract(strain, integral.deviation());
     };
-    const double most = std::min(1.0, std::sqrt(contract(strain, strain)) / (2 * tauRatio_));
-    const Root root = risingRoot(imbalance, most / 4, most, tolerance() / 10);
+    const double excess = law_.steadyExcess(pullAt, std::sqrt(contract(strain, strain)), tolerance() / 10);
     const std::vector<double> before = report.values;
-    imbalance(std::clamp(root.unknowns(0) + root.lastStep(0), 0.0, most));
+    pullAt(excess);
     for (std::size_t i = 0; i < kObservables; ++i)
       report.error[i / kComponents] += std::abs(report.values[i] - before[i]);
   }
 
  private:
   static constexpr int kMostIterations = 16;
-
-  [[nodiscard]] double retractionAt(double excess) const { return 2 * tauRatio_ * excess / (2 + excess); }
-  [[nodiscard]] double renewalAt(double excess) const {
-    return (1 / (1 + excess) + retractionAt(excess)) / (1 + excess);
-  }
 
   // Adds the segments born in a step before x, of which `surviving` outlast the time since x. Returns how
   // many of the earlier ones do.
@@ -190,7 +177,7 @@ class MeadLarsonDoi : public MemoryField {
     const auto earlier = inherited(step.flow, rule, report, job);
     Nodal excess = Nodal::Constant(excess_);
     for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-      step.renewal = rule.powersOf(excess.unaryExpr([&](double value) { return renewalAt(value); }));
+      step.renewal = rule.powersOf(excess.unaryExpr([&](double value) { return law_.renewal(value); }));
       Dense jacobian = 2 / length * rule.derivative.bottomRightCorner(kStepDegree, kStepDegree);
       Column residual =
           2 / length * rule.derivative.bottomRows(kStepDegree) * (excess.array() - excess_).matrix();
@@ -202,10 +189,10 @@ class MeadLarsonDoi : public MemoryField {
         const Symmetric<double> deviation = combination(1.0, integral.deviation(), surviving, earlier[node]);
         const double gain = std::cos(step.flow.omega * (step.flow.end - length * (1 - rule.nodes(node)) / 2));
         const double y = excess(node);
-        const double growth = gain * contract(symmetricPart(step.flow.kappa), deviation) - retractionAt(y);
+        const double growth = gain * contract(symmetricPart(step.flow.kappa), deviation) - law_.retraction(y);
         residual(node - 1) -= (1 + y) * growth;
-        jacobian(node - 1, node - 1) += 4 * tauRatio_ * (1 + y) / ((2 + y) * (2 + y)) - growth;
-        stress = std::max(stress, tensorSizes(observeMelt(y * (2 + y), deviation))[0]);
+        jacobian(node - 1, node - 1) += law_.stiffness(y) - growth;
+        stress = std::max(stress, tensorSizes(observeMelt(StretchLaw::tension(y), deviation))[0]);
       }
       invert(jacobian, job);
       const Column change = -jacobian * residual;
@@ -215,13 +202,13 @@ class MeadLarsonDoi : public MemoryField {
       // An error in L acts on the stress directly, and on the survival for as long as the step or a segment
       // lasts.
       const double stretch = 1 + excess.maxCoeff();
-      const double span = std::min(length, 1 / std::abs(renewalAt(excess_)));
+      const double span = std::min(length, 1 / std::abs(law_.renewal(excess_)));
       const double ofStress = 10 * stretch / (tolerance() * stress + 1e-15);
       const double ofSurvival = span / tolerance();
-      const double sensitivity = ofStress + ofSurvival * (2 + tauRatio_) / (stretch * stretch);
+      const double sensitivity = ofStress + ofSurvival * (2 + law_.tauRatio) / (stretch * stretch);
       if (change.cwiseAbs().maxCoeff() * sensitivity > 0.3) continue;
       step.excess = rule.powersOf(excess);
-      step.renewal = rule.powersOf(excess.unaryExpr([&](double value) { return renewalAt(value); }));
+      step.renewal = rule.powersOf(excess.unaryExpr([&](double value) { return law_.renewal(value); }));
       const double ratio = std::max(ofStress * tailOf(step.excess), ofSurvival * tailOf(step.renewal));
       if (ratio <= 1) peakStress_ = stress;
       // A longer step would need yet more iterations.
@@ -230,7 +217,7 @@ class MeadLarsonDoi : public MemoryField {
     return 100;
   }
 
-  double tauRatio_;
+  StretchLaw law_;
   double excess_ = 0;
   double peakStress_ = 0;
   std::vector<StretchStep> past_;

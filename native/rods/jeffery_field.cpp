@@ -42,9 +42,8 @@ class JefferyField : public Field {
     for (std::size_t block = 0; block < state_.size(); ++block) {
       const PrincipalAxes principal = principalStretches(state_[block]);
       const auto& [x, y, z] = principal.values;
-      const Vector zero(0.0);
       const Vector scale = 1.0 / (x + y + z);
-      const Symmetric<Vector> root = principal.fromAxes({scale * x, scale * y, scale * z, zero, zero, zero});
+      const Symmetric<Vector> root = principal.tensorWith({scale * x, scale * y, scale * z});
       for (std::size_t row = 0; row < kShipped; ++row) {
         for (std::size_t lane = 0; lane < lanesIn(block); ++lane)
           reinterpret_cast<double*>(cargo)[placeInCargo(row, block * Vector::size + lane)] =
@@ -208,9 +207,7 @@ class JefferyField : public Field {
     PrincipalAxes principal = principalStretches(map);
     const DeformedState state = deformedBy(principal.values, dim() == 2);
     principal.values = state.second;
-    const Vector zero(0.0);
-    const auto moment =
-        principal.fromAxes({state.second[0], state.second[1], state.second[2], zero, zero, zero});
+    const auto moment = principal.tensorWith(state.second);
     return law_.observe(symmetricPart(kappa), plusIdentity(moment, -law_.isotropicMoment(), dim()),
                         [&](const Symmetric<Vector>& tensor) {
                           return orthotropicFourthTimes(principal, state.mixed, tensor);

@@ -17,6 +17,7 @@ import {
   type Timing,
 } from '../timing.js';
 import { Channel, type Driving } from './channel.js';
+import { flowCurveWarnings } from './flow-curve.js';
 import { Gauges } from './gauges.js';
 import { LONGEST_TO_MEAN_STEP, gradedTime, relaxToSteady, startUp } from './marches.js';
 import { channelModes } from './modes.js';
@@ -148,6 +149,7 @@ function planChannel(
         onStep,
       );
     },
+    flowCurveWarnings: (shearStressAt) => flowCurveWarnings(fluid, driving, shearStressAt),
     present: (survey) => gauges.present(survey, times),
     sourceOf: (key) => gauges.sourceOf(key),
   };

@@ -41,7 +41,8 @@ export class GaugeSet {
     mesh: Mesh,
   ) {
     const tensors = tensorNames(model);
-    this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count, model.dim);
+    const stretch = model.observed.find(({ key }) => key === 'stretch');
+    this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count, model.dim, stretch);
     const differences = tensors.length > 0 ? ['N1', 'N2'].slice(0, model.dim - 1) : [];
     const isDefined = (name: string): boolean =>
       (model.dim > 2 || !name.endsWith('.zz')) && !(name === 'streamFunction' && domain.hasSources);
@@ -49,6 +50,7 @@ export class GaugeSet {
       ...this.layout.quantities.filter(isDefined),
       ...differences,
       ...(model.rods ? ['order'] : []),
+      ...(stretch ? [stretch.key] : []),
     ];
     this.gauges = [
       ...this.#loadGauges(mesh),

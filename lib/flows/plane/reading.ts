@@ -1,4 +1,5 @@
 // The layout of what native/flow/gauges.hpp reads off a flow.
+import { valueOfReading, type Reading as OfTensors } from '../../models/reading.js';
 import { at, difference } from '../../numeric.js';
 import { LOADS, type LoadGauge } from './domain.js';
 
@@ -18,6 +19,7 @@ export class Layout {
     tensors: readonly string[],
     readonly stations: number,
     readonly dim: number,
+    readonly stretch?: OfTensors,
   ) {
     this.quantities = [...OF_FLOW, ...tensors.flatMap((name) => COMPONENTS.map((part) => `${name}.${part}`))];
   }
@@ -87,11 +89,18 @@ export class Reading {
     });
   }
 
+  /** A melt's, which follows from the diagonal of its stress. */
+  #stretch(stretch: OfTensors): Float64Array {
+    const parts = COMPONENTS.map((part) => this.#of(`stress.${part}`));
+    return at(parts, 0).map((_, place) => valueOfReading(stretch, (i) => at(at(parts, i), place)));
+  }
+
   #of(quantity: string): Float64Array {
     if (quantity === 'N1') return difference(this.#of('stress.xx'), this.#of('stress.yy'));
     if (quantity === 'N2') return difference(this.#of('stress.yy'), this.#of('stress.zz'));
     if (quantity === 'order') return this.#order();
-    const { header, quantities } = this.layout;
+    const { header, quantities, stretch } = this.layout;
+    if (quantity === stretch?.key) return this.#stretch(stretch);
     const length = (this.values.length - header) / quantities.length;
     const first = header + quantities.indexOf(quantity) * length;
     return this.values.subarray(first, first + length);

@@ -93,6 +93,8 @@ export interface ResolvedExperiment {
   present(survey: Survey, resolution: Resolution): Omit<Readout, 'error'>;
   /** For each key of `final`, the quantity of a survey that it comes from. */
   sourceOf(key: string): string;
+  /** @param shearStressAt The material's steady one at a rate, both in its own units. NaN if it is not known. */
+  flowCurveWarnings?(shearStressAt: (rate: number) => Promise<number>): Promise<string[]>;
   warningsOf?(readout: Pick<Readout, 'final'>): string[];
 }
 

@@ -53,7 +53,7 @@ export function likelyBasis(
   const omega = Math.max(...stages.map((stage) => stage.omega));
   const sharpness = Math.max(Math.PI * Math.sqrt(1 + rate + omega), 5 * retraction);
   return {
-    degree: likelyRodDegree(segments.asRods(Math.max(diffusivity, 0.02)), lived, digits),
+    degree: 0.85 * likelyRodDegree(segments.asRods(Math.max(diffusivity, 0.02)), lived, digits),
     modes: 1 + 0.17 * digits * Math.sqrt(sharpness),
   };
 }
@@ -117,6 +117,7 @@ export function solveSegments(spec: Spec, problem: SegmentProblem): Promise<Solu
   const likely = likelyBasis(support, experiment.stages, clamp(-Math.log10(tolerance), 2, 13));
   if (spec.degree !== undefined) return solveAtDegree(spec, problem, evenDegree(spec.degree), likely);
 
+  // A cycle cannot be seen to settle unless the steps' errors are well below its drift.
   let last: { degree: number; modes: number; stepTolerance: number } | undefined;
   const next = (excess = 1): Rung<Spec> | string => {
     const growth = clamp(1 + Math.log10(excess) / 8, GROWTH.least, GROWTH.most);
@@ -124,7 +125,9 @@ export function solveSegments(spec: Spec, problem: SegmentProblem): Promise<Solu
       last ? Math.max(last.degree + 4, growth * last.degree + 1) : Math.max(6, likely.degree),
     );
     const modes = Math.ceil(last ? Math.max(last.modes + 2, growth * last.modes) : likely.modes);
-    const wanted = last ? last.stepTolerance / GROWTH.steps : Math.min(tolerance / 8, 1e-4);
+    const wanted = last
+      ? last.stepTolerance / GROWTH.steps
+      : Math.min(tolerance / (experiment.goal === 'periodic' ? 100 : 8), 1e-4);
     last = { degree, modes, stepTolerance: Math.max(Number(wanted.toPrecision(2)), FINEST_STEP_TOLERANCE) };
     const isAllowed = degree <= LIMITS.degree && modes <= LIMITS.contourModes;
     const rung = isAllowed && rungAt(spec, problem, degree, modes, last.stepTolerance);

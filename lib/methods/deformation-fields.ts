@@ -1,0 +1,115 @@
+// Melts whose segments do not diffuse, as the deformation since each of a set of ages. Its order is at least 2.
+import type { z } from 'zod';
+
+import { integerIn, numberIn, oneOf, planar, variant } from '../case/fields.js';
+import { unexpected } from '../case/validate.js';
+import { isPlanar } from '../gradient.js';
+import { LIMITS } from '../limits.js';
+import type { Tube } from '../models/melt.js';
+import type { Stage } from '../models/model.js';
+import type { Settings } from '../native/addon.js';
+import { checkMemory } from '../native/kernel.js';
+import { clamp, largestMagnitude } from '../numeric.js';
+import { attempt, fixedSolution } from './attempt.js';
+import { climb, type Rung } from './climb.js';
+import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
+import { defineMethod, type Problem } from './method.js';
+
+const schema = variant('deformation-fields', {
+  ages: integerIn(4, LIMITS.ages).optional().describe('How many are kept. Giving it fixes the resolution'),
+  ageUnit: numberIn(1e-9, 1).optional().describe('The ages are even below this, and geometric above it'),
+  memory: oneOf(['exact', 'frozen'])
+    .optional()
+    .describe('With `frozen`, segments survive as if the stretch had never changed'),
+  planar: planar.optional(),
+});
+type Spec = z.output<typeof schema>;
+type Resolved = Spec & { ages: number; ageUnit: number };
+
+/** Good to about 1e-3 up to a rate of 30. */
+const FIELD = { ages: 64, ageUnit: 0.02 };
+const GROWTH = 1.5;
+/** Steps × ages in one run: about a minute's worth. */
+const MOST_WORK = 5e7;
+const REMEDY = 'Shorten the time or lower the rate';
+const FROZEN_WARNING =
+  'Frozen memory is exact only in a steady state. Elsewhere it is a different model, whose error `error` leaves out.';
+
+function settingsOf({ ages, ageUnit, memory, planar = false }: Resolved, tube: Tube): Settings {
+  return {
+    ...tube,
+    kernel: 'deformation-fields',
+    dim: 3,
+    ages,
+    ageUnit,
+    planar,
+    frozen: memory === 'frozen',
+  };
+}
+
+/** The first level has about 1% of error, and each other half as many ages again. */
+function atLevel(spec: Spec, stages: readonly Stage[], level: number): Resolved {
+  const rate = Math.max(...stages.map(({ kappa, omega }) => Math.max(largestMagnitude(kappa), omega)));
+  const { ageUnit = Number(clamp(0.5 / rate, 1e-9, 0.2).toPrecision(2)) } = spec;
+  const ages = spec.ages ?? Math.min(LIMITS.ages, Math.ceil(3 * Math.log1p(12 / ageUnit) * GROWTH ** level));
+  return { ...spec, ages, ageUnit };
+}
+
+function rungAt(
+  spec: Spec,
+  { support, experiment }: Problem<'deformation-fields'>,
+  level: number,
+): Rung<Resolved> {
+  const method = atLevel(spec, experiment.stages, level);
+  const planar = experiment.stages.every(({ kappa }) => isPlanar(kappa));
+  const stepLimit = spec.ages === undefined ? MOST_WORK / method.ages : LIMITS.flowSteps;
+  return {
+    method,
+    setup: { settings: settingsOf({ ...method, planar }, support), stepLimit },
+    label: `deformation fields, ${method.ages} ages`,
+    errorScale: method.ages ** -2,
+  };
+}
+
+const warningsOf = ({ memory }: Spec): string[] => (memory === 'frozen' ? [FROZEN_WARNING] : []);
+
+export const deformationFields = defineMethod({
+  type: 'deformation-fields',
+  schema,
+  summary: 'The deformation of tube segments at a set of ages, as a field',
+  defaultTolerance: 1e-3,
+  finestTolerance: 1e-5,
+  isSampled: false,
+
+  check({ memory }, { tauRatio }) {
+    if (memory && tauRatio === 0)
+      throw unexpected('method.memory', 'none, since this tube does not stretch', memory);
+  },
+
+  async solve(spec, problem) {
+    let level = 0;
+    const next = (): Rung<Spec> | string => {
+      const rung = rungAt(spec, problem, level++);
+      return rung.method.ages < LIMITS.ages ? rung : 'more ages would be past the limit';
+    };
+    const { method, setup } = rungAt(spec, problem, 0);
+    const solution =
+      spec.ages === undefined
+        ? await climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem)
+        : fixedSolution<Spec>(method, await attempt(problem, setup), REMEDY);
+    if (problem.experiment.goal !== 'steady') solution.warnings.push(...warningsOf(spec));
+    return solution;
+  },
+
+  fieldLadder: (spec, { stages }) => ({
+    ...deterministicLadder<Spec>(spec, spec.ages === undefined, (level) => atLevel(spec, stages, level)),
+    warnings: warningsOf(spec),
+  }),
+
+  createEngine(spec, request) {
+    refuseUnusedTolerance(request, 'method.ages fixes the resolution of deformation fields');
+    const method = { ...spec, ages: spec.ages ?? FIELD.ages, ageUnit: spec.ageUnit ?? FIELD.ageUnit };
+    checkMemory('points and method.ages', 48 * method.ages * request.points);
+    return new KernelEngine(method, REMEDY, settingsOf(method, request.support), request);
+  },
+});
