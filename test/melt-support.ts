@@ -41,3 +41,5 @@ export function marchCohorts(tauRatio, rates, duration, stepsEach) {
   }
   return state;
 }
+
+export const deformationFields = (more = {}) => ({ type: 'deformation-fields', ...more });

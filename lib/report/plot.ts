@@ -79,11 +79,11 @@ function curves(result: Result, tensor: string, axis: string): Panel {
   return lines(timeAxis(result), axis, columnsUnder(`${tensor}.`, result.series), allComponents(result));
 }
 
-/** The history of each quantity in `observe`. The tail of a relaxation is a straight line in the logarithm. */
+/** The history of each quantity in `observe`, and of a melt's stretch. The tail of a relaxation is a straight line in the logarithm. */
 function observedPanels(result: Result): Panel[] {
   if (result.time.length === 0) return [];
   const isRelaxing = 'longestRelaxationTime' in result.final;
-  return [...new Set(result.case.observe)].flatMap((name) => {
+  return [...new Set(result.case.observe), 'stretch'].flatMap((name) => {
     const columns = columnsUnder(name, result.series);
     const keys = Object.keys(columns);
     if (keys.length === 0) return [];

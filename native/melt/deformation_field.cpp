@@ -45,6 +45,8 @@ class DeformationField : public LaneField<Vector> {
         law_{settings.number("tauRatio", 0, 1e9)},
         keepsLosses_(stretches() && !settings.flag("frozen")) {
     require(dim() == 3, "a melt has three dimensions");
+    // Outputs must not hold two resolutions to the same steps, whose error their difference would then miss.
+    if (stretches() && settings.flag("rheometer")) fewestSteps_ = std::ceil(static_cast<double>(ages()) / 12);
     setRows(ages() * (components_ + (keepsLosses_ ? 1 : 0)) + (stretches() ? 1 : 0));
   }
 
@@ -72,7 +74,7 @@ class DeformationField : public LaneField<Vector> {
     // The strain is exact over any time, and only the stretch needs short steps.
     const double longest =
         stretches() ? grid_.spacing() / (2 * std::max({1.0, rate, 2 * drive.omega})) : HUGE_VAL;
-    report.steps = static_cast<double>(drive.times.size()) + drive.duration / longest;
+    report.steps = fewestSteps_ * static_cast<double>(drive.times.size()) + drive.duration / longest;
     checkStepLimit(report.steps, drive);
     forBlocks(job, [&](std::size_t block, Work& work) {
       Vector* state = stateOf(block);
@@ -80,12 +82,12 @@ class DeformationField : public LaneField<Vector> {
       if (stretches() || (!drive.times.empty() && drive.times.front() == 0)) readOrientations(state, work);
       double time = 0;
       const auto marchTo = [&](double end) {
-        while (time < end) {
+        const double start = std::exchange(time, end);
+        const double steps = end > start ? std::max(fewestSteps_, std::ceil((end - start) / longest)) : 0;
+        for (std::size_t step = 1; static_cast<double>(step) <= steps; ++step) {
           job.checkpoint();
-          const double steps = std::max(1.0, std::ceil((end - time) / longest));
-          const double next = steps == 1 ? end : time + (end - time) / steps;
-          takeStep(state, {kappa, drive.omega, next, next - time}, work);
-          time = next;
+          const double length = (end - start) / steps;
+          takeStep(state, {kappa, drive.omega, start + static_cast<double>(step) * length, length}, work);
         }
       };
       for (std::size_t i = 0; i < drive.times.size(); ++i) {
@@ -282,6 +284,7 @@ class DeformationField : public LaneField<Vector> {
   TubeMemory memory_;
   StretchLaw law_;
   bool keepsLosses_;
+  double fewestSteps_ = 1;       // between two outputs
   std::vector<double> weights_;  // of each age, in a tube of fixed length
   std::vector<AgeGrid::Node> nodes_;
 };

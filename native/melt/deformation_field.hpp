@@ -11,8 +11,9 @@
 
 namespace rheokin {
 
-// Settings: ages and ageUnit, of AgeGrid; planar; singleMode; tauRatio, which is 0 for a tube of fixed
-// length; and frozen, which lets all segments survive as if the stretch had always had its present value.
+// Settings: ages and ageUnit, of AgeGrid; planar; rheometer; singleMode; tauRatio, which is 0 for a tube of
+// fixed length; and frozen, which lets all segments survive as if the stretch had always had its present
+// value.
 std::unique_ptr<Field> makeDeformationField(const Settings& settings);
 
 }  // namespace rheokin
