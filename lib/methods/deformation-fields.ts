@@ -9,7 +9,7 @@ import type { Tube } from '../models/melt.js';
 import type { Stage } from '../models/model.js';
 import type { Settings } from '../native/addon.js';
 import { checkMemory } from '../native/kernel.js';
-import { clamp, largestMagnitude } from '../numeric.js';
+import { clamp, largestMagnitude, sum } from '../numeric.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { climb, type Rung } from './climb.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
@@ -51,7 +51,13 @@ function settingsOf({ ages, ageUnit, memory, planar = false }: Resolved, tube: T
 function atLevel(spec: Spec, stages: readonly Stage[], level: number): Resolved {
   const rate = Math.max(...stages.map(({ kappa, omega }) => Math.max(largestMagnitude(kappa), omega)));
   const { ageUnit = Number(clamp(0.5 / rate, 1e-9, 0.2).toPrecision(2)) } = spec;
-  const ages = spec.ages ?? Math.min(LIMITS.ages, Math.ceil(3 * Math.log1p(12 / ageUnit) * GROWTH ** level));
+  // A reversal brings old segments back to isotropy, and the ages must then be close enough to show which.
+  const changes = stages.length > 1 || stages.some(({ omega }) => omega > 0);
+  const strainOf = ({ kappa, omega, duration }: Stage): number =>
+    largestMagnitude(kappa) * Math.min(duration, 2, 2 / omega);
+  const crowding = changes ? clamp(sum(stages.map(strainOf)) / 3, 1, 8) : 1;
+  const ages =
+    spec.ages ?? Math.min(LIMITS.ages, Math.ceil(3 * crowding * Math.log1p(12 / ageUnit) * GROWTH ** level));
   return { ...spec, ages, ageUnit };
 }
 
@@ -67,7 +73,8 @@ function rungAt(
     method,
     setup: { settings: settingsOf({ ...method, planar }, support), stepLimit },
     label: `deformation fields, ${method.ages} ages`,
-    errorScale: method.ages ** -2,
+    // Until the ages resolve the kink that a change of flow leaves, the order is only about 1.
+    errorScale: 1 / method.ages,
   };
 }
 

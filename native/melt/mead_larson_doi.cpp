@@ -75,6 +75,7 @@ class MeadLarsonDoi : public MemoryField {
     const double longest = drive.omega == 0 ? HUGE_VAL : 2 / drive.omega;
     double wanted = 1 / (1 + whole.rate() + law_.tauRatio);
     std::size_t output = 0;
+    double ofSteps = 0;
     for (double time = 0; time < drive.duration;) {
       PastFlow flow = whole;
       const double length = std::min(wanted, longest);
@@ -86,6 +87,7 @@ class MeadLarsonDoi : public MemoryField {
       checkStepLimit(report.steps, drive);
       wanted = flow.length * std::clamp(0.8 * std::pow(ratio, -1.0 / kStepDegree), 0.25, 3.0);
       if (ratio > 1) continue;
+      ofSteps += ratio * tolerance() * peakStress_;
       for (; output < drive.times.size() && drive.times[output] <= flow.end; ++output) {
         const double x = 2 * (drive.times[output] - time) / flow.length - 1;
         const double excess = valueOf(step.excess, x);
@@ -96,6 +98,7 @@ class MeadLarsonDoi : public MemoryField {
       time = flow.end;
       job.setProgress(time / drive.duration);
     }
+    report.error[0] += ofSteps;
   }
 
   void solveSteady(std::span<const double> kappa, Report& report, Job& job) override {
