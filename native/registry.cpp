@@ -16,6 +16,7 @@
 #include "composite/pooled.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
+#include "melt/brownian_segments.hpp"
 #include "melt/deformation_field.hpp"
 #include "melt/memory_field.hpp"
 #include "melt/ottinger_field.hpp"
@@ -29,11 +30,16 @@
 namespace rheokin {
 namespace {
 
+std::unique_ptr<Field> withMeanField(const Settings& settings, bool hasOne, const MakeSampler& make) {
+  const bool isPooled = hasOne && settings.count("groups", 1, HUGE_VAL) > 1;
+  return isPooled ? makePooled(settings, make) : make(settings);
+}
+
 std::unique_ptr<Field> makeSampler(const Settings& settings) {
-  if (settings.text("sampler") == "rods") {
-    const bool isPooled = RodLaw(settings).hasMeanField() && settings.count("groups", 1, HUGE_VAL) > 1;
-    return isPooled ? makePooled(settings, makeBrownianRods) : makeBrownianRods(settings);
-  }
+  if (settings.text("sampler") == "rods")
+    return withMeanField(settings, RodLaw(settings).hasMeanField(), makeBrownianRods);
+  if (settings.text("sampler") == "segments")
+    return withMeanField(settings, settings.flag("retracts"), makeBrownianSegments);
   constexpr std::array kMakers = {makeBrownianDumbbells, makeSpringChains, makeAdaptiveChains, makeRodChains,
                                   makeGeometricMotion};
   const auto make = kMakers[settings.choice(

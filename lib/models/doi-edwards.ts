@@ -1,18 +1,24 @@
 // Reptation in a tube that keeps its length, with independent alignment (Doi and Edwards, 1978).
 import { variant } from '../case/fields.js';
-import { meltDim, meltModel, reptationModes, tubeMethods } from './melt.js';
-import { defineModel } from './model.js';
+import { meltDim, meltModel, reptationModes, supportOf, type Tube } from './melt.js';
+import { defineModel, type ModelDefinition } from './model.js';
+import type { Setup } from './setup.js';
+
+function methodsOf(tube: Tube): ModelDefinition['methods'] {
+  const support = (_: unknown, setup: Setup): Tube => supportOf(tube, setup);
+  return { 'memory-integral': support, 'deformation-fields': support, brownian: support };
+}
 
 export const doiEdwards = defineModel({
   schema: variant('doi-edwards', { dim: meltDim }),
   summary: 'An entangled melt that relaxes by reptation alone',
   create: (_, setup) => meltModel(reptationModes(0), setup),
-  methods: tubeMethods(() => ({ singleMode: false, tauRatio: 0 })),
+  methods: methodsOf({ singleMode: false, tauRatio: 0 }),
 });
 
 export const doiEdwardsSingleMode = defineModel({
   schema: variant('doi-edwards-single-mode', { dim: meltDim }),
   summary: 'The same with one relaxation time',
   create: (_, setup) => meltModel([[1, 1]], setup),
-  methods: tubeMethods(() => ({ singleMode: true, tauRatio: 0 })),
+  methods: methodsOf({ singleMode: true, tauRatio: 0 }),
 });

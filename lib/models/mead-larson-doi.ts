@@ -1,8 +1,12 @@
 // One mode of reptation, with stretch and convective constraint release (Mead, Larson and Doi, 1998).
 import { variant } from '../case/fields.js';
 import { stretchRate } from '../gradient.js';
-import { meltDim, meltModel, stretchReading, tauRatioFrom, tubeMethods } from './melt.js';
+import { meltDim, meltModel, stretchReading, supportOf, tauRatioFrom, type Tube } from './melt.js';
 import { defineModel } from './model.js';
+import type { Setup } from './setup.js';
+
+const tubeOf = ({ tauRatio }: { tauRatio: number }, setup: Setup): Tube =>
+  supportOf({ singleMode: true, tauRatio }, setup);
 
 export const meadLarsonDoi = defineModel({
   schema: variant('mead-larson-doi', { tauRatio: tauRatioFrom(1e-3), dim: meltDim }),
@@ -14,5 +18,5 @@ export const meadLarsonDoi = defineModel({
         ? `The chains stretch without limit from a rate of 2 × tauRatio, which is ${2 * spec.tauRatio}`
         : undefined,
   }),
-  methods: tubeMethods(({ tauRatio }: { tauRatio: number }) => ({ singleMode: true, tauRatio })),
+  methods: { 'memory-integral': tubeOf, 'deformation-fields': tubeOf },
 });

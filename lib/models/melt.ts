@@ -53,15 +53,18 @@ export interface Tube {
   tauRatio: number;
 }
 
-export function tubeMethods<Spec>(
-  tubeOf: (spec: Spec) => Tube,
-): Record<'memory-integral' | 'deformation-fields', (spec: Spec, setup: Setup) => Tube> {
-  const supportOf = (spec: Spec, { distribution }: Setup): Tube => {
-    if (distribution)
-      throw unexpected('distribution', 'none, since this model is solved for its moments', distribution);
-    return tubeOf(spec);
-  };
-  return { 'memory-integral': supportOf, 'deformation-fields': supportOf };
+export function refuseDistribution({ distribution }: Setup): void {
+  if (distribution)
+    throw unexpected(
+      'distribution',
+      'none, since of melts only ottinger by spectral gives one',
+      distribution,
+    );
+}
+
+export function supportOf(tube: Tube, setup: Setup): Tube {
+  refuseDistribution(setup);
+  return tube;
 }
 
 /** @param modes The slowest last. */

@@ -64,7 +64,7 @@ export interface KernelSupport {
 /** For each method, what it needs from a model. */
 export interface Support {
   spectral: SpectralSupport | Rods | Segments;
-  brownian: ChainSupport | Rods;
+  brownian: ChainSupport | Rods | Segments | Tube;
   mlmc: ChainSupport;
   closure: KernelSupport | Rods;
   'finite-volume': Rods;

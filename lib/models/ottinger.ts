@@ -3,7 +3,14 @@ import type { z } from 'zod';
 
 import { numberIn, variant } from '../case/fields.js';
 import type { Settings } from '../native/addon.js';
-import { meltDim, meltModel, reptationModes, stretchReading, tauRatioFrom } from './melt.js';
+import {
+  meltDim,
+  meltModel,
+  refuseDistribution,
+  reptationModes,
+  stretchReading,
+  tauRatioFrom,
+} from './melt.js';
 import { defineModel } from './model.js';
 import { Rods } from './rods.js';
 
@@ -43,5 +50,11 @@ export const ottinger = defineModel({
     ...meltModel(reptationModes(delta1), setup, [stretchReading(lambdaMax)]),
     whyUnsteady: () => (tauRatio === 0 ? 'With tauRatio 0 the chains never retract' : undefined),
   }),
-  methods: { spectral: (spec) => new Segments(spec) },
+  methods: {
+    spectral: (spec) => new Segments(spec),
+    brownian(spec, setup) {
+      refuseDistribution(setup);
+      return new Segments(spec);
+    },
+  },
 });

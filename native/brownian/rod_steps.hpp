@@ -12,6 +12,31 @@ RHEOKIN_INLINE Connector<Dim> unitVector(const Connector<Dim>& v) {
   return scaled(1.0 / squareRoot(squaredLength(v)), v);
 }
 
+// The same noise keeps neighbouring directions alike, sign and all. Any vector then stands for its direction.
+// A shipment is one part of a bundle, and directionsOf(point, bundle) gives that bundle.
+template <std::size_t Dim, class DirectionsOf>
+void packDirections(std::size_t shipment, std::size_t points, Vector* cargo,
+                    const DirectionsOf& directionsOf) {
+  for (std::size_t point = 0; point < points; ++point) {
+    for (std::size_t i = 0; i < Dim; ++i)
+      cargo[i * points + point] =
+          directionsOf(point, shipment / Wide::kParts)[i].part[shipment % Wide::kParts];
+  }
+}
+
+template <std::size_t Dim, class DirectionsOf>
+void unpackDirections(std::size_t shipment, std::size_t points, const Vector* cargo,
+                      const DirectionsOf& directionsOf) {
+  for (std::size_t point = 0; point < points; ++point) {
+    Vector length2(0.0);
+    for (std::size_t i = 0; i < Dim; ++i) length2 += cargo[i * points + point] * cargo[i * points + point];
+    const Vector scale = 1.0 / xsimd::sqrt(length2);
+    for (std::size_t i = 0; i < Dim; ++i)
+      directionsOf(point, shipment / Wide::kParts)[i].part[shipment % Wide::kParts] =
+          scale * cargo[i * points + point];
+  }
+}
+
 // A stretched Gaussian vector has the deformed density. It is also the envelope from which a Bingham density
 // is sampled by rejection (Kent, Ganeiber and Mardia, 2018).
 template <std::size_t Dim>

@@ -1,5 +1,6 @@
 #include "brownian/rods.hpp"
 
+#include "brownian/group_sums.hpp"
 #include "brownian/rod_steps.hpp"
 #include "core/density_grid.hpp"
 #include "core/large_buffer.hpp"
@@ -28,26 +29,14 @@ class Rods : public Ensemble {
 
   [[nodiscard]] std::size_t rows() const override { return paths() * Dim; }
 
-  // The same noise keeps neighbouring rods alike, sign and all. Any vector then stands for its direction.
   [[nodiscard]] Shipping shipping() const override { return {bundles() * Wide::kParts, Dim}; }
 
   void pack(std::size_t shipment, Vector* cargo) const override {
-    for (std::size_t point = 0; point < points(); ++point) {
-      for (std::size_t i = 0; i < Dim; ++i)
-        cargo[i * points() + point] = rodsOf(point, shipment / Wide::kParts)[i].part[shipment % Wide::kParts];
-    }
+    packDirections<Dim>(shipment, points(), cargo, std::bind_front(&Rods::rodsOf, this));
   }
 
   void unpack(std::size_t shipment, const Vector* cargo) override {
-    for (std::size_t point = 0; point < points(); ++point) {
-      Vector length2(0.0);
-      for (std::size_t i = 0; i < Dim; ++i)
-        length2 += cargo[i * points() + point] * cargo[i * points() + point];
-      const Vector scale = 1.0 / xsimd::sqrt(length2);
-      for (std::size_t i = 0; i < Dim; ++i)
-        rodsOf(point, shipment / Wide::kParts)[i].part[shipment % Wide::kParts] =
-            scale * cargo[i * points() + point];
-    }
+    unpackDirections<Dim>(shipment, points(), cargo, std::bind_front(&Rods::rodsOf, this));
   }
 
  protected:
@@ -230,37 +219,15 @@ class Rods : public Ensemble {
     return sums;
   }
 
-  // Sums are taken over slabs of a fixed size and then added in order, whatever the number of threads.
   void findMeanFields(const Job& job) {
-    const std::size_t slabBundles = 256 * stripes_;
-    const std::size_t slabs = ceilDivide(bundles(), slabBundles);
-    const auto sumSlab = [&](std::size_t field, std::size_t slab) {
-      const std::size_t end = std::min(bundles(), (slab + 1) * slabBundles);
-      return sumOver(field / stripes_, slab * slabBundles + field % stripes_, end);
-    };
-    AlignedVector<Sums> later(fields_.size() * (slabs - 1));
-    job.parallelFor(later.size(), operationsPerStep() / 8, [&](std::size_t task) {
-      later[task] = sumSlab(task / (slabs - 1), 1 + task % (slabs - 1));
-    });
-    job.parallelFor(fields_.size(), operationsPerStep() / 8 / static_cast<double>(slabs),
-                    [&](std::size_t field) {
-                      Sums total = sumSlab(field, 0);
-                      for (std::size_t slab = 0; slab + 1 < slabs; ++slab) {
-                        for (std::size_t i = 0; i < total.size(); ++i)
-                          total[i] += later[field * (slabs - 1) + slab][i];
-                      }
-                      fields_[field] = meanFieldOf(total);
-                    });
+    if (fields_.empty()) return;
+    GroupLayout{members(), bundles(), replicas()}.sum(
+        job, operationsPerStep() / 8,
+        [&](std::size_t member, std::size_t first, std::size_t end) { return sumOver(member, first, end); },
+        [&](std::size_t field, const Sums& sums) { fields_[field] = meanFieldOf(sums); });
   }
 
-  [[nodiscard]] MeanField meanFieldOf(Sums sums) const {
-    // Lanes that are a multiple of the number of groups apart share one.
-    for (Wide& sum : sums) {
-      for (std::size_t lane = replicas(); lane < Wide::kLanes; ++lane)
-        sum.lane(lane % replicas()) += sum.lane(lane);
-      for (std::size_t lane = replicas(); lane < Wide::kLanes; ++lane)
-        sum.lane(lane) = sum.lane(lane % replicas());
-    }
+  [[nodiscard]] MeanField meanFieldOf(const Sums& sums) const {
     MeanField field;
     const Wide share = 1.0 / (sums[0] + sums[1] + sums[2]);
     for (std::size_t i = 0; i < kComponents; ++i) field.deviation[i] = share * sums[i];

@@ -1,4 +1,4 @@
-// What differs between the paths of chains and those of rods or fibres.
+// What differs between the paths of chains and those of rods, fibres or melts.
 import { unexpected } from '../../case/validate.js';
 import type { ChainSupport, Support } from '../../models/model.js';
 import { Rods } from '../../models/rods.js';
@@ -15,6 +15,7 @@ import {
   type Stress,
 } from './options.js';
 import { rodPaths } from './rod-paths.js';
+import { segmentPaths } from './segment-paths.js';
 import { bytesPerPath, samplerSettings, stepCost } from './settings.js';
 
 export interface PathKind extends Pick<
@@ -67,7 +68,8 @@ function chainPaths(support: ChainSupport): PathKind {
 }
 
 export function kindOf(support: Support['brownian']): PathKind {
-  return support instanceof Rods ? rodPaths(support) : chainPaths(support);
+  if (support instanceof Rods) return rodPaths(support);
+  return 'link' in support ? chainPaths(support) : segmentPaths(support);
 }
 
 export function ensembleBytes(kind: PathKind, options: Options, points: number, paths: number): number {

@@ -7,7 +7,7 @@ import { ROD_SCHEMES, isRodScheme, refuse, type Options } from './options.js';
 import { LONGEST_STEP } from './schema.js';
 import { ONE_GROUP } from './settings.js';
 
-const CHAIN_OPTIONS = [
+export const CHAIN_OPTIONS = [
   'stress',
   'differenceSteps',
   'solver',
