@@ -1,4 +1,4 @@
-// npm run bench [-- brownian spectral field plane chains multilevel rods bingham service]
+// npm run bench [-- brownian spectral field plane chains multilevel rods melts bingham service]
 // Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
 // Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
@@ -13,6 +13,7 @@ import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
 import { against, report } from './report.js';
 import { rods } from './rods.js';
+import { melts } from './melts.js';
 import { compare, scalarBaseline, timeOurs, timePython } from './timing.js';
 
 /** @typedef {import('../dist/index.js').Case} Case */
@@ -145,7 +146,7 @@ async function service() {
   report('  processor time that they use after it', 'ms', (user + system) / 1000);
 }
 
-const suites = { brownian, spectral, field, plane, chains, multilevel, rods, bingham, service };
+const suites = { brownian, spectral, field, plane, chains, multilevel, rods, melts, bingham, service };
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));
 console.log(`${cpus()[0]?.model ?? 'unknown processor'}, ${info.simd}, Node ${process.versions.node}\n`);

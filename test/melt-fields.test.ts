@@ -2,7 +2,15 @@ import { describe, expect, it } from 'vitest';
 
 import { createField, simulate } from '../lib/index.js';
 import { deformationFields, doiEdwards, meadLarsonDoi, ottinger, singleMode } from './melt-support.js';
-import { GENERAL_KAPPA, expectAgreement, expectWithin, gradient, shear, steps } from './support.js';
+import {
+  GENERAL_KAPPA,
+  SAMPLING_SLACK,
+  expectAgreement,
+  expectWithin,
+  gradient,
+  shear,
+  steps,
+} from './support.js';
 
 describe.each([doiEdwards, singleMode, meadLarsonDoi(8)])('deformation fields of $type', (model) => {
   it.each([
@@ -56,6 +64,35 @@ it('frozen memory is exact in a steady state, and says that it is not in a start
   );
   expectWithin(Math.max(...gaps), 0.018, 0.002);
   expect(frozen.warnings.join()).toMatch(/different model/);
+});
+
+describe.each([doiEdwards, singleMode, ottinger({ tauRatio: 21 })])('Brownian segments of $type', (model) => {
+  it.each([
+    { flow: shear(10), time: 0.3 },
+    { flow: { type: 'uniaxial', rate: 15 }, time: 0.15 },
+    { flow: steps([shear(10), 0.3], [shear(-10), 0.1], [{ type: 'rest' }, 0.1]) },
+  ])('agree with the default method in %j', async (input) => {
+    const exact = await simulate({ model, ...input, samples: 2, tolerance: 1e-4 });
+    const sampled = await simulate({
+      model,
+      ...input,
+      samples: 2,
+      tolerance: 0.08,
+      method: { type: 'brownian' },
+    });
+    for (const [key, error] of Object.entries(sampled.error))
+      expectWithin(sampled.final[key], exact.final[key], SAMPLING_SLACK * error + exact.error[key], key);
+  });
+});
+
+it('Brownian segments see the ends that they touch within a step', async () => {
+  const flow = steps([{ type: 'uniaxial', rate: 1e5 }, 2e-5], [{ type: 'rest' }, 0.2]);
+  const method = { type: 'brownian', paths: 200_000, dt: 0.05, stepStrain: 0.02 };
+  const [sampled, exact] = [
+    await simulate({ model: doiEdwards, flow, method }),
+    await simulate({ model: doiEdwards, flow }),
+  ];
+  expectWithin(sampled.final.N1, exact.final.N1, SAMPLING_SLACK * sampled.error.N1);
 });
 
 describe('a melt in a channel', () => {

@@ -90,7 +90,17 @@ it.each([doiEdwards, ottinger()])('the drag of $type is Newtonian at a low De', 
   expectWithin(drag, 132.36 * 1e-3 * viscosity, bound);
 });
 
+// The wall is past the maximum of the stress, so with no solvent only a fixed mesh has an answer.
 it('a melt with no solvent has less drag', async () => {
-  const [melt, solution] = [await cylinder(ottinger(), 0.3, 0), await cylinder(ottinger(), 0.3, 0.05)];
-  expect(melt.drag + melt.bound).toBeLessThan(solution.drag - solution.bound);
+  const dragWith = async (solvent) => {
+    const { final } = await simulate({
+      model: ottinger(),
+      flow: { type: 'cylinder', Wi: 0.3, solventFraction: solvent, modulus: 1 / 0.3, refine: 0.5, dt: 0.02 },
+      method: { type: 'spectral', degree: 10 },
+      time: 3,
+    });
+    console.log('solvent', solvent, 0.3 * final.drag);
+    return final.drag;
+  };
+  expect(await dragWith(0)).toBeLessThan(0.9 * (await dragWith(0.05)));
 });

@@ -44,7 +44,7 @@ export function modelsText(asJson: boolean): string {
     [['method', ''], ...methods.flatMap(rowsOf)],
     [['flow', ''], ...flows.flatMap(rowsOf)],
   ];
-  return `${tables.map(alignColumns).join('\n\n')}\n\nEach pairing of a model and a method runs in every flow, but memory-integral in homogeneous ones only. For a chain, closure needs Hookean springs.`;
+  return `${tables.map(alignColumns).join('\n\n')}\n\nEach pairing of a model and a method runs in every flow, except that memory-integral needs a homogeneous one, and ottinger by brownian takes no plane flow. For a chain, closure needs Hookean springs.`;
 }
 
 /** One example, or the list of them with the comment that opens each. */

@@ -266,6 +266,9 @@ TEST_CASE("the kernels of melts agree with one another") {
       return by(more, omega);
     };
     CHECK(distance(with({{"rheometer", 1.0}}), with({{"points", 19.0}})) < 1e-6);
+    const Values sampled = {{"kernel", "brownian"}, {"sampler", "segments"}, {"retracts", 1.0},
+                            {"singleMode", 0.0},    {"paths", 3001.0},       {"dt", 0.05}};
+    CHECK(distance(with(sampled), with({{"rheometer", 1.0}})) < 0.2);
   }
 }
 
