@@ -7,6 +7,7 @@ import {
   SAMPLING_SLACK,
   expectAgreement,
   expectWithin,
+  failureOf,
   gradient,
   shear,
   steps,
@@ -46,6 +47,12 @@ describe.each([doiEdwards, singleMode, meadLarsonDoi(8)])('deformation fields of
     }
     field.dispose();
   });
+});
+
+it('deformation fields fail where a flow may undo more strain than they keep', async () => {
+  const flow = steps(...[1e4, -1e4].map((rate) => [{ type: 'planar', rate }, 0.002]));
+  const { message } = await failureOf(simulate({ model: doiEdwards, flow, method: deformationFields() }));
+  expect(message).toMatch(/Hencky strain.*Try method memory-integral/);
 });
 
 it('frozen memory is exact in a steady state, and says that it is not in a start-up', async () => {

@@ -3,14 +3,14 @@ import type { z } from 'zod';
 
 import { integerIn, numberIn, oneOf, planar, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
-import { isPlanar } from '../gradient.js';
+import { gradientFrom, isPlanar, stretchRate } from '../gradient.js';
 import { LIMITS } from '../limits.js';
 import type { Tube } from '../models/melt.js';
 import type { Stage } from '../models/model.js';
 import type { Settings } from '../native/addon.js';
 import { checkMemory } from '../native/kernel.js';
-import { clamp, largestMagnitude, sum } from '../numeric.js';
-import { attempt, fixedSolution } from './attempt.js';
+import { at, clamp, largestMagnitude, sum } from '../numeric.js';
+import { attempt, fixedSolution, noSolution } from './attempt.js';
 import { climb, type Rung } from './climb.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { defineMethod, type Problem } from './method.js';
@@ -78,6 +78,21 @@ function rungAt(
   };
 }
 
+/** The kernel keeps a Hencky strain of 14. A flow that comes and goes by more than this may undo a greater one. */
+const MOST_STRAIN_THERE_AND_BACK = 22;
+/** Segments that are older than two such stages hardly count. */
+const LONGEST_STAGE = 5;
+
+function mayUndoLostStrain(stages: readonly Stage[]): boolean {
+  const strainOf = ({ kappa, duration }: Stage): number => {
+    const spread = stretchRate(kappa) + stretchRate(gradientFrom((i, j) => -at(kappa, 3 * i + j)));
+    return (spread / 2) * Math.min(duration, LONGEST_STAGE);
+  };
+  const strains = stages.map(strainOf);
+  const total = sum(strains);
+  return total > MOST_STRAIN_THERE_AND_BACK && total - Math.max(...strains) > MOST_STRAIN_THERE_AND_BACK / 3;
+}
+
 const warningsOf = ({ memory }: Spec): string[] => (memory === 'frozen' ? [FROZEN_WARNING] : []);
 
 export const deformationFields = defineMethod({
@@ -94,6 +109,8 @@ export const deformationFields = defineMethod({
   },
 
   async solve(spec, problem) {
+    if (mayUndoLostStrain(problem.experiment.stages))
+      return noSolution(spec, 'it keeps a Hencky strain of up to 14, and this flow may undo a greater one');
     let level = 0;
     const next = (): Rung<Spec> | string => {
       const rung = rungAt(spec, problem, level++);
