@@ -16,6 +16,7 @@
 #include "composite/pooled.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
+#include "melt/adaptive_fields.hpp"
 #include "melt/brownian_segments.hpp"
 #include "melt/deformation_field.hpp"
 #include "melt/memory_field.hpp"
@@ -64,6 +65,7 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   if (kernel == "doi-edwards") return makeDoiEdwards(settings);
   if (kernel == "mead-larson-doi") return makeMeadLarsonDoi(settings);
   if (kernel == "deformation-fields") return makeDeformationField(settings);
+  if (kernel == "adaptive-fields") return makeAdaptiveFields(settings);
   if (kernel == "ottinger") return makeOttingerField(settings);
   if (kernel == "level") return makeLevel(settings, makeSampler);
   if (kernel == "multilevel-sum") return makeMultilevelSum(settings, makeSampler);

@@ -15,12 +15,14 @@ import { climb, type Rung } from './climb.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { defineMethod, type Problem } from './method.js';
 
+export const memory = oneOf(['exact', 'frozen'])
+  .optional()
+  .describe('With `frozen`, segments survive as if the stretch had never changed');
+
 const schema = variant('deformation-fields', {
   ages: integerIn(4, LIMITS.ages).optional().describe('How many are kept. Giving it fixes the resolution'),
   ageUnit: numberIn(1e-9, 1).optional().describe('The ages are even below this, and geometric above it'),
-  memory: oneOf(['exact', 'frozen'])
-    .optional()
-    .describe('With `frozen`, segments survive as if the stretch had never changed'),
+  memory,
   planar: planar.optional(),
 });
 type Spec = z.output<typeof schema>;
@@ -93,7 +95,8 @@ function mayUndoLostStrain(stages: readonly Stage[]): boolean {
   return total > MOST_STRAIN_THERE_AND_BACK && total - Math.max(...strains) > MOST_STRAIN_THERE_AND_BACK / 3;
 }
 
-const warningsOf = ({ memory }: Spec): string[] => (memory === 'frozen' ? [FROZEN_WARNING] : []);
+export const frozenWarnings = ({ memory }: Pick<Spec, 'memory'>): string[] =>
+  memory === 'frozen' ? [FROZEN_WARNING] : [];
 
 export const deformationFields = defineMethod({
   type: 'deformation-fields',
@@ -121,13 +124,13 @@ export const deformationFields = defineMethod({
       spec.ages === undefined
         ? await climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem)
         : fixedSolution<Spec>(method, await attempt(problem, setup), REMEDY);
-    if (problem.experiment.goal !== 'steady') solution.warnings.push(...warningsOf(spec));
+    if (problem.experiment.goal !== 'steady') solution.warnings.push(...frozenWarnings(spec));
     return solution;
   },
 
   fieldLadder: (spec, { stages }) => ({
     ...deterministicLadder<Spec>(spec, spec.ages === undefined, (level) => atLevel(spec, stages, level)),
-    warnings: warningsOf(spec),
+    warnings: frozenWarnings(spec),
   }),
 
   createEngine(spec, request) {

@@ -1,3 +1,4 @@
+import { adaptiveFields } from './adaptive-fields.js';
 import { brownian } from './brownian/index.js';
 import { closure } from './closure.js';
 import { deformationFields } from './deformation-fields.js';
@@ -14,4 +15,5 @@ export const METHODS = [
   finiteVolume,
   memoryIntegral,
   deformationFields,
+  adaptiveFields,
 ] as const;

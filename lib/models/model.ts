@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import type { Gradient } from '../gradient.js';
 import type { Settings } from '../native/addon.js';
 import type { Tube } from './melt.js';
-import type { Segments } from './ottinger.js';
+import type { Cohorts, Segments } from './ottinger.js';
 import { isotropic, type Reading } from './reading.js';
 import type { Rods } from './rods.js';
 import type { Setup } from './setup.js';
@@ -64,12 +64,13 @@ export interface KernelSupport {
 /** For each method, what it needs from a model. */
 export interface Support {
   spectral: SpectralSupport | Rods | Segments;
-  brownian: ChainSupport | Rods | Segments | Tube;
+  brownian: ChainSupport | Rods | Segments | Cohorts | Tube;
   mlmc: ChainSupport;
   closure: KernelSupport | Rods;
   'finite-volume': Rods;
   'memory-integral': Tube;
   'deformation-fields': Tube;
+  'adaptive-fields': Segments;
 }
 
 export type MethodType = keyof Support;

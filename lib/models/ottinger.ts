@@ -13,6 +13,7 @@ import {
 } from './melt.js';
 import { defineModel } from './model.js';
 import { Rods } from './rods.js';
+import type { Setup } from './setup.js';
 
 const schema = variant('ottinger', {
   tauRatio: tauRatioFrom(0),
@@ -43,6 +44,19 @@ export class Segments {
   }
 }
 
+/** The same segments, sampled in cohorts of one age each. */
+export class Cohorts {
+  constructor(
+    readonly segments: Segments,
+    readonly options: { cohorts?: number; modes: number; memory?: 'exact' | 'frozen' },
+  ) {}
+}
+
+function sampled(spec: z.output<typeof schema>, setup: Setup): Segments {
+  refuseDistribution(setup);
+  return new Segments(spec);
+}
+
 export const ottinger = defineModel({
   schema,
   summary: 'An entangled melt with finite stretch, double reptation and constraint release',
@@ -52,9 +66,7 @@ export const ottinger = defineModel({
   }),
   methods: {
     spectral: (spec) => new Segments(spec),
-    brownian(spec, setup) {
-      refuseDistribution(setup);
-      return new Segments(spec);
-    },
+    brownian: sampled,
+    'adaptive-fields': sampled,
   },
 });

@@ -1,15 +1,28 @@
 #include "brownian/connector.hpp"
 
 namespace rheokin {
+namespace {
 
-std::array<Wide, 4> normalsOf(const std::array<RandomWords, Wide::kParts>& words) {
-  std::array<Wide, 4> normals;
+template <auto QuadOf>
+std::array<Wide, 4> quadsOf(const std::array<RandomWords, Wide::kParts>& words) {
+  std::array<Wide, 4> numbers;
 #pragma GCC unroll 4
   for (std::size_t part = 0; part < Wide::kParts; ++part) {
-    const std::array<Vector, 4> quad = normalQuad(words[part]);
-    for (std::size_t i = 0; i < quad.size(); ++i) normals[i].part[part] = quad[i];
+    const std::array<Vector, 4> quad = QuadOf(words[part]);
+    for (std::size_t i = 0; i < quad.size(); ++i) numbers[i].part[part] = quad[i];
   }
-  return normals;
+  return numbers;
+}
+
+}  // namespace
+
+std::array<Wide, 4> normalsOf(const std::array<RandomWords, Wide::kParts>& words) {
+  return quadsOf<normalQuad>(words);
+}
+
+std::array<Wide, 4> drawExponentials(const Seed& seed, std::size_t bundle, std::uint64_t index,
+                                     Stream stream) {
+  return quadsOf<exponentialQuad>(draw<Wide::kParts>(seed, bundle * Wide::kLanes, index, stream));
 }
 
 std::array<Wide, 2> drawUniforms(const Seed& seed, std::size_t bundle, std::uint64_t index, Stream stream) {

@@ -74,6 +74,10 @@ inline std::array<Wide, 4> drawNormals(const Seed& seed, std::size_t bundle, std
 // Two uniform numbers in each lane.
 std::array<Wide, 2> drawUniforms(const Seed& seed, std::size_t bundle, std::uint64_t index, Stream stream);
 
+// Four exponential numbers in each lane.
+std::array<Wide, 4> drawExponentials(const Seed& seed, std::size_t bundle, std::uint64_t index,
+                                     Stream stream);
+
 // A unit vector at the given cosine to the unit vector `axis`, and otherwise random.
 template <std::size_t Dim>
 Connector<Dim> onCone(const Connector<Dim>& axis, const Wide& cosine, const std::array<Wide, 4>& normals) {

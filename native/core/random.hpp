@@ -148,6 +148,22 @@ RHEOKIN_INLINE std::array<Vector, 4> normalQuad(const RandomWords& words) {
   return {widen(first << 20), widen(second << 20), widen(first >> 12), widen(second >> 12)};
 }
 
+// Four exponential numbers of mean 1, in single precision. They are above 0, and reach 22.
+RHEOKIN_INLINE std::array<Vector, 4> exponentialQuad(const RandomWords& words) {
+  std::array<Vector, 4> quad;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const auto bits = std::bit_cast<Integers>(words[i]) & Integers(0x7FFFFFFF);
+    const Singles value = -plainLog((xsimd::to_float(bits) + 0.5F) * 0x1p-31F);
+    const auto fixed = std::bit_cast<Bits>(xsimd::to_int(0x1p26F * value));
+    const auto widen = [](const Bits& fraction) {
+      return 64.0 * (withFraction(fraction & Bits(0xFFFFFFFF00000U)) - Vector(1 - 0x1p-33));
+    };
+    quad[2 * i] = widen(fixed << 20);
+    quad[2 * i + 1] = widen(fixed >> 12);
+  }
+  return quad;
+}
+
 // Bounded increments y (c1 y² + c2), with y uniform on (-1/2, 1/2), that share their first five
 // moments with the Gaussian (Öttinger, 1996). That is all that weak order 2 needs, and it costs
 // no logarithm. One 64-bit word yields three of them.

@@ -11,8 +11,7 @@
 
 namespace rheokin {
 
-// Settings: those of Ensemble; singleMode, which has segments reborn at a constant rate instead; and
-// retracts, with which those of OttingerLaw follow. Each group of paths then has a stretch of its own.
+// Settings: those of SegmentEnsemble, and singleMode, which has segments reborn at a constant rate instead.
 std::unique_ptr<Ensemble> makeBrownianSegments(const Settings& settings);
 
 }  // namespace rheokin

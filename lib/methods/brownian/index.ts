@@ -6,7 +6,7 @@ import { Breakdown, checkMemory } from '../../native/kernel.js';
 import { roughly } from '../../numeric.js';
 import { noSolution } from '../attempt.js';
 import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
-import { defineMethod, type Problem, type Solution } from '../method.js';
+import { defineMethod, type FieldRequest, type Problem, type Solution } from '../method.js';
 import { fieldLadder } from './field-ladder.js';
 import { ensembleBytes, kindOf } from './kinds.js';
 import { ensembleSettings, remedyFor, sample, sampledSolution } from './sampler.js';
@@ -26,6 +26,16 @@ export function fieldStep(
   if (dt !== undefined) return { dt, ...(stepStrain !== undefined && { stepStrain }) };
   const finer = (usual: number): number => Number((usual / FIELD.stepsPerUsual).toPrecision(2));
   return { dt: finer(usualStep.dt), stepStrain: stepStrain ?? finer(usualStep.stepStrain) };
+}
+
+/** The method of a field, with its resolution and its defaults filled in. */
+export function fieldMethod(spec: Spec, request: FieldRequest<'brownian'>): Resolved {
+  refuseUnusedTolerance(request, 'method.paths and method.dt fix the resolution of a Brownian field');
+  const kind = kindOf(request.support);
+  const { paths = FIELD.paths, controlVariate = kind.hasTwin } = spec;
+  const method = { ...kind.withDefaults(spec, false), paths, ...fieldStep(spec, kind), controlVariate };
+  checkMemory('points and method.paths', ensembleBytes(kind, method, request.points, paths));
+  return method;
 }
 
 function checkWork({ paths = 1, dt }: Spec, { experiment, support }: Problem<'brownian'>): void {
@@ -75,16 +85,7 @@ export const brownian = defineMethod({
   },
 
   createEngine(spec, request) {
-    refuseUnusedTolerance(request, 'method.paths and method.dt fix the resolution of a Brownian field');
-    const kind = kindOf(request.support);
-    const { paths = FIELD.paths, controlVariate = kind.hasTwin } = spec;
-    const method = {
-      ...kind.withDefaults(spec, false),
-      paths,
-      ...fieldStep(spec, kind),
-      controlVariate,
-    };
-    checkMemory('points and method.paths', ensembleBytes(kind, method, request.points, paths));
-    return new KernelEngine(method, REMEDY, ensembleSettings(kind, method), request);
+    const method = fieldMethod(spec, request);
+    return new KernelEngine(method, REMEDY, ensembleSettings(kindOf(request.support), method), request);
   },
 });

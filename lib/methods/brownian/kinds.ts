@@ -1,6 +1,7 @@
 // What differs between the paths of chains and those of rods, fibres or melts.
 import { unexpected } from '../../case/validate.js';
 import type { ChainSupport, Support } from '../../models/model.js';
+import { Cohorts } from '../../models/ottinger.js';
 import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import {
@@ -15,7 +16,7 @@ import {
   type Stress,
 } from './options.js';
 import { rodPaths } from './rod-paths.js';
-import { segmentPaths } from './segment-paths.js';
+import { cohortPaths, segmentPaths } from './segment-paths.js';
 import { bytesPerPath, samplerSettings, stepCost } from './settings.js';
 
 export interface PathKind extends Pick<
@@ -37,7 +38,7 @@ export interface PathKind extends Pick<
   weakOrder(options: Options): number;
   warnings(options: Options): string[];
   /** All but `paths`, `dt` and `stepStrain`, for one group on an undivided grid. */
-  settings(options: Options): Settings;
+  settings(options: Options & { dt?: number | undefined }): Settings;
   /** In steps of a plain dumbbell. */
   stepCost(options: Options): number;
   bytesPerPath(options: Options): number;
@@ -69,6 +70,7 @@ function chainPaths(support: ChainSupport): PathKind {
 
 export function kindOf(support: Support['brownian']): PathKind {
   if (support instanceof Rods) return rodPaths(support);
+  if (support instanceof Cohorts) return cohortPaths(support);
   return 'link' in support ? chainPaths(support) : segmentPaths(support);
 }
 

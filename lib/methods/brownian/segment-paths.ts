@@ -1,8 +1,9 @@
 // The paths of a melt's tube segments.
 import { unexpected } from '../../case/validate.js';
 import type { Tube } from '../../models/melt.js';
-import { Segments } from '../../models/ottinger.js';
+import { Segments, type Cohorts } from '../../models/ottinger.js';
 import { isotropic } from '../../models/reading.js';
+import { clamp } from '../../numeric.js';
 import type { PathKind } from './kinds.js';
 import { refuse } from './options.js';
 import { CHAIN_OPTIONS } from './rod-paths.js';
@@ -37,5 +38,25 @@ export function segmentPaths(melt: Segments | Tube): PathKind {
     }),
     stepCost: () => 3,
     bytesPerPath: () => Float64Array.BYTES_PER_ELEMENT * (retracts ? 10 : 4),
+  };
+}
+
+/** Their error is of second order, and so falls as that of the step does. */
+const COHORTS = { atUsualStep: 24, fewest: 16, most: 256 };
+
+export function cohortPaths({ segments, options: { cohorts, modes, memory } }: Cohorts): PathKind {
+  const paths = segmentPaths(segments);
+  const cohortsAt = (dt: number): number =>
+    clamp(Math.round(COHORTS.atUsualStep * Math.sqrt(paths.usualStep.dt / dt)), COHORTS.fewest, COHORTS.most);
+  return {
+    ...paths,
+    withDefaults: (spec) => spec,
+    settings: (options) => ({
+      ...paths.settings(options),
+      ...{ kernel: 'adaptive-fields', modes, frozen: memory === 'frozen' },
+      cohorts: cohorts ?? cohortsAt(options.dt ?? paths.usualStep.dt),
+    }),
+    stepCost: () => 2,
+    bytesPerPath: () => Float64Array.BYTES_PER_ELEMENT * 5,
   };
 }
