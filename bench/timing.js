@@ -64,11 +64,14 @@ export function timePython(script, ...args) {
   return runBaseline(process.env['PYTHON'] ?? 'python3', [pathOf(`baselines/${script}`), ...args]);
 }
 
-/** Compiles a scalar Brownian loop for this processor, and returns the function that times it. */
-export function scalarBaseline(name = 'brownian_scalar') {
+/**
+ * Compiles a C++ baseline for this processor, and returns the function that times it.
+ * @param {string[]} more Further arguments of the compiler.
+ */
+export function scalarBaseline(name = 'brownian_scalar', more = []) {
   const program = scratchPath(name);
   const flags = ['-std=c++20', '-O3', '-march=native', '-o', program];
-  execFileSync(process.env['CXX'] ?? 'c++', [...flags, pathOf(`baselines/${name}.cpp`)]);
+  execFileSync(process.env['CXX'] ?? 'c++', [...flags, pathOf(`baselines/${name}.cpp`), ...more]);
   return (/** @type {number[]} */ ...args) => runBaseline(program, args);
 }
 

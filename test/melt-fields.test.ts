@@ -73,7 +73,12 @@ it('frozen memory is exact in a steady state, and says that it is not in a start
   expect(frozen.warnings.join()).toMatch(/different model/);
 });
 
-describe.each([doiEdwards, singleMode, ottinger({ tauRatio: 21 })])('Brownian segments of $type', (model) => {
+describe.each([
+  ['brownian', doiEdwards],
+  ['brownian', singleMode],
+  ['brownian', ottinger({ tauRatio: 21 })],
+  ['adaptive-fields', ottinger({ tauRatio: 21 })],
+])('%s segments of %j', (type, model) => {
   it.each([
     { flow: shear(10), time: 0.3 },
     { flow: { type: 'uniaxial', rate: 15 }, time: 0.15 },
@@ -84,8 +89,8 @@ describe.each([doiEdwards, singleMode, ottinger({ tauRatio: 21 })])('Brownian se
       model,
       ...input,
       samples: 2,
-      tolerance: 0.08,
-      method: { type: 'brownian' },
+      tolerance: type === 'brownian' ? 0.08 : 0.03,
+      method: { type },
     });
     for (const [key, error] of Object.entries(sampled.error))
       expectWithin(sampled.final[key], exact.final[key], SAMPLING_SLACK * error + exact.error[key], key);
@@ -101,6 +106,74 @@ it('Brownian segments see the ends that they touch within a step', async () => {
   ];
   expectWithin(sampled.final.N1, exact.final.N1, SAMPLING_SLACK * sampled.error.N1);
 });
+
+describe('adaptive fields', () => {
+  const model = ottinger({ tauRatio: 21 });
+  const adaptive = (more = {}) => ({ type: 'adaptive-fields', ...more });
+
+  it('have the steady stress of Gigras and Khomami with either memory, and warn of the frozen one elsewhere', async () => {
+    for (const memory of ['exact', 'frozen']) {
+      const input = { model, flow: shear(10), method: adaptive({ memory }), tolerance: 0.05 };
+      const { final, error, warnings } = await simulate({ ...input, time: 'steady' });
+      expectWithin(final['stress.xy'], 0.538592973, SAMPLING_SLACK * error['stress.xy']);
+      expectWithin(final.stretch, 1.025264, SAMPLING_SLACK * error.stretch);
+      expect(warnings).toEqual([]);
+      const startUp = await simulate({ ...input, time: 0.1 });
+      expect(/different model/.test(startUp.warnings.join())).toBe(memory === 'frozen');
+    }
+  });
+
+  it('count the error of too few cohorts', async () => {
+    const input = { model, flow: shear(10), time: 1, samples: 2 };
+    const exact = await simulate({ ...input, tolerance: 1e-4 });
+    const method = adaptive({ cohorts: 4, dt: 0.002, paths: 100_000 });
+    const fixed = await simulate({ ...input, method });
+    expect(Math.abs(fixed.final.N1 - exact.final.N1)).toBeGreaterThan(3 * fixed.error.N1);
+    const { message } = await failureOf(simulate({ ...input, method: { ...method, paths: undefined } }));
+    expect(message).toMatch(/too long/);
+  });
+
+  it('give the same numbers on one thread and on two, and from the case in the result', async () => {
+    const input = { model, flow: shear(5), time: 0.4, tolerance: 0.05, method: adaptive() };
+    const first = await simulate(input, { threads: 2 });
+    expect((await simulate(first.case, { threads: 1 })).final).toEqual(first.final);
+  });
+
+  it('weigh the cohorts of each point by its own stretch', async () => {
+    const rates = [0, 3, 12];
+    const field = createField({ model, method: adaptive({ paths: 60_000 }), points: rates.length });
+    const kappa = Float64Array.from(rates.flatMap((rate) => [rate, 0, 0, 0, -rate, 0, 0, 0, 0]));
+    for (const dt of [0.1, 0.03, 0.17]) await field.advance(kappa, dt);
+    for (const [point, rate] of rates.entries()) {
+      const { final } = await simulate({ model, flow: { type: 'planar', rate }, time: 0.3, tolerance: 1e-3 });
+      expectWithin(field.stress[6 * point], final['stress.xx'], 0.03 * final['stress.xx'] + 1e-12);
+    }
+    field.dispose();
+  });
+
+  it('fail where the modes are too few for the retraction', async () => {
+    const input = { model, flow: { type: 'uniaxial', rate: 20 }, time: 0.5, method: adaptive({ modes: 6 }) };
+    expect((await failureOf(simulate(input))).message).toMatch(/retract too fast for method\.modes/);
+  });
+});
+
+it.each([
+  [0, true],
+  [0.3, false],
+])(
+  'a melt on the cylinder with solventFraction %d is past the maximum of the stress: %s',
+  async (solventFraction, isPast) => {
+    const flow = { type: 'cylinder', Wi: 1, solventFraction, refine: 0, dt: 0.01 };
+    const { warnings } = await simulate({
+      model: doiEdwards,
+      flow,
+      method: deformationFields({ ages: 8 }),
+      time: 0.01,
+      samples: 2,
+    });
+    expect(/maximum of shear stress/.test(warnings.join())).toBe(isPast);
+  },
+);
 
 describe('a melt in a channel', () => {
   it('balances the force with its steady shear stress', async () => {

@@ -4,7 +4,15 @@ import { expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
 import { deformationFields, doiEdwards, meadLarsonDoi, ottinger, singleMode } from '../test/melt-support.js';
-import { expectWithin, gradient, logUniform, scaled, steps, unitGradient } from '../test/support.js';
+import {
+  SAMPLING_SLACK,
+  expectWithin,
+  gradient,
+  logUniform,
+  scaled,
+  steps,
+  unitGradient,
+} from '../test/support.js';
 import { study } from './study.js';
 
 function flowAt(rate) {
@@ -60,6 +68,49 @@ it('deformation fields agree with it', () => {
 it("Öttinger's model bounds its error", () => {
   const models = fc.record({ tauRatio: logUniform(3, 200), lambdaMax: logUniform(1.5, 30) }).map(ottinger);
   return study('Öttinger', casesOf(models, logUniform(0.05, 60), [1e-2, 1e-4, 1e-5]), 120, finer);
+});
+
+// Three standard errors from 32 groups are passed by chance in about one value of 200.
+it.each([
+  ['adaptive-fields', 60, [0.02, 0.05]],
+  ['brownian', 30, [0.05, 0.1]],
+])("%s agree with the spectral solution of Öttinger's model", (type, count, tolerances) => {
+  const models = fc.record({ tauRatio: logUniform(3, 200), lambdaMax: logUniform(1.5, 30) }).map(ottinger);
+  const cases = casesOf(models, logUniform(0.5, 60), tolerances).map((input) => ({
+    ...input,
+    method: { type },
+  }));
+  return study(
+    type,
+    cases,
+    count,
+    (input) => ({ ...input, method: undefined, tolerance: 1e-4 }),
+    SAMPLING_SLACK,
+  );
+});
+
+it.each([
+  { type: 'poiseuille', Re: 1, Wi: 0.5, solventFraction: 0.3, points: 8, steps: 40 },
+  { type: 'cylinder', Wi: 0.6, solventFraction: 0.107, refine: 0, dt: 0.02 },
+])('adaptive fields agree with it in $type flow', async (flow) => {
+  const input = {
+    model: ottinger(),
+    flow,
+    time: 0.6,
+    samples: 2,
+    probes:
+      flow.type === 'cylinder'
+        ? [
+            [0, 1.2],
+            [2, 0.3],
+          ]
+        : [0.1],
+  };
+  const exact = await simulate({ ...input, method: { type: 'spectral', degree: 12 } });
+  const sampled = await simulate({ ...input, method: { type: 'adaptive-fields', paths: 16_384, dt: 0.004 } });
+  console.log(flow.type, exact.final, sampled.final, sampled.standardError, sampled.info.seconds);
+  for (const [key, noise] of Object.entries(sampled.standardError))
+    expectWithin(sampled.final[key], exact.final[key], 4 * noise + 0.005 * Math.abs(exact.final[key]), key);
 });
 
 /** The drag in G_N R, with a solvent viscosity in G_N tau_d. */

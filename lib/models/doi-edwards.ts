@@ -1,6 +1,6 @@
 // Reptation in a tube that keeps its length, with independent alignment (Doi and Edwards, 1978).
 import { variant } from '../case/fields.js';
-import { meltDim, meltModel, reptationModes, supportOf, type Tube } from './melt.js';
+import { SINGLE_MODE, meltDim, meltModel, reptationSpectrum, supportOf, type Tube } from './melt.js';
 import { defineModel, type ModelDefinition } from './model.js';
 import type { Setup } from './setup.js';
 
@@ -12,13 +12,13 @@ function methodsOf(tube: Tube): ModelDefinition['methods'] {
 export const doiEdwards = defineModel({
   schema: variant('doi-edwards', { dim: meltDim }),
   summary: 'An entangled melt that relaxes by reptation alone',
-  create: (_, setup) => meltModel(reptationModes(0), setup),
+  create: (_, setup) => meltModel(reptationSpectrum(0), setup),
   methods: methodsOf({ singleMode: false, tauRatio: 0 }),
 });
 
 export const doiEdwardsSingleMode = defineModel({
   schema: variant('doi-edwards-single-mode', { dim: meltDim }),
   summary: 'The same with one relaxation time',
-  create: (_, setup) => meltModel([[1, 1]], setup),
+  create: (_, setup) => meltModel(SINGLE_MODE, setup),
   methods: methodsOf({ singleMode: true, tauRatio: 0 }),
 });

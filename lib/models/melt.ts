@@ -15,18 +15,29 @@ export const meltDim = z
 export const tauRatioFrom = (least: number): z.ZodNumber =>
   numberIn(least, 1e6).describe('The reptation time over the time of retraction');
 
-/** The share of the modulus G_N that relaxes at a rate. */
-export type Mode = readonly [share: number, rate: number];
+/** The linear response of a melt. */
+export interface Spectrum {
+  zeroShearViscosity: number;
+  zeroShearPsi1: number;
+  longestTime: number;
+}
+
+export const SINGLE_MODE: Spectrum = { zeroShearViscosity: 1, zeroShearPsi1: 2, longestTime: 1 };
 
 /** Those beyond add less than 1e-13 to the viscosity. */
 const REPTATION_MODES = 6000;
 
-/** Doi and Edwards (1978), with a further rate that all modes share. */
-export function reptationModes(addedRate: number): Mode[] {
-  return Array.from({ length: REPTATION_MODES }, (_, i) => {
-    const p = 2 * (REPTATION_MODES - i) - 1;
-    return [8 / (Math.PI * p) ** 2, p * p + addedRate];
-  });
+/** Doi and Edwards (1978): each odd p has the share 8 / (pi p)² of G_N, and relaxes at p² plus a rate that all share. */
+export function reptationSpectrum(addedRate: number): Spectrum {
+  let zeroShearViscosity = 0;
+  let zeroShearPsi1 = 0;
+  for (let p = 2 * REPTATION_MODES - 1; p > 0; p -= 2) {
+    const time = 1 / (p * p + addedRate);
+    const viscosity = (8 * time) / (Math.PI * Math.PI * p * p);
+    zeroShearViscosity += viscosity;
+    zeroShearPsi1 += 2 * viscosity * time;
+  }
+  return { zeroShearViscosity, zeroShearPsi1, longestTime: 1 / (1 + addedRate) };
 }
 
 /** The trace of the stress is 5 (f - 1), where f - 1 = (stretch² - 1) / (1 - stretch² / limit²). */
@@ -67,14 +78,11 @@ export function supportOf(tube: Tube, setup: Setup): Tube {
   return tube;
 }
 
-/** @param modes The slowest last. */
-export function meltModel(modes: readonly Mode[], setup: Setup, observed: readonly Reading[] = []): Model {
+export function meltModel(spectrum: Spectrum, setup: Setup, observed: readonly Reading[] = []): Model {
   const { observe = [], initial } = setup;
   if (observe.length > 0) throw unexpected('observe', 'none for a melt', observe);
   if (!startsAtRest(setup)) throw unexpected('initial.type', 'equilibrium for a melt', initial?.type);
-  const zeroShearViscosity = sum(modes.map(([share, rate]) => share / rate));
-  const zeroShearPsi1 = 2 * sum(modes.map(([share, rate]) => share / rate ** 2));
-  const longestTime = 1 / (modes.at(-1)?.[1] ?? 1);
+  const { zeroShearViscosity, zeroShearPsi1, longestTime } = spectrum;
   return {
     dim: 3,
     isMelt: true,

@@ -7,7 +7,7 @@ import {
   meltDim,
   meltModel,
   refuseDistribution,
-  reptationModes,
+  reptationSpectrum,
   stretchReading,
   tauRatioFrom,
 } from './melt.js';
@@ -61,7 +61,7 @@ export const ottinger = defineModel({
   schema,
   summary: 'An entangled melt with finite stretch, double reptation and constraint release',
   create: ({ delta1 = 1, lambdaMax, tauRatio }, setup) => ({
-    ...meltModel(reptationModes(delta1), setup, [stretchReading(lambdaMax)]),
+    ...meltModel(reptationSpectrum(delta1), setup, [stretchReading(lambdaMax)]),
     whyUnsteady: () => (tauRatio === 0 ? 'With tauRatio 0 the chains never retract' : undefined),
   }),
   methods: {

@@ -10,12 +10,12 @@ namespace rheokin {
 struct GroupLayout {
   std::size_t members;
   std::size_t bundles;
-  std::size_t groups;
+  std::size_t groups;  // a power of two
 
   [[nodiscard]] std::size_t stripes() const { return ceilDivide(groups, Wide::kLanes); }
   [[nodiscard]] std::size_t fields() const { return members * stripes(); }
   [[nodiscard]] std::size_t fieldOf(std::size_t member, std::size_t bundle) const {
-    return member * stripes() + bundle % stripes();
+    return member * stripes() + (bundle & (stripes() - 1));
   }
 
   // Calls use(field, sums), where each lane of the sums has those of its whole group.

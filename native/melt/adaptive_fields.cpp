@@ -115,7 +115,6 @@ class AdaptiveFields : public SegmentEnsemble {
 
   [[nodiscard]] std::size_t leastTileBundles() const override { return 2; }
 
-  // A step is u + (exp(kappa dt) - I) u + sqrt(2 D) dW, made a unit vector (equations 4.5 and 4.6).
   Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) override {
     const GroupLayout groups = layout();
     for (const Cohort& cohort : grid_.cohorts()) {
@@ -129,10 +128,11 @@ class AdaptiveFields : public SegmentEnsemble {
           for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
             const Plan& plan = planOf(groups.fieldOf(member, bundle));
             Connector<3>& u = directionsOf(member, cohort)[inCohort];
-            Connector<3> moved;
-            for (std::size_t i = 0; i < 3; ++i)
-              moved[i] = u[i] + plan.turnOf(u, i) + plan.noise * noise.of(inCohort)[0][i];
-            u = unitVector(moved);
+            for (std::size_t i = 0; i < Wide::kParts; ++i) {
+              const Directions increment = partOf(noise.of(inCohort)[0], i);
+              setPart(u, i, plan.stepped(partOf(u, i), Vector(1.0), plan.noise.part[i], increment));
+            }
+            u = unitVector(u);
           }
         }
       }

@@ -8,9 +8,19 @@
 namespace rheokin {
 namespace {
 
+// Its direction u, and its depth x.
+struct Segment {
+  Directions u;
+  Vector depth;
+};
+
 struct SegmentBundle {
   Connector<3> direction;
-  Wide depth;  // x
+  Wide depth;
+
+  [[nodiscard]] RHEOKIN_INLINE Segment at(std::size_t part) const {
+    return {partOf(direction, part), depth.part[part]};
+  }
 };
 
 // Row path × 4 + i of the state is component i of that direction, or for i = 3 the depth.
@@ -73,19 +83,31 @@ class BrownianSegments : public SegmentEnsemble {
     job.checkpoint();
     const GroupLayout groups = layout();
     const Donors donors = donorsAt(leg.firstWord + leg.first);
+    const Rates rates = {leg.dt, std::sqrt(2 * leg.dt) / std::numbers::pi};
     std::array<Draw, kMostStride> draws;
     for (std::size_t bundle = tile.firstBundle; bundle < tile.endBundle; ++bundle) {
       const std::size_t share = bundle % kSharingBundles;
+      const std::size_t donorBundle = std::min(donors.of(bundle), bundles() - 1);
       for (std::uint64_t i = 0; i < leg.stride; ++i) {
         const std::uint64_t word = leg.firstWord + leg.first + i;
-        draws[i].normals = drawNormals(seed(), bundle, word, Stream::increments);
-        if (share == 0) draws[i].lucks = drawExponentials(seed(), bundle, word, Stream::acceptance);
+        // Built in place, since copying them would take a twentieth of the time.
+        new (&draws[i].normals) auto(drawNormals(seed(), bundle, word, Stream::increments));
+        if (share == 0)
+          new (&draws[i].lucks) auto(drawExponentials(seed(), bundle, word, Stream::acceptance));
       }
       for (std::size_t member = tile.firstMember; member < tile.endMember; ++member) {
         const Plan& plan = planOf(groups.fieldOf(member, bundle));
         SegmentBundle& own = state_[placeOf(member, bundle)];
-        if (law()) own = retracted(member, bundle, donors, plan);
-        takeStep(own, plan, std::span(draws).first(leg.stride), share, leg.dt);
+        const SegmentBundle& from = law() ? before_[placeOf(member, bundle)] : own;
+        const SegmentBundle& donor = law() ? before_[placeOf(member, donorBundle)] : own;
+        for (std::size_t part = 0; part < Wide::kParts; ++part) {
+          Segment segment = from.at(part);
+          if (law()) retract(segment, donor, part, plan.spread.part[part]);
+          takeStep(segment, plan, std::span(draws).first(leg.stride), {share, part}, rates);
+          setPart(own.direction, part, segment.u);
+          own.depth.part[part] = segment.depth;
+        }
+        own.direction = unitVector(own.direction);
       }
     }
     for (std::size_t member = tile.firstMember; law() && member < tile.endMember; ++member)
@@ -125,10 +147,24 @@ class BrownianSegments : public SegmentEnsemble {
     std::array<Wide, 4> normals;
     std::array<Wide, kSharingBundles> lucks;
   };
+  // Where a vector of paths finds its numbers in a Draw.
+  struct DrawPlace {
+    std::size_t luck;
+    std::size_t part;
+  };
+  // Of one step of the grid.
+  struct Rates {
+    double dt;
+    double deviation;  // of the depth
+  };
   // A lost path copies the one that is `shift` bundles on in a ring.
   struct Donors {
     std::size_t shift;
     std::size_t ring;
+
+    [[nodiscard]] std::size_t of(std::size_t bundle) const {
+      return bundle + shift < ring ? bundle + shift : (bundle + shift) % ring;
+    }
   };
 
   [[nodiscard]] std::size_t tiles() const { return ceilDivide(bundles(), kTileBundles); }
@@ -169,29 +205,30 @@ class BrownianSegments : public SegmentEnsemble {
   // 1 - exp(r dt) of its paths start anew in the gaps. An exponential number has no memory, so one decides
   // both. Rebirths have no error of the step, so they are decided on the grid whatever the stride. A newborn
   // segment has on average half of the step left.
-  RHEOKIN_INLINE void takeStep(SegmentBundle& segments, const Plan& plan, std::span<const Draw> draws,
-                               std::size_t whichLuck, double dt) const {
-    Connector<3> u = segments.direction;
-    Connector<3> noise = zeros<3>();
-    Wide share = 1.0;
-    const Wide growth = isSingleMode_ ? Wide(dt) : larger(-dt * plan.retraction, 0.0);
-    const double sharpness = std::numbers::pi * std::numbers::pi / dt;
+  RHEOKIN_INLINE void takeStep(Segment& segment, const Plan& plan, std::span<const Draw> draws,
+                               const DrawPlace& place, const Rates& rates) const {
+    const Vector zero(0.0);
+    auto& [u, depth] = segment;
+    Directions noise = {zero, zero, zero};
+    Vector::batch_bool_type isNewborn(false);
+    const Vector growth =
+        isSingleMode_ ? Vector(rates.dt) : larger(-rates.dt * plan.retraction.part[place.part], zero);
     for (const auto& [normals, lucks] : draws) {
-      const Wide luck = lucks[whichLuck] - growth;
-      const Wide from = whereLess(luck, 0.0, 0.0, segments.depth);
-      const Wide to = from + std::sqrt(2 * dt) * std::numbers::inv_pi * normals[3];
-      const Wide margin = isSingleMode_ ? luck : sharpness * larger(from, 0.0) * to - magnitude(luck);
-      segments.depth = magnitude(smaller(magnitude(to), 1.0 - magnitude(to)));
-      share = whereLess(margin, 0.0, 0.5, share);
+      const Vector luck = lucks[place.luck].part[place.part] - growth;
+      const Vector from = xsimd::select(luck < zero, zero, larger(depth, zero));
+      const Vector to = from + rates.deviation * normals[3].part[place.part];
+      const double halfVariance = rates.deviation * rates.deviation / 2;
+      const auto isReborn = isSingleMode_ ? luck < zero : from * to < halfVariance * magnitude(luck);
+      depth = magnitude(smaller(magnitude(to), 1.0 - magnitude(to)));
+      isNewborn = isNewborn | isReborn;
       for (std::size_t i = 0; i < 3; ++i) {
-        u[i] = whereLess(margin, 0.0, normals[i] + 1e-20, u[i]);
-        noise[i] += plan.noise * normals[i];
+        u[i] = xsimd::select(isReborn, normals[i].part[place.part] + 1e-20, u[i]);
+        noise[i] += normals[i].part[place.part];
       }
     }
-    Connector<3> moved;
-    for (std::size_t i = 0; i < 3; ++i)
-      moved[i] = u[i] + share * plan.turnOf(u, i) + whereLess(share, 1.0, 0.0, noise[i]);
-    segments.direction = unitVector(moved);
+    const Vector share = xsimd::select(isNewborn, Vector(0.5), Vector(1.0));
+    const Vector amplitude = xsimd::select(isNewborn, zero, plan.noise.part[place.part]);
+    u = plan.stepped(u, share, amplitude, noise);
   }
 
   // The shift changes with each step, since a path and its copy are alike.
@@ -204,19 +241,15 @@ class BrownianSegments : public SegmentEnsemble {
   }
 
   // Retraction pushes paths past the ends, and copies of others take their place.
-  [[nodiscard]] RHEOKIN_INLINE SegmentBundle retracted(std::size_t member, std::size_t bundle,
-                                                       const Donors& donors, const Plan& plan) const {
-    const auto moved = [&](const Wide& depth) { return 0.5 - plan.spread * (0.5 - depth); };
-    SegmentBundle own = before_[placeOf(member, bundle)];
+  RHEOKIN_INLINE static void retract(Segment& own, const SegmentBundle& donors, std::size_t part,
+                                     const Vector& spread) {
+    const auto moved = [&](const Vector& depth) { return 0.5 - spread * (0.5 - depth); };
     own.depth = moved(own.depth);
-    if (!isAtMost(0.0, own.depth)) {
-      const SegmentBundle& donor =
-          before_[placeOf(member, std::min((bundle + donors.shift) % donors.ring, bundles() - 1))];
-      for (std::size_t i = 0; i < 3; ++i)
-        own.direction[i] = whereLess(own.depth, 0.0, donor.direction[i], own.direction[i]);
-      own.depth = whereLess(own.depth, 0.0, moved(donor.depth), own.depth);
-    }
-    return own;
+    const auto isLost = own.depth < Vector(0.0);
+    if (xsimd::none(isLost)) return;
+    const Segment donor = donors.at(part);
+    for (std::size_t i = 0; i < 3; ++i) own.u[i] = xsimd::select(isLost, donor.u[i], own.u[i]);
+    own.depth = xsimd::select(isLost, moved(donor.depth), own.depth);
   }
 
   bool isSingleMode_;

@@ -10,6 +10,17 @@
 
 namespace rheokin {
 
+// One vector of a bundle's directions. A step has too many values for the registers to hold a whole bundle.
+using Directions = std::array<Vector, 3>;
+
+RHEOKIN_INLINE Directions partOf(const Connector<3>& bundle, std::size_t part) {
+  return {bundle[0].part[part], bundle[1].part[part], bundle[2].part[part]};
+}
+
+RHEOKIN_INLINE void setPart(Connector<3>& bundle, std::size_t part, const Directions& u) {
+  for (std::size_t i = 0; i < 3; ++i) bundle[i].part[part] = u[i];
+}
+
 // Settings: those of Ensemble, and retracts, with which those of OttingerLaw follow.
 class SegmentEnsemble : public Ensemble {
  public:
@@ -23,8 +34,17 @@ class SegmentEnsemble : public Ensemble {
     Wide retraction = 0.0;  // r
     Wide spread = 1.0;      // exp(r dt), by which paths move away from the chain's middle
 
-    [[nodiscard]] RHEOKIN_INLINE Wide turnOf(const Connector<3>& u, std::size_t i) const {
-      return convect<3>(turn.data(), u, i);
+    // u + share × turn u + amplitude × increment, which is then made a unit vector (Gigras and Khomami,
+    // 2002, 4.5 and 4.6).
+    [[nodiscard]] RHEOKIN_INLINE Directions stepped(const Directions& u, const Vector& share,
+                                                    const Vector& amplitude,
+                                                    const Directions& increment) const {
+      Directions moved;
+      for (std::size_t i = 0; i < 3; ++i) {
+        const Vector turned = turn[3 * i] * u[0] + turn[3 * i + 1] * u[1] + turn[3 * i + 2] * u[2];
+        moved[i] = u[i] + amplitude * increment[i] + share * turned;
+      }
+      return moved;
     }
   };
   // What a field's groups remember of their stretch.

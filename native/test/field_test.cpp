@@ -269,6 +269,18 @@ TEST_CASE("the kernels of melts agree with one another") {
     const Values sampled = {{"kernel", "brownian"}, {"sampler", "segments"}, {"retracts", 1.0},
                             {"singleMode", 0.0},    {"paths", 3001.0},       {"dt", 0.05}};
     CHECK(distance(with(sampled), with({{"rheometer", 1.0}})) < 0.2);
+    for (const double frozen : {0.0, 1.0}) {
+      const Values adaptive = {{"kernel", "adaptive-fields"},
+                               {"retracts", 1.0},
+                               {"cohorts", 9.0},
+                               {"modes", 7.0},
+                               {"frozen", frozen},
+                               {"paths", 3001.0},
+                               {"dt", 0.05},
+                               {"points", 3.0},
+                               {"groups", 1 + 31 * frozen}};
+      CHECK(distance(with(adaptive), with({{"rheometer", 1.0}})) < 0.2);
+    }
   }
 }
 

@@ -53,6 +53,17 @@ TEST_CASE("gamma variates have the right mean and variance") {
   }
 }
 
+TEST_CASE("exponential numbers are the logarithms of their bits") {
+  for (std::uint64_t index = 0; index < 2000; ++index) {
+    const RandomWords words = draw<1>({1}, 0, index, Stream::acceptance)[0];
+    const std::array<Vector, 4> numbers = exponentialQuad(words);
+    for (std::size_t i = 0; i < 4; ++i) {
+      const auto bits = static_cast<double>((words[i / 2].get(0) >> (32 * (i % 2))) & 0x7FFFFFFFU);
+      CHECK(std::abs(numbers[i].get(0) + std::log((bits + 0.5) * 0x1p-31)) < 2e-6);
+    }
+  }
+}
+
 TEST_CASE("single-precision normal numbers are the Box-Muller transform of their bits") {
   for (std::uint64_t index = 0; index < 2000; ++index) {
     const RandomWords words = draw<1>({1}, 0, index, Stream::increments)[0];

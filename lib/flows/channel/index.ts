@@ -6,6 +6,7 @@ import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
 import { defineFlow } from '../flow.js';
+import { flowCurveWarnings } from '../resolved/flow-curve.js';
 import { fluidDefaults, fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
@@ -17,7 +18,6 @@ import {
   type Timing,
 } from '../timing.js';
 import { Channel, type Driving } from './channel.js';
-import { flowCurveWarnings } from './flow-curve.js';
 import { Gauges } from './gauges.js';
 import { LONGEST_TO_MEAN_STEP, gradedTime, relaxToSteady, startUp } from './marches.js';
 import { channelModes } from './modes.js';
@@ -149,7 +149,15 @@ function planChannel(
         onStep,
       );
     },
-    flowCurveWarnings: (shearStressAt) => flowCurveWarnings(fluid, driving, shearStressAt),
+    flowCurveWarnings: (shearStressAt) => {
+      const { walls, force } = driving;
+      const shear = {
+        rate: Math.abs(walls[1] - walls[0]),
+        stress: Math.abs(force) / 2,
+        isUniform: force === 0,
+      };
+      return flowCurveWarnings(fluid, shear, shearStressAt);
+    },
     present: (survey) => gauges.present(survey, times),
     sourceOf: (key) => gauges.sourceOf(key),
   };

@@ -8,6 +8,7 @@ import type { Settings } from '../../native/addon.js';
 import { checkMemory } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
 import type { Readout } from '../../result.js';
+import { flowCurveWarnings } from '../resolved/flow-curve.js';
 import { fluidOf, type Fluid } from '../resolved/parameters.js';
 import type {
   Aim,
@@ -89,6 +90,14 @@ export class PlaneExperiment implements ResolvedExperiment {
     checkMemory(
       'samples, probes and lines',
       32 * this.#schedule.outputTimes.length * this.#gauges.layout.length(0),
+    );
+  }
+
+  flowCurveWarnings(shearStressAt: (rate: number) => Promise<number>): Promise<string[]> {
+    return flowCurveWarnings(
+      this.fluid,
+      { rate: this.domain.shearRate, stress: 0, isUniform: false },
+      shearStressAt,
     );
   }
 

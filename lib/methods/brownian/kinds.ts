@@ -25,6 +25,8 @@ export interface PathKind extends Pick<
 > {
   /** Whether the paths feel one another through a mean field. */
   interacts: boolean;
+  /** Whether the same paths at twice the step soon go their own way, so that the difference of the two is noisy. */
+  driftsApart?: boolean;
   /** Whether a twin at rest has a known mean. */
   hasTwin: boolean;
   /** Refuses what the molecule cannot take, whatever the flow. */

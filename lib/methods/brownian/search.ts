@@ -28,6 +28,11 @@ const RUN_WORK = { dumbbell: 2e10, chain: 1e11 };
 /** The shares of the tolerance that sampling and bias aim at. The rest is room for their own noise. */
 const SAMPLING_SHARE = 0.6;
 const BIAS_SHARE = 0.25;
+/**
+ * The difference of a run from that with twice the step is noisy too, by up to so many standard errors. That multiplies
+ * the share of `error` which more paths would remove.
+ */
+const NOISE = { paired: { ofGap: 1, ofError: 1 }, apart: { ofGap: 3.5, ofError: 2.2 } };
 /** How often the step is cut after an iteration has failed. */
 export const MOST_STALLS = 4;
 /** In the longest relaxation time. */
@@ -174,10 +179,10 @@ class Search {
     const { tolerance } = this.problem;
     const { measurement, steps, rejectedMoves } = fine;
     const { paths, dt } = this.#method;
-    const sampling = samplingError(measurement) / tolerance;
-    // The difference of the two runs is noisy too, by up to about one standard error.
+    const noise = this.#kind.driftsApart ? NOISE.apart : NOISE.paired;
+    const sampling = (noise.ofError * samplingError(measurement)) / tolerance;
     const clearGap = (i: number): number =>
-      historyGap(measurement, coarse, i) - at(measurement.historyStandardError, i);
+      historyGap(measurement, coarse, i) - noise.ofGap * at(measurement.historyStandardError, i);
     const factor = biasFactor(orderOf(this.#method, this.#kind, rejectedMoves));
     const bias = (factor * worstRelative(measurement, clearGap)) / tolerance;
 

@@ -19,6 +19,7 @@ export function segmentPaths(melt: Segments | Tube): PathKind {
     startsStretched: false,
     links: 1,
     interacts: retracts,
+    driftsApart: retracts,
     hasTwin: true,
     check(options) {
       refuse(options, CHAIN_OPTIONS, 'a melt has one stress, and steps that do not iterate');
@@ -50,6 +51,7 @@ export function cohortPaths({ segments, options: { cohorts, modes, memory } }: C
     clamp(Math.round(COHORTS.atUsualStep * Math.sqrt(paths.usualStep.dt / dt)), COHORTS.fewest, COHORTS.most);
   return {
     ...paths,
+    driftsApart: false,
     withDefaults: (spec) => spec,
     settings: (options) => ({
       ...paths.settings(options),
