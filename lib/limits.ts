@@ -13,6 +13,7 @@ export const LIMITS = {
   samples: 100_001,
   points: 10_000_000,
   stages: 1000,
+  variants: 19,
   channelPoints: 256,
   cells: 200_000,
   refine: 8,

@@ -8,8 +8,8 @@
 #include "chain/rod_chains.hpp"
 #include "chain/spring_chains.hpp"
 #include "closure/bingham_batch.hpp"
+#include "closure/conformation_field.hpp"
 #include "closure/orientation_closure.hpp"
-#include "closure/peterlin_field.hpp"
 #include "composite/giesekus.hpp"
 #include "composite/levels.hpp"
 #include "composite/modes.hpp"
@@ -55,6 +55,7 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   const std::string& kernel = settings.text("kernel");
   if (kernel == "spectral-fene") return makeSpectralField(settings);
   if (kernel == "peterlin") return makePeterlinField(settings);
+  if (kernel == "yu-du-liu") return makeYuDuLiuField(settings);
   if (kernel == "peterlin-modes") return makeModes(settings, makePeterlinField);
   if (kernel == "brownian") return makeSampler(settings);
   if (kernel == "richardson") return makeRichardsonPair(settings, makeSampler);

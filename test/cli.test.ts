@@ -189,6 +189,7 @@ describe('the other commands', () => {
       'hookean',
       'fene',
       'fene-p',
+      'fene-yu-du-liu',
       'newtonian',
       'chain',
       'bead-rod',

@@ -126,11 +126,12 @@ describe('adaptive fields', () => {
   it('count the error of too few cohorts', async () => {
     const input = { model, flow: shear(10), time: 1, samples: 2 };
     const exact = await simulate({ ...input, tolerance: 1e-4 });
-    const method = adaptive({ cohorts: 4, dt: 0.002, paths: 100_000 });
-    const fixed = await simulate({ ...input, method });
-    expect(Math.abs(fixed.final.N1 - exact.final.N1)).toBeGreaterThan(3 * fixed.error.N1);
-    const { message } = await failureOf(simulate({ ...input, method: { ...method, paths: undefined } }));
+    const withCohorts = (cohorts) =>
+      simulate({ ...input, tolerance: 0.03, method: adaptive({ cohorts, dt: 0.002 }) });
+    const { message, result } = await failureOf(withCohorts(4));
     expect(message).toMatch(/too long/);
+    expectWithin(result.final.N1, exact.final.N1, SAMPLING_SLACK * result.error.N1);
+    expect((await withCohorts(24)).converged).toBe(true);
   });
 
   it('give the same numbers on one thread and on two, and from the case in the result', async () => {
@@ -234,3 +235,52 @@ it.each([doiEdwards, meadLarsonDoi(3), ottinger({ tauRatio: 3 })])(
     if (final.stretch) expectWithin(probes.stretch[0], final.stretch, 0.002);
   },
 );
+
+describe.each(['brownian', 'adaptive-fields'])('the stretch by %s', (type) => {
+  it('comes back from its limit in a reversal', async () => {
+    const flow = steps(...[10, -10].map((rate) => [{ type: 'uniaxial', rate }, 0.3]));
+    const input = { model: ottinger({ tauRatio: 1, lambdaMax: 1.01 }), flow, samples: 2 };
+    const exact = await simulate({ ...input, tolerance: 1e-2 });
+    const { final, error } = await simulate({ ...input, tolerance: 0.2, method: { type } });
+    for (const key of ['stretch', 'N1'])
+      expectWithin(final[key], exact.final[key], SAMPLING_SLACK * error[key] + exact.error[key], key);
+  });
+
+  it('fails at its limit if the chains never retract', async () => {
+    const input = {
+      model: ottinger({ tauRatio: 0, lambdaMax: 5 }),
+      flow: { type: 'uniaxial', rate: 3 },
+      time: 2,
+    };
+    expect((await failureOf(simulate({ ...input, method: { type } }))).message).toMatch(/reached lambdaMax/);
+  });
+});
+
+it.each([
+  [0.01, { flow: shear(1), time: 'steady' }],
+  [0.1, { flow: shear(100), time: 'steady' }],
+  [0.05, { flow: steps([{ type: 'uniaxial', rate: 3 }, 2], [{ type: 'rest' }, 30]), samples: 2 }],
+])('deformation fields keep the old segments of a tube with tauRatio %d', async (tauRatio, protocol) => {
+  const input = { model: meadLarsonDoi(tauRatio), ...protocol };
+  expectAgreement(
+    await simulate({ ...input, method: deformationFields(), tolerance: 0.02 }),
+    await simulate({ ...input, tolerance: 1e-4 }),
+  );
+});
+
+it("a field of Öttinger's model answers a very short first step with its plateau modulus", async () => {
+  const field = createField({ model: ottinger(), points: 1 });
+  await field.advance(Float64Array.of(0, 1, 0, 0, 0, 0, 0, 0, 0), 1e-5);
+  expectWithin(field.stress[3], 1e-5, 0.4e-6);
+  field.dispose();
+});
+
+it.each([doiEdwards, meadLarsonDoi()])('$type feels no rigid rotation', async (model) => {
+  const flow = gradient([
+    [0, 10, 0],
+    [-10, 0, 0],
+    [0, 0, 0],
+  ]);
+  for (const time of [2, 'steady'])
+    expect((await simulate({ model, flow, time })).final['stress.xy']).toBe(0);
+});

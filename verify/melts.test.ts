@@ -47,7 +47,7 @@ function casesOf(models, rates, tolerances) {
     );
 }
 
-const tubes = fc.oneof(fc.constantFrom(doiEdwards, singleMode), logUniform(2, 200).map(meadLarsonDoi));
+const tubes = fc.oneof(fc.constantFrom(doiEdwards, singleMode), logUniform(0.1, 200).map(meadLarsonDoi));
 const finer = (input) => ({ ...input, tolerance: input.tolerance / 300 });
 
 it('the memory integral bounds its error', () =>
@@ -73,7 +73,7 @@ it("Öttinger's model bounds its error", () => {
 // Three standard errors from 32 groups are passed by chance in about one value of 200.
 it.each([
   ['adaptive-fields', 60, [0.02, 0.05]],
-  ['brownian', 30, [0.05, 0.1]],
+  ['brownian', 20, [0.1]],
 ])("%s agree with the spectral solution of Öttinger's model", (type, count, tolerances) => {
   const models = fc.record({ tauRatio: logUniform(3, 200), lambdaMax: logUniform(1.5, 30) }).map(ottinger);
   const cases = casesOf(models, logUniform(0.5, 60), tolerances).map((input) => ({

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { AbortError, ConvergenceError, InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package-info.js';
 import { printableLines } from '../report/printable.js';
+import { compareCommand, type CompareFlags } from './compare-command.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
 import { runCommand, type RunFlags } from './run-command.js';
 
@@ -17,17 +18,28 @@ function program(signal: AbortSignal): Command {
     .description('Rheology from kinetic theory, with error bounds')
     .version(VERSION)
     .exitOverride();
-  rheokin
-    .command('run')
-    .description('run a case')
-    .argument('<case>', 'a YAML or JSON file, or - for standard input')
-    .option('--json', 'print the whole result as JSON instead of a table')
+  const commandOnCase = (name: string, description: string): Command =>
+    rheokin
+      .command(name)
+      .description(description)
+      .argument('<case>', 'a YAML or JSON file, or - for standard input')
+      .option('--json', 'print the whole result as JSON instead of a table')
+      .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
+      .option('--threads <count>', 'the most threads to use (default: every core)');
+  commandOnCase('run', 'run a case')
     .option('--out <file>', 'also write a .csv, .json, .svg, .vtu or .pvd file; may be repeated', collect)
     .option('--field <name>', 'a field to map in the .svg of a plane flow; may be repeated', collect)
     .option('--view <xMin,xMax,yMin,yMax>', 'the part of a plane flow to show in the .svg')
-    .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
-    .option('--threads <count>', 'the most threads to use (default: every core)')
     .action((casePath: string, flags: RunFlags) => runCommand(casePath, flags, signal));
+  commandOnCase(
+    'compare',
+    'run a case with other models or methods (default: every method), and compare them',
+  )
+    .option('--model <model>', 'a type such as fene-p, or a model in YAML; may be repeated', collect)
+    .option('--method <method>', 'a type such as brownian, or a method in YAML; may be repeated', collect)
+    .option('--variant <yaml>', 'any of name, model, method and tolerance together; may be repeated', collect)
+    .option('--out <file>', 'also write a .json file or an .svg overlay; may be repeated', collect)
+    .action((casePath: string, flags: CompareFlags) => compareCommand(casePath, flags, signal));
   rheokin
     .command('models')
     .description('list the models, the methods that solve each, and the flows')

@@ -94,7 +94,7 @@ async function existingMembers(collection: string, count: number, paths: string[
 
 /** @param sources The paths of the files that the run reads, under what to call each. */
 export async function checkOverwrites(
-  outputs: readonly Output[],
+  outputs: readonly Omit<Output, 'write'>[],
   input: unknown,
   sources: Record<string, string | undefined>,
 ): Promise<void> {

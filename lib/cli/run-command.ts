@@ -1,47 +1,14 @@
 import type { Case } from '../case/schema.js';
-import { unexpected } from '../case/validate.js';
 import { ConvergenceError, InputError, messageOf } from '../errors.js';
 import { toJson } from '../io/formats.js';
-import { readCase } from '../io/read-case.js';
-import { printableLines } from '../report/printable.js';
 import { toTable } from '../report/table.js';
-import type { Result } from '../result.js';
 import { simulate } from '../run/simulate.js';
+import { caseOf, tell, threadsOf, withProgress, type CaseFlags } from './case-command.js';
 import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
-import { applyOverride } from './overrides.js';
 import { readPictureFlags, type PictureFlags } from './picture-flags.js';
-import { locateMeshFile, meshFileOf, withSnapshotsFor, withoutSnapshots } from './plane-case.js';
-import { progressBar } from './progress-bar.js';
+import { meshFileOf, withSnapshotsFor, withoutSnapshots } from './plane-case.js';
 
-export interface RunFlags extends PictureFlags {
-  json?: boolean;
-  out?: string[];
-  set?: string[];
-  threads?: string;
-}
-
-function threadsOf({ threads }: RunFlags): number | undefined {
-  if (threads === undefined) return undefined;
-  if (!/^\d+$/.test(threads)) throw unexpected('--threads', 'a whole number', threads);
-  return Number(threads);
-}
-
-async function runWithProgress(
-  input: unknown,
-  threads: number | undefined,
-  signal: AbortSignal,
-): Promise<Result> {
-  const bar = progressBar();
-  try {
-    return await simulate(input as Case, { threads, signal, onProgress: bar.update });
-  } finally {
-    bar.close();
-  }
-}
-
-function tell(message: string): void {
-  console.error(printableLines(message));
-}
+export type RunFlags = CaseFlags & PictureFlags;
 
 /** One file that cannot be written does not cost the others. */
 async function writeOutputs(
@@ -67,9 +34,7 @@ async function writeOutputs(
 
 export async function runCommand(casePath: string, flags: RunFlags, signal: AbortSignal): Promise<void> {
   const threads = threadsOf(flags);
-  // Before the overrides, whose paths are relative to the working folder.
-  const written = await locateMeshFile(await readCase(casePath, signal), casePath);
-  const asked = (flags.set ?? []).reduce(applyOverride, written);
+  const asked = await caseOf(casePath, flags, signal);
   const outputs = await Promise.all((flags.out ?? []).map((path) => planOutput(path, asked)));
   const extensions = outputs.map(({ extension }) => extension);
   const request = readPictureFlags(flags, asked, extensions);
@@ -77,7 +42,9 @@ export async function runCommand(casePath: string, flags: RunFlags, signal: Abor
   await checkOverwrites(outputs, input, { 'case file': casePath, 'mesh file': meshFileOf(input) });
 
   let runFailure: Error | undefined;
-  const result = await runWithProgress(input, threads, signal).catch((error: unknown) => {
+  const result = await withProgress((onProgress) =>
+    simulate(input as Case, { threads, signal, onProgress }),
+  ).catch((error: unknown) => {
     if (!(error instanceof ConvergenceError && error.result)) throw error;
     runFailure = error;
     return error.result;

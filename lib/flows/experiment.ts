@@ -1,6 +1,7 @@
 // Joins a homogeneous flow to the case's `time` and `samples`.
 import { unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
+import { gradientFrom } from '../gradient.js';
 import type { Experiment } from '../methods/method.js';
 import type { Model, Stage } from '../models/model.js';
 import type { Setup } from '../models/setup.js';
@@ -32,13 +33,22 @@ function stagesUntil(stages: readonly Stage[], end: number): Stage[] {
   return kept;
 }
 
+/** Rotation alone leaves an isotropic start as it is, and a stress of mere rounding could meet no tolerance. */
+function withoutRigidMotion(flow: Flow): Flow {
+  const isRigid = ({ kappa }: Stage): boolean =>
+    kappa.every((entry, i) => entry === -at(kappa, 3 * (i % 3) + Math.floor(i / 3)));
+  if (!flow.stages.every(isRigid)) return flow;
+  return { ...flow, stages: flow.stages.map((stage) => ({ ...stage, kappa: gradientFrom(() => 0) })) };
+}
+
 /** The experiment, and its timing with the defaults filled in. */
 export function planExperiment(
   model: Model,
-  flow: Flow,
+  given: Flow,
   timing: Timing,
   { observe = [] }: Setup = {},
 ): { experiment: Experiment; timing: Timing } {
+  const flow = model.isMelt ? withoutRigidMotion(given) : given;
   const { rods } = model;
   const rate = Math.max(...flow.stages.map(({ kappa }) => largestMagnitude(kappa)));
   const gauges = { readings: readingsOf(model, flow.readings), leastStress: rods?.leastStress(rate) ?? 0 };

@@ -2,8 +2,8 @@
 import { at } from '../numeric.js';
 import type { Result } from '../result.js';
 
-/** The result with plain arrays, on one line. Every double is kept exactly. */
-export function toJson(result: Result): string {
+/** A result or a comparison with plain arrays, on one line. Every double is kept exactly. */
+export function toJson(result: object): string {
   const plain = (_key: string, value: unknown): unknown =>
     value instanceof Float64Array || value instanceof Uint32Array ? [...value] : value;
   return `${JSON.stringify(result, plain)}\n`;

@@ -58,6 +58,7 @@ export const adaptiveFields = defineMethod({
   defaultTolerance: brownian.defaultTolerance,
   finestTolerance: brownian.finestTolerance,
   isSampled: true,
+  changesModel: (spec) => spec.memory === 'frozen',
   isOnRequestOnly: true,
 
   check({ cohorts, dt }) {
@@ -74,6 +75,8 @@ export const adaptiveFields = defineMethod({
     const { pathSpec, support, joined } = split(spec, problem.support, modesFor(stages));
     const solution = await brownian.solve(pathSpec, { ...problem, support });
     if (goal !== 'steady') solution.warnings.push(...frozenWarnings(spec));
+    if (solution.shortfall && spec.cohorts)
+      solution.shortfall += '. The cause may also be too few method.cohorts';
     return { ...solution, method: joined(solution.method) };
   },
 

@@ -1,5 +1,5 @@
-// What a user should know of a closure for rods or fibres, whose own error no refinement can show.
-import type { Support } from '../models/model.js';
+// What a user should know of a closure, whose own error no refinement can show.
+import type { Stage, Support } from '../models/model.js';
 import { observableOf } from '../models/reading.js';
 import { Rods } from '../models/rods.js';
 import { at, roughly } from '../numeric.js';
@@ -16,9 +16,11 @@ function leastMoment({ history, trace }: Measurement, dim: number): number {
 export function closureWarnings(
   closure: string | undefined,
   support: Support['closure'],
+  stages: readonly Stage[],
   measurement?: Measurement,
 ): string[] {
-  if (!(support instanceof Rods) || (closure === 'natural' && !support.diffuses)) return [];
+  if (!(support instanceof Rods)) return support.warningsIn?.(stages) ?? [];
+  if (closure === 'natural' && !support.diffuses) return [];
   const warnings = [
     `The ${closure ?? ''} closure is an approximation, and \`error\` covers only the solution of its equation. Leave out method for the full distribution.`,
   ];

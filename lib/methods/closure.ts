@@ -9,6 +9,7 @@ import type { Settings } from '../native/addon.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { LEAST_STEP_TOLERANCE, climb, tighteningSteps, type Rung } from './climb.js';
 import { closureWarnings } from './closure-warnings.js';
+import { gaussianDensity } from './distribution.js';
 import { solveInClosedForm } from './jeffery.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
@@ -54,7 +55,11 @@ function rungAt(spec: Spec, { support }: Problem<'closure'>, stepTolerance: numb
     setup:
       support instanceof Rods
         ? { settings, stepLimit: STEP_LIMIT.rods, steadySolve: support.diffuses ? 'nearby' : 'none' }
-        : { settings, stepLimit: STEP_LIMIT.dumbbells, isGaussian: true },
+        : {
+            settings,
+            stepLimit: STEP_LIMIT.dumbbells,
+            density: support.density ?? gaussianDensity(Number(settings['dim'])),
+          },
     label: 'closure',
     stepErrorCap: extrapolationCap(stepTolerance),
   };
@@ -94,6 +99,7 @@ export const closure = defineMethod({
   defaultTolerance: DEFAULT_TOLERANCE,
   finestTolerance: 0,
   isSampled: false,
+  changesModel: (spec) => spec.closure !== undefined,
 
   check(spec, support) {
     if (!(support instanceof Rods)) {
@@ -105,19 +111,21 @@ export const closure = defineMethod({
       throw unexpected('distribution', 'none from a closure', distribution, 'Leave out method');
   },
 
-  fieldLadder(given, { tolerance, support }) {
+  fieldLadder(given, { tolerance, support, stages }) {
     const spec = withClosure(given, support);
     const ladder = deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
       const wanted = Math.max(tolerance / 10 ** (level + 2), LEAST_STEP_TOLERANCE);
       return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
     });
-    return { ...ladder, warnings: closureWarnings(spec.closure, support) };
+    return { ...ladder, warnings: closureWarnings(spec.closure, support, stages) };
   },
 
   async solve(given, problem) {
     const spec = withClosure(given, problem.support);
     const solution = await solveClosed(spec, problem);
-    solution.warnings.push(...closureWarnings(spec.closure, problem.support, solution.measurement));
+    solution.warnings.push(
+      ...closureWarnings(spec.closure, problem.support, problem.experiment.stages, solution.measurement),
+    );
     return solution;
   },
 

@@ -29,13 +29,21 @@ type Spec = z.output<typeof schema>;
 type Resolved = Spec & { ages: number; ageUnit: number };
 
 /** Good to about 1e-3 up to a rate of 30. */
-const FIELD = { ages: 64, ageUnit: 0.02 };
+const FIELD = { ages: 64, agesPerLog: 10, ageUnit: 0.02 };
 const GROWTH = 1.5;
 /** Steps × ages in one run: about a minute's worth. */
 const MOST_WORK = 5e7;
 const REMEDY = 'Shorten the time or lower the rate';
 const FROZEN_WARNING =
   'Frozen memory is exact only in a steady state. Elsewhere it is a different model, whose error `error` leaves out.';
+
+/**
+ * Where the tube is stretched to L, segments live for L / 2T. Shear takes L to about 30 at most. Extension takes it further,
+ * but aligns the old segments, and L then falls at the rate 2T.
+ */
+function lifetimeOf({ tauRatio }: Tube): number {
+  return tauRatio > 0 ? Math.max(1, 15 / tauRatio) : 1;
+}
 
 function settingsOf({ ages, ageUnit, memory, planar = false }: Resolved, tube: Tube): Settings {
   return {
@@ -44,13 +52,14 @@ function settingsOf({ ages, ageUnit, memory, planar = false }: Resolved, tube: T
     dim: 3,
     ages,
     ageUnit,
+    lifetime: lifetimeOf(tube),
     planar,
     frozen: memory === 'frozen',
   };
 }
 
 /** The first level has about 1% of error, and each other half as many ages again. */
-function atLevel(spec: Spec, stages: readonly Stage[], level: number): Resolved {
+function atLevel(spec: Spec, tube: Tube, stages: readonly Stage[], level: number): Resolved {
   const rate = Math.max(...stages.map(({ kappa, omega }) => Math.max(largestMagnitude(kappa), omega)));
   const { ageUnit = Number(clamp(0.5 / rate, 1e-9, 0.2).toPrecision(2)) } = spec;
   // A reversal brings old segments back to isotropy, and the ages must then be close enough to show which.
@@ -59,7 +68,11 @@ function atLevel(spec: Spec, stages: readonly Stage[], level: number): Resolved 
     largestMagnitude(kappa) * Math.min(duration, 2, 2 / omega);
   const crowding = changes ? clamp(sum(stages.map(strainOf)) / 3, 1, 8) : 1;
   const ages =
-    spec.ages ?? Math.min(LIMITS.ages, Math.ceil(3 * crowding * Math.log1p(12 / ageUnit) * GROWTH ** level));
+    spec.ages ??
+    Math.min(
+      LIMITS.ages,
+      Math.ceil(3 * crowding * Math.log1p((12 * lifetimeOf(tube)) / ageUnit) * GROWTH ** level),
+    );
   return { ...spec, ages, ageUnit };
 }
 
@@ -68,7 +81,7 @@ function rungAt(
   { support, experiment }: Problem<'deformation-fields'>,
   level: number,
 ): Rung<Resolved> {
-  const method = atLevel(spec, experiment.stages, level);
+  const method = atLevel(spec, support, experiment.stages, level);
   const planar = experiment.stages.every(({ kappa }) => isPlanar(kappa));
   const stepLimit = spec.ages === undefined ? MOST_WORK / method.ages : LIMITS.flowSteps;
   return {
@@ -85,10 +98,10 @@ const MOST_STRAIN_THERE_AND_BACK = 22;
 /** Segments that are older than two such stages hardly count. */
 const LONGEST_STAGE = 5;
 
-function mayUndoLostStrain(stages: readonly Stage[]): boolean {
+function mayUndoLostStrain(stages: readonly Stage[], tube: Tube): boolean {
   const strainOf = ({ kappa, duration }: Stage): number => {
     const spread = stretchRate(kappa) + stretchRate(gradientFrom((i, j) => -at(kappa, 3 * i + j)));
-    return (spread / 2) * Math.min(duration, LONGEST_STAGE);
+    return (spread / 2) * Math.min(duration, LONGEST_STAGE * lifetimeOf(tube));
   };
   const strains = stages.map(strainOf);
   const total = sum(strains);
@@ -105,6 +118,7 @@ export const deformationFields = defineMethod({
   defaultTolerance: 1e-3,
   finestTolerance: 1e-5,
   isSampled: false,
+  changesModel: (spec) => spec.memory === 'frozen',
 
   check({ memory }, { tauRatio }) {
     if (memory && tauRatio === 0)
@@ -112,7 +126,7 @@ export const deformationFields = defineMethod({
   },
 
   async solve(spec, problem) {
-    if (mayUndoLostStrain(problem.experiment.stages))
+    if (mayUndoLostStrain(problem.experiment.stages, problem.support))
       return noSolution(spec, 'it keeps a Hencky strain of up to 14, and this flow may undo a greater one');
     let level = 0;
     const next = (): Rung<Spec> | string => {
@@ -128,14 +142,17 @@ export const deformationFields = defineMethod({
     return solution;
   },
 
-  fieldLadder: (spec, { stages }) => ({
-    ...deterministicLadder<Spec>(spec, spec.ages === undefined, (level) => atLevel(spec, stages, level)),
+  fieldLadder: (spec, { support, stages }) => ({
+    ...deterministicLadder<Spec>(spec, spec.ages === undefined, (level) =>
+      atLevel(spec, support, stages, level),
+    ),
     warnings: frozenWarnings(spec),
   }),
 
   createEngine(spec, request) {
     refuseUnusedTolerance(request, 'method.ages fixes the resolution of deformation fields');
-    const method = { ...spec, ages: spec.ages ?? FIELD.ages, ageUnit: spec.ageUnit ?? FIELD.ageUnit };
+    const usualAges = FIELD.ages + Math.round(FIELD.agesPerLog * Math.log(lifetimeOf(request.support)));
+    const method = { ...spec, ages: spec.ages ?? usualAges, ageUnit: spec.ageUnit ?? FIELD.ageUnit };
     checkMemory('points and method.ages', 48 * method.ages * request.points);
     return new KernelEngine(method, REMEDY, settingsOf(method, request.support), request);
   },

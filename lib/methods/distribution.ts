@@ -1,4 +1,5 @@
 // The density at the end of an experiment, on the grids of native/core/density_grid.hpp.
+import type { ClosedDensity } from '../models/model.js';
 import { observableOf } from '../models/reading.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
 import type { Distribution } from '../result.js';
@@ -35,18 +36,18 @@ export function cellSizes({ axes, density }: Density): Float64Array {
   );
 }
 
-function gaussianDensity(
-  x: Float64Array,
-  dim: number,
-  [xx = 1, yy = 1, , xy = 0]: Float64Array,
-): Float64Array {
-  if (dim === 1) return x.map((u) => Math.exp((-u * u) / (2 * xx)) / Math.sqrt(2 * Math.PI * xx));
-  const determinant = xx * yy - xy * xy;
-  return Float64Array.from({ length: x.length ** 2 }, (_, i) => {
-    const [u, v] = [at(x, i % x.length), at(x, Math.floor(i / x.length))];
-    const exponent = (yy * u * u - 2 * xy * u * v + xx * v * v) / (2 * determinant);
-    return Math.exp(-exponent) / (2 * Math.PI * Math.sqrt(determinant));
-  });
+export function gaussianDensity(dim: number): ClosedDensity {
+  return {
+    reach: Infinity,
+    at([xx = 1, yy = 1, , xy = 0]) {
+      if (dim === 1) return (x) => Math.exp((-x * x) / (2 * xx)) / Math.sqrt(2 * Math.PI * xx);
+      const determinant = xx * yy - xy * xy;
+      return (x, y) => {
+        const exponent = (yy * x * x - 2 * xy * x * y + xx * y * y) / (2 * determinant);
+        return Math.exp(-exponent) / (2 * Math.PI * Math.sqrt(determinant));
+      };
+    },
+  };
 }
 
 async function ofConnectors(
@@ -58,14 +59,18 @@ async function ofConnectors(
   const conformation = measurement.history.subarray(firstOfEnd(measurement) + observableOf(1));
   // Rounded, so that runs at two resolutions share their grid.
   const wanted = DEVIATIONS * Math.sqrt(largestMagnitude(conformation.subarray(0, 2)));
-  const { isGaussian, settings } = rheometer.setup;
+  const { density: closed, settings } = rheometer.setup;
   // A rod, which has no b, has length 1.
-  const limit = isGaussian ? Infinity : Math.sqrt(Number(settings['b'] ?? 1));
+  const limit = closed?.reach ?? Math.sqrt(Number(settings['b'] ?? 1));
   const reach = Math.min(limit, 2 ** (Math.ceil(2 * Math.log2(wanted) + 0.1) / 2));
   const x = centres(cells, -reach, reach);
-  const density = isGaussian
-    ? gaussianDensity(x, dim, conformation)
-    : await rheometer.density({ cells, reach }, cells ** Math.min(dim, 2));
+  const count = cells ** Math.min(dim, 2);
+  const densityAt = closed?.at(conformation);
+  const density = densityAt
+    ? Float64Array.from({ length: count }, (_, i) =>
+        densityAt(at(x, i % cells), at(x, Math.floor(i / cells))),
+      )
+    : await rheometer.density({ cells, reach }, count);
   return { axes: dim === 1 ? { x } : { x, y: x.slice() }, density };
 }
 

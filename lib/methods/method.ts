@@ -136,6 +136,8 @@ export interface MethodDefinition<
   isOnRequestOnly?: boolean;
   /** If so, a field or a resolved flow passes it over. */
   isRheometerOnly?: boolean;
+  /** Whether it solves an approximation of the model, whose error no refinement shows. It takes a result's method. */
+  changesModel?(spec: z.output<Schema>): boolean;
   /** In words, what the method aims at in place of the default tolerance, if anything. */
   ownAim?(spec: z.output<Schema>): string | undefined;
   /** Throws an InputError for options that the model cannot take. */

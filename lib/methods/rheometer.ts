@@ -1,5 +1,5 @@
 import { COMPONENTS, type Gradient } from '../gradient.js';
-import type { Stage } from '../models/model.js';
+import type { ClosedDensity, Stage } from '../models/model.js';
 import type { Drive, Settings } from '../native/addon.js';
 import { Breakdown, Kernel, type KernelOptions } from '../native/kernel.js';
 import type { ProgressMeter } from './progress.js';
@@ -29,8 +29,8 @@ export interface RheometerSetup {
   seeksCycles?: boolean;
   /** Whether its steady solve is direct, as is usual; finds the state near the present one; or does not exist. */
   steadySolve?: 'direct' | 'nearby' | 'none';
-  /** Whether the density is the Gaussian one of the conformation. */
-  isGaussian?: boolean;
+  /** Where the density follows from the conformation. */
+  density?: ClosedDensity;
   /** For a sampling method. The weights are each replica's share of the paths. */
   sampling?: { weights: Float64Array; schedule?: SteadySchedule };
   /** Where it returns the steady tensors and their errors, no equations are solved. */

@@ -12,6 +12,7 @@ function dumbbell(spec: { b: number; dim: number }): SpringChain {
 export const feneP = defineModel({
   schema: variant('fene-p', { b: extensibility, dim }),
   summary: "FENE springs with Peterlin's averaged stiffness",
+  approximates: 'fene',
   create: (spec, setup) => springModel(dumbbell(spec), setup),
   methods: {
     closure(spec, setup) {

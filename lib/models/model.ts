@@ -57,8 +57,18 @@ export interface ChainSupport {
   longestTime: number;
 }
 
+/** The density that a closure gives the connector's x and y, which is 0 beyond `reach`. */
+export interface ClosedDensity {
+  reach: number;
+  at(conformation: Float64Array): (x: number, y: number) => number;
+}
+
 export interface KernelSupport {
   settings: Settings;
+  /** If none is given, it is Gaussian. */
+  density?: ClosedDensity;
+  /** What is doubtful about the closure itself in this flow. */
+  warningsIn?(stages: readonly Stage[]): string[];
 }
 
 /** For each method, what it needs from a model. */
@@ -138,6 +148,8 @@ export function startingTensors({ microstructure = [], rods, dim }: Model): numb
 export interface ModelDefinition<Schema extends z.ZodType = z.ZodType> {
   schema: Schema;
   summary: string;
+  /** For a closure: the model that it stands in for. */
+  approximates?: string;
   create(spec: z.output<Schema>, setup: Setup): Model;
   /** The methods that solve this model, fastest first. Each throws an InputError for a case that it cannot take. */
   methods: { [Type in MethodType]?: (spec: z.output<Schema>, setup: Setup) => Support[Type] };

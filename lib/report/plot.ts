@@ -25,10 +25,10 @@ interface Units {
   area: string;
 }
 
-/** A chain's time is that of one spring, and a fibre's is the flow's own. */
 const MELTS = ['doi-edwards', 'doi-edwards-single-mode', 'mead-larson-doi', 'ottinger'];
 
-function unitsOf({ case: { model } }: Result): Units {
+/** A chain's time is that of one spring, and a fibre's is the flow's own. */
+export function unitsOf({ case: { model } }: Result): Units {
   const ofDumbbell = { time: 'time / λ', stress: 'stress / nkT', length: '√(kT/H)', area: '(kT/H)' };
   const others: Partial<Record<typeof model.type, Partial<Units>>> = {
     chain: { time: 'time / (ζ/4H)' },

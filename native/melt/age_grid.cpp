@@ -5,9 +5,9 @@
 namespace rheokin {
 
 // The oldest age grows with their number, so that a finer grid shows the error of leaving out older ones too.
-AgeGrid::AgeGrid(std::size_t intervals, double unit) {
+AgeGrid::AgeGrid(std::size_t intervals, double unit, double lifetime) {
   const auto count = static_cast<double>(intervals);
-  spacing_ = std::log1p(4 * std::log(count) / unit) / count;
+  spacing_ = std::log1p(4 * std::log(count) * lifetime / unit) / count;
   for (std::size_t k = 0; k <= intervals; ++k)
     ages_.push_back(unit * std::expm1(static_cast<double>(k) * spacing_));
 }

@@ -25,7 +25,8 @@ class AgeGrid {
     Stencil stencil;
   };
 
-  AgeGrid(std::size_t intervals, double unit);
+  // `lifetime` is the longest mean life that segments can have.
+  AgeGrid(std::size_t intervals, double unit, double lifetime);
 
   [[nodiscard]] std::size_t intervals() const { return ages_.size() - 1; }
   [[nodiscard]] double age(std::size_t k) const { return ages_[k]; }

@@ -39,7 +39,8 @@ class DeformationField : public LaneField<Vector> {
  public:
   explicit DeformationField(const Settings& settings)
       : LaneField(settings),
-        grid_(settings.count("ages", 4, 4096), settings.number("ageUnit", 1e-9, 1)),
+        grid_(settings.count("ages", 4, 4096), settings.number("ageUnit", 1e-9, 1),
+              settings.number("lifetime", 1, 1e12)),
         components_(settings.flag("planar") ? 2 : kKeptComponents.size()),
         memory_(settings.flag("singleMode")),
         law_{settings.number("tauRatio", 0, 1e9)},

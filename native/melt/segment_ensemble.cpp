@@ -1,6 +1,23 @@
 #include "melt/segment_ensemble.hpp"
 
 namespace rheokin {
+namespace {
+
+// The flow multiplies L² by a positive factor, and then retraction takes 2 h T e from it at the end of the
+// step. That is a quadratic equation for e. Its root keeps L between 0 and its limit, and a steady state as
+// it is.
+Wide tensionAfter(const OttingerLaw& law, double h, const Wide& pull, const Wide& tension) {
+  const Wide strain = 2 * h * pull;
+  const Wide gain = strain / (1.0 - smaller(strain, 0.0));
+  const Wide excess = (1 - law.inverseLimit) * tension / (1.0 + law.inverseLimit * tension);
+  const Wide pulled = excess + gain * (1.0 + excess);  // L² - 1
+  const double leading = 2 * h * law.tauRatio * law.inverseLimit;
+  const Wide linear = 1 + 2 * h * law.tauRatio - law.inverseLimit * (1.0 + pulled);
+  const Wide root = squareRoot(linear * linear + 4 * leading * pulled);
+  return whereLess(0.0, linear, 2.0 * pulled / (linear + root), (root - linear) / (2 * leading));
+}
+
+}  // namespace
 
 SegmentEnsemble::SegmentEnsemble(const Settings& settings) : Ensemble(settings) {
   require(dim() == 3, "a melt has three dimensions");
@@ -61,7 +78,7 @@ void SegmentEnsemble::planStep(const Leg& leg, const Job& job) {
 }
 
 // Takes the tension through a step, over which the orientation is extrapolated, and returns its mean. It
-// can afford many parts of the step, in which its retraction is implicit.
+// can afford many parts of the step.
 Wide SegmentEnsemble::stretchFor(const OttingerLaw& law, double dt, const Symmetric<double>& rates,
                                  const Symmetric<Wide>& orientation, Stretch& stretch) {
   constexpr int kParts = 32;
@@ -70,11 +87,11 @@ Wide SegmentEnsemble::stretchFor(const OttingerLaw& law, double dt, const Symmet
   Wide tension = stretch.tension;
   Wide mean = 0.0;
   for (int part = 0; part < kParts; ++part) {
-    const Wide reach = dt / kParts * law.stiffening(tension);
-    const Wide present = pull + (part + 0.5) / kParts * growth;
-    tension = (tension + reach * law.squaredStretch(tension) * present) / (1.0 + law.tauRatio * reach);
+    tension = tensionAfter(law, dt / kParts, pull + (part + 0.5) / kParts * growth, tension);
     mean += 1.0 / kParts * tension;
   }
+  if (!isAtMost(tension, 1e100))
+    throw Failure(Failure::Kind::diverged, "the stretch reached lambdaMax, where the stress is infinite");
   stretch = {tension, orientation, dt};
   return mean;
 }

@@ -41,11 +41,11 @@ TubeSurvival::TubeSurvival(Index modes) : modes_(modes), ages_{0} {
 template <class MakeRow>
 void TubeSurvival::cover(Table& table, double low, double high, const Job& job,
                          const MakeRow& makeRow) const {
-  if (!std::isfinite(low + high)) throw Failure(Failure::Kind::diverged, "the stretch is no longer finite");
   const double needed = std::ceil(std::sqrt(std::max(16 * high, -4 * low)));
   if (needed > static_cast<double>(mean().size())) {
-    throw Failure(Failure::Kind::tooCostly, "the chains retract too fast for method.modes, which must be " +
-                                                std::to_string(std::lround(needed)) + " or more");
+    throw Failure(Failure::Kind::tooCostly,
+                  "the chains retract too fast for method.modes. Raise that well above " +
+                      std::to_string(mean().size()));
   }
   for (int row = rowOf(low).below; row <= rowOf(high).below + 1; ++row) {
     job.checkpoint();

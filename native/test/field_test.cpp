@@ -243,6 +243,7 @@ TEST_CASE("the kernels of melts agree with one another") {
     values.merge(Values{{"singleMode", 1.0},
                         {"ages", 60.0},
                         {"ageUnit", 0.1},
+                        {"lifetime", 1.0},
                         {"frozen", 0.0},
                         {"modes", 3.0},
                         {"lambdaMax", 5.0},

@@ -92,7 +92,8 @@ export function segmentBases(
   });
   return {
     points,
-    stressScale: (ofDumbbell) => 0.4 * ofDumbbell,
+    // By the steady stress, since the first instants have a layer at the chain's ends that no basis resolves.
+    stressScale: (ofDumbbell, strength) => 0.4 * Math.max(ofDumbbell, Math.min(strength, 1)),
     checksShape: true,
     size(degree) {
       const unknowns = harmonicSize(settingsAt(degree)).unknowns * modesFor(spec, degree);

@@ -6,7 +6,7 @@ import type { Stage } from '../../models/model.js';
 import type { Segments } from '../../models/ottinger.js';
 import type { Settings } from '../../native/addon.js';
 import { checkMemory } from '../../native/kernel.js';
-import { clamp, largestMagnitude } from '../../numeric.js';
+import { clamp, largestMagnitude, sum } from '../../numeric.js';
 import { attempt, fixedSolution } from '../attempt.js';
 import { climb, type Rung } from '../climb.js';
 import type { Problem, Solution } from '../method.js';
@@ -50,7 +50,10 @@ export function likelyBasis(
   const diffusivity = ((delta1 ?? 1 / stretch) + (delta2 ?? 1 / stretch) * retraction) / 6;
   // No segment lives for long, and flow and retraction each leave a thin layer at the chain's ends.
   const lived = stages.map((stage) => ({ ...stage, duration: Math.min(stage.duration, 5) }));
-  const omega = Math.max(...stages.map((stage) => stage.omega));
+  const omega = Math.max(
+    1 / sum(stages.map(({ duration }) => duration)),
+    ...stages.map((stage) => stage.omega),
+  );
   const sharpness = Math.max(Math.PI * Math.sqrt(1 + rate + omega), 5 * retraction);
   return {
     degree: 0.85 * likelyRodDegree(segments.asRods(Math.max(diffusivity, 0.02)), lived, digits),
@@ -134,5 +137,9 @@ export function solveSegments(spec: Spec, problem: SegmentProblem): Promise<Solu
     if (rung && rung.seconds <= RUN_SECONDS && rung.bytes <= LIMITS.memoryBytes / 4) return rung;
     return `degree ${degree} with ${modes} modes would cost too much`;
   };
-  return climb({ given: spec, next, outgrowsDivergence: true, remedy: REMEDY }, problem);
+  const retracts = support.spec.tauRatio > 0;
+  const remedy = retracts
+    ? REMEDY
+    : `With tauRatio 0 the stress is infinite once the stretch reaches lambdaMax. ${REMEDY}`;
+  return climb({ given: spec, next, outgrowsDivergence: retracts, remedy }, problem);
 }

@@ -1,0 +1,46 @@
+// What the commands that run a case share.
+import { unexpected } from '../case/validate.js';
+import { readCase } from '../io/read-case.js';
+import type { Progress } from '../methods/progress.js';
+import { printableLines } from '../report/printable.js';
+import { applyOverride } from './overrides.js';
+import { locateMeshFile } from './plane-case.js';
+import { progressBar } from './progress-bar.js';
+
+export interface CaseFlags {
+  json?: boolean;
+  out?: string[];
+  set?: string[];
+  threads?: string;
+}
+
+export function threadsOf({ threads }: CaseFlags): number | undefined {
+  if (threads === undefined) return undefined;
+  if (!/^\d+$/.test(threads)) throw unexpected('--threads', 'a whole number', threads);
+  return Number(threads);
+}
+
+export async function caseOf(
+  casePath: string,
+  { set = [] }: CaseFlags,
+  signal: AbortSignal,
+): Promise<unknown> {
+  // Before the overrides, whose paths are relative to the working folder.
+  const written = await locateMeshFile(await readCase(casePath, signal), casePath);
+  return set.reduce(applyOverride, written);
+}
+
+export async function withProgress<Value>(
+  work: (onProgress: (progress: Progress) => void) => Promise<Value>,
+): Promise<Value> {
+  const bar = progressBar();
+  try {
+    return await work(bar.update);
+  } finally {
+    bar.close();
+  }
+}
+
+export function tell(message: string): void {
+  console.error(printableLines(message));
+}

@@ -1,0 +1,73 @@
+import { extname } from 'node:path';
+
+import type { Case } from '../case/schema.js';
+import { unexpected } from '../case/validate.js';
+import { ConvergenceError, InputError } from '../errors.js';
+import { toJson } from '../io/formats.js';
+import { parseYaml } from '../io/parse-yaml.js';
+import { checkWritable, writeAtomically } from '../io/write-file.js';
+import { comparisonSvg, comparisonTable } from '../report/comparison.js';
+import { compare, type Comparison } from '../run/compare/index.js';
+import type { Variant } from '../run/compare/variants.js';
+import { caseOf, tell, threadsOf, withProgress, type CaseFlags } from './case-command.js';
+import { checkOverwrites } from './outputs.js';
+import { meshFileOf } from './plane-case.js';
+
+export interface CompareFlags extends CaseFlags {
+  model?: string[];
+  method?: string[];
+  variant?: string[];
+}
+
+type Format = (comparison: Comparison) => string | Promise<string>;
+const FORMATS = new Map<string, Format>([
+  ['.json', toJson],
+  ['.svg', comparisonSvg],
+]);
+
+async function planFile(path: string): Promise<{ path: string; extension: string; format: Format }> {
+  const extension = extname(path).toLowerCase();
+  const format = FORMATS.get(extension);
+  if (!format) throw unexpected('--out', `a file ending in ${[...FORMATS.keys()].join(' or ')}`, path);
+  await checkWritable(path);
+  return { path, extension, format };
+}
+
+function variantsOf({ model = [], method = [], variant = [] }: CompareFlags): unknown[] {
+  return [
+    ...model.map((text) => ({ model: parseYaml(text, '--model') })),
+    ...method.map((text) => ({ method: parseYaml(text, '--method') })),
+    ...variant.map((text) => parseYaml(text, '--variant')),
+  ];
+}
+
+export async function compareCommand(
+  casePath: string,
+  flags: CompareFlags,
+  signal: AbortSignal,
+): Promise<void> {
+  const threads = threadsOf(flags);
+  const input = await caseOf(casePath, flags, signal);
+  const variants = variantsOf(flags);
+  const files = await Promise.all((flags.out ?? []).map(planFile));
+  await checkOverwrites(files, input, { 'case file': casePath, 'mesh file': meshFileOf(input) });
+
+  const comparison = await withProgress((onProgress) =>
+    compare(input as Case, variants as Variant[], { threads, signal, onProgress }),
+  );
+  const { entries } = comparison;
+  process.stdout.write(flags.json ? toJson(comparison) : comparisonTable(comparison));
+  for (const { name, result, failure } of entries) {
+    for (const text of new Set([...(result?.warnings ?? []), ...(failure ? [failure] : [])]))
+      tell(`warning: ${name}: ${text}`);
+  }
+  for (const { path, format } of files) {
+    await writeAtomically(path, await format(comparison));
+    tell(`wrote ${path}`);
+  }
+  if (entries.some(({ result }) => result?.converged === false))
+    throw new ConvergenceError('not every run met its tolerance; see above');
+  // Where every method is tried unasked, it is no mistake that one cannot take the case.
+  if (variants.length > 0 && entries.some(({ result }) => !result))
+    throw new InputError('variants', 'not every one could be run; see above');
+}

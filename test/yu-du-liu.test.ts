@@ -1,0 +1,146 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+
+import { COMPONENTS } from '../lib/gradient.js';
+import { InputError, simulate } from '../lib/index.js';
+import { principalsOf } from '../lib/principal.js';
+import {
+  casesIn,
+  expectAgreement,
+  expectWithin,
+  fene,
+  gradient,
+  largest,
+  logUniform,
+  scaled,
+  shear,
+  steps,
+  tensor,
+  unitGradient,
+} from './support.js';
+
+const closure = (b, dim = 2, more = {}) => ({ type: 'fene-yu-du-liu', b, dim, ...more });
+const steady = (model, flow, more = {}) => simulate({ model, flow, time: 'steady', ...more });
+
+it.each(casesIn('closures'))('$id is met to 1e-6 by default, within its error', async (reference) => {
+  const { final, error, converged } = await simulate(reference.case);
+  expect(converged).toBe(true);
+  for (const [key, value] of Object.entries(reference.expect))
+    expectWithin(final[key], value, error[key] + reference.accuracy * Math.abs(value), key);
+});
+
+it.each([
+  [0.1, 0.09613691, 0.01812974, 0.09612143, 0.01812736],
+  [0.6, 0.57437319, 0.6386888, 0.57023773, 0.63495013],
+  [1, 0.95755069, 1.72270732, 0.93281454, 1.68662224],
+  [2, 2.09446954, 6.65151001, 1.74508045, 5.76926171],
+])(
+  'steady shear at %d is that of independent solutions of the closure and of FENE',
+  async (rate, ...expected) => {
+    const closed = await steady(closure(100), shear(rate));
+    const full = await steady(fene(100, 2), shear(rate), { tolerance: 1e-9 });
+    const found = [closed, full].flatMap(({ final }) => [final['stress.xy'], final.N1]);
+    for (const [i, value] of found.entries()) expectWithin(value, expected[i], 1e-8);
+    expect(/thickens falsely/.test(closed.warnings.join())).toBe(rate > 1);
+  },
+);
+
+describe.each([2, 3])('in %d dimensions', (dim) => {
+  it('it has the viscosity and the normal stress of FENE in weak shear', async () => {
+    const b = 7;
+    const { final } = await steady(closure(b, dim), shear(1e-7));
+    expectWithin(final.viscosity, b / (b + dim + 2), 1e-12);
+    expectWithin(final.N1 / 1e-14, (2 * b * b) / ((b + dim + 2) * (b + dim + 4)), 1e-7);
+  });
+
+  it('it marches to its steady state, with a conformation that is positive and below the pole', () =>
+    fc.assert(
+      fc.asyncProperty(logUniform(1, 200), logUniform(0.1, 100), unitGradient(dim), async (b, rate, unit) => {
+        const [model, flow] = [closure(b, dim), gradient(scaled(unit, rate))];
+        const marched = await simulate({ model, flow, time: 400, samples: [0.01, 0.1, 1, 3, 400] });
+        expectAgreement(marched, await steady(model, flow));
+        for (const row of marched.time.keys()) {
+          const values = Object.fromEntries(
+            Object.entries(marched.series).map(([key, series]) => [key, series[row]]),
+          );
+          const principals = principalsOf(
+            Float64Array.from(COMPONENTS, (name) => values[`conformation.${name}`] ?? 0),
+            dim,
+          ).map(({ value }) => value);
+          expect(principals[dim - 1]).toBeGreaterThan(0);
+          expect(principals.slice(0, dim).reduce((a, c) => a + c)).toBeLessThan((dim * b) / (dim + 2));
+        }
+      }),
+      { seed: 1, numRuns: 12 },
+    ));
+
+  it('its density has unit mass and its own second moments', async () => {
+    const { final, distribution } = await steady(closure(12, dim), shear(0.7), { distribution: 200 });
+    const { x, y } = distribution.axes;
+    const meanOf = (f) =>
+      distribution.density.reduce((sum, value, i) => sum + value * f(x[i % 200], y[Math.floor(i / 200)]), 0) *
+      (x[1] - x[0]) ** 2;
+    expectWithin(
+      meanOf(() => 1),
+      1,
+      1e-6,
+    );
+    expectWithin(
+      meanOf((u) => u * u),
+      final['conformation.xx'],
+      1e-6,
+    );
+    expectWithin(
+      meanOf((_, v) => v * v),
+      final['conformation.yy'],
+      1e-6,
+    );
+    expectWithin(
+      meanOf((u, v) => u * v),
+      final['conformation.xy'],
+      1e-6,
+    );
+  });
+});
+
+describe('a reduced ansatz', () => {
+  const planar = { type: 'planar', rate: 0.15 };
+
+  it.each([
+    ['no-shear', planar, shear(0.5)],
+    [
+      'no-normal',
+      gradient([
+        [0, 0.15],
+        [0.15, 0],
+      ]),
+      planar,
+    ],
+  ])(
+    '%s is exact for a flow that it can follow, and feels nothing of the other',
+    async (ansatz, followed, missed) => {
+      const reduced = closure(20, 2, { ansatz });
+      for (const time of [2, 'steady']) {
+        const input = { flow: followed, time };
+        expectAgreement(
+          await simulate({ model: reduced, ...input }),
+          await simulate({ model: closure(20), ...input }),
+        );
+        const { final, warnings } = await simulate({ model: reduced, flow: missed, time });
+        expect(largest(tensor(final, 'stress'))).toBe(0);
+        expect(warnings.join()).toMatch(/reduced ansatz/);
+      }
+    },
+  );
+
+  it('needs two dimensions', () =>
+    expect(steady(closure(20, 3, { ansatz: 'no-shear' }), planar)).rejects.toThrow(InputError));
+});
+
+it('a short pulse of fast flow is within its range', async () => {
+  const { warnings } = await simulate({
+    model: closure(100),
+    flow: steps([shear(50), 0.01], [{ type: 'rest' }, 1]),
+  });
+  expect(warnings).toEqual([]);
+});
