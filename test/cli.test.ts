@@ -32,6 +32,30 @@ function rheokin(args, input = '', onSpawn = undefined) {
   });
 }
 
+describe('rheokin compare', () => {
+  it('prints a row for each model and method, and writes both kinds of file', async () => {
+    const variants = ['--model', 'fene-p', '--variant', '{name: short, model: {type: fene, b: 5}}'];
+    const { code, stdout } = await rheokin(
+      ['compare', '-', ...variants, '--out', 'c.json', '--out', 'c.svg'],
+      YAML,
+    );
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/fene by spectral +reference.*\nfene-p by closure +[\d.]+%.*\nshort +[\d.]+%/);
+    expect(JSON.parse(read('c.json'))).toMatchObject({ format: 1, reference: 0, entries: { length: 3 } });
+    expect(read('c.svg')).toContain('fene-p by closure');
+  });
+
+  it.each([
+    [['--model', 'maxwell'], 2, /variants\[0]\.model\.type/],
+    [['--model', 'fene-p', '--out', 'c.csv'], 2, /--out: expected a file ending in \.json or \.svg/],
+    [['--variant', '{method: brownian, tolerance: 1e-7}'], 3, /not every run met its tolerance/],
+  ])('with %j ends with the code %d', async (flags, expected, message) => {
+    const { code, stderr } = await rheokin(['compare', '-', ...flags], YAML);
+    expect(stderr).toMatch(message);
+    expect(code).toBe(expected);
+  });
+});
+
 describe('rheokin run', () => {
   it('prints the result of the library as JSON, and writes it in each format', async () => {
     const outputs = ['a.csv', 'a.json', 'a.svg'].flatMap((name) => ['--out', name]);

@@ -1,7 +1,14 @@
 import { describe, expect, it } from 'vitest';
 
 import { createField, simulate } from '../lib/index.js';
-import { deformationFields, doiEdwards, meadLarsonDoi, ottinger, singleMode } from './melt-support.js';
+import {
+  deformationFields,
+  doiEdwards,
+  marchCohorts,
+  meadLarsonDoi,
+  ottinger,
+  singleMode,
+} from './melt-support.js';
 import {
   GENERAL_KAPPA,
   SAMPLING_SLACK,
@@ -257,15 +264,26 @@ describe.each(['brownian', 'adaptive-fields'])('the stretch by %s', (type) => {
 });
 
 it.each([
-  [0.01, { flow: shear(1), time: 'steady' }],
-  [0.1, { flow: shear(100), time: 'steady' }],
-  [0.05, { flow: steps([{ type: 'uniaxial', rate: 3 }, 2], [{ type: 'rest' }, 30]), samples: 2 }],
-])('deformation fields keep the old segments of a tube with tauRatio %d', async (tauRatio, protocol) => {
-  const input = { model: meadLarsonDoi(tauRatio), ...protocol };
+  [0.01, 1],
+  [0.1, 100],
+])('deformation fields keep the old segments of a tube with tauRatio %d in shear', async (tauRatio, rate) => {
+  const input = { model: meadLarsonDoi(tauRatio), flow: shear(rate), time: 'steady' };
   expectAgreement(
     await simulate({ ...input, method: deformationFields(), tolerance: 0.02 }),
-    await simulate({ ...input, tolerance: 1e-4 }),
+    await simulate(input),
   );
+});
+
+it('deformation fields keep them through a long rest after an extension', async () => {
+  const flow = steps([{ type: 'uniaxial', rate: 3 }, 2], [{ type: 'rest' }, 30]);
+  const { final } = await simulate({
+    model: meadLarsonDoi(0.05),
+    flow,
+    samples: 2,
+    method: deformationFields({ ages: 120 }),
+  });
+  const { stretch, alignment } = marchCohorts(0.05, [3, ...Array(15).fill(0)], 2, 60);
+  expectWithin(final['stress.xx'] / (5 * stretch ** 2 * alignment - 5 / 3), 1, 0.02);
 });
 
 it("a field of Öttinger's model answers a very short first step with its plateau modulus", async () => {

@@ -64,7 +64,7 @@ describe.each([2, 3])('in %d dimensions', (dim) => {
             Object.entries(marched.series).map(([key, series]) => [key, series[row]]),
           );
           const principals = principalsOf(
-            Float64Array.from(COMPONENTS, (name) => values[`conformation.${name}`] ?? 0),
+            Float64Array.from(COMPONENTS, ({ name }) => values[`conformation.${name}`] ?? 0),
             dim,
           ).map(({ value }) => value);
           expect(principals[dim - 1]).toBeGreaterThan(0);

@@ -18,7 +18,7 @@ const schema = variant('fene-yu-du-liu', {
 });
 type Spec = z.output<typeof schema>;
 
-/** In shear at this rate the steady stress is up to 4% from that of FENE dumbbells, for b from 10 to 1000. */
+/** At these rates the steady stress is up to 4% from that of FENE dumbbells, for b from 10 to 1000. */
 const MOST_RATE = { any: 1, stretch: 0.4 };
 
 function rangeWarnings({ ansatz = 'full' }: Spec, stages: readonly Stage[]): string[] {
