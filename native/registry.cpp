@@ -55,6 +55,7 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   const std::string& kernel = settings.text("kernel");
   if (kernel == "spectral-fene") return makeSpectralField(settings);
   if (kernel == "peterlin") return makePeterlinField(settings);
+  if (kernel == "quasi-equilibrium") return makeQuasiEquilibriumField(settings);
   if (kernel == "yu-du-liu") return makeYuDuLiuField(settings);
   if (kernel == "peterlin-modes") return makeModes(settings, makePeterlinField);
   if (kernel == "brownian") return makeSampler(settings);

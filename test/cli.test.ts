@@ -213,6 +213,7 @@ describe('the other commands', () => {
       'hookean',
       'fene',
       'fene-p',
+      'fene-qe',
       'fene-yu-du-liu',
       'newtonian',
       'chain',

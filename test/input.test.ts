@@ -18,7 +18,7 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ model: { type: 'hookean', b: 10 } }, /^model\.b: unknown key/],
     [
       { model: { type: 'maxwell' } },
-      /^model\.type: expected one of hookean, fene, fene-p, fene-yu-du-liu, newtonian, chain, bead-rod, doi, fibre, doi-edwards, doi-edwards-single-mode, mead-larson-doi, ottinger, got 'maxwell'/,
+      /^model\.type: expected one of hookean, fene, fene-p, fene-qe, fene-yu-du-liu, newtonian, chain, bead-rod, doi, fibre, doi-edwards, doi-edwards-single-mode, mead-larson-doi, ottinger, got 'maxwell'/,
     ],
     [{ model: fene(10, 4) }, /^model\.dim: .*got 4/],
     [{ model: 'fene' }, /^model: expected an object whose type/],

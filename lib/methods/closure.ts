@@ -57,7 +57,7 @@ function rungAt(spec: Spec, { support }: Problem<'closure'>, stepTolerance: numb
         ? { settings, stepLimit: STEP_LIMIT.rods, steadySolve: support.diffuses ? 'nearby' : 'none' }
         : {
             settings,
-            stepLimit: STEP_LIMIT.dumbbells,
+            stepLimit: support.stepLimit ?? STEP_LIMIT.dumbbells,
             density: support.density ?? gaussianDensity(Number(settings['dim'])),
           },
     label: 'closure',

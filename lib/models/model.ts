@@ -65,6 +65,8 @@ export interface ClosedDensity {
 
 export interface KernelSupport {
   settings: Settings;
+  /** The most steps in a run, where they cost more than is usual. */
+  stepLimit?: number;
   /** If none is given, it is Gaussian. */
   density?: ClosedDensity;
   /** What is doubtful about the closure itself in this flow. */

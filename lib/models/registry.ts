@@ -3,6 +3,7 @@ import { chain } from './chain.js';
 import { doiEdwards, doiEdwardsSingleMode } from './doi-edwards.js';
 import { doi } from './doi.js';
 import { feneP } from './fene-p.js';
+import { feneQe } from './fene-qe.js';
 import { feneYuDuLiu } from './fene-yu-du-liu.js';
 import { fene } from './fene.js';
 import { fibre } from './fibre.js';
@@ -15,6 +16,7 @@ export const MODELS = [
   hookean,
   fene,
   feneP,
+  feneQe,
   feneYuDuLiu,
   newtonian,
   chain,

@@ -45,8 +45,8 @@ class ConformationField : public ExtrapolatedField<System> {
   using Base::packTile, Base::rowAt, Base::system, Base::unpackTile;
   using typename Base::Tile;
 
-  void solveSteady(std::span<const double> kappa, Report& report, Job& /*job*/) override {
-    solveSteadyConformation(system(), kappa, report);
+  void solveSteady(std::span<const double> kappa, Report& report, Job& job) override {
+    solveSteadyConformation(system(), kappa, report, job);
   }
 };
 
@@ -54,6 +54,10 @@ class ConformationField : public ExtrapolatedField<System> {
 
 std::unique_ptr<Field> makePeterlinField(const Settings& settings) {
   return std::make_unique<ConformationField<PeterlinSystem>>(settings);
+}
+
+std::unique_ptr<Field> makeQuasiEquilibriumField(const Settings& settings) {
+  return std::make_unique<ConformationField<QuasiEquilibriumSystem>>(settings);
 }
 
 std::unique_ptr<Field> makeYuDuLiuField(const Settings& settings) {

@@ -118,11 +118,13 @@ void solveTwice(const System& system, std::span<const double> kappa, Report& rep
 
 }  // namespace
 
-void solveSteadyConformation(const PeterlinSystem& system, std::span<const double> kappa, Report& report) {
+void solveSteadyConformation(const PeterlinSystem& system, std::span<const double> kappa, Report& report,
+                             const Job& /*job*/) {
   solveTwice(system, kappa, report);
 }
 
-void solveSteadyConformation(const YuDuLiuSystem& system, std::span<const double> kappa, Report& report) {
+void solveSteadyConformation(const YuDuLiuSystem& system, std::span<const double> kappa, Report& report,
+                             const Job& /*job*/) {
   solveTwice(system, kappa, report);
 }
 

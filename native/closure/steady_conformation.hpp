@@ -1,13 +1,20 @@
-// The steady states of the closed equations of dumbbells. Each is a linear equation and one root.
+// The steady states of the closed equations of dumbbells.
 #pragma once
 
 #include "closure/peterlin_system.hpp"
+#include "closure/quasi_equilibrium_system.hpp"
 #include "closure/yu_du_liu_system.hpp"
 
 namespace rheokin {
 
-// Rounding is their only error. It is measured by solving in two precisions.
-void solveSteadyConformation(const PeterlinSystem& system, std::span<const double> kappa, Report& report);
-void solveSteadyConformation(const YuDuLiuSystem& system, std::span<const double> kappa, Report& report);
+// These two are a linear equation and one root, so rounding is their only error. It is measured by solving in
+// two precisions.
+void solveSteadyConformation(const PeterlinSystem& system, std::span<const double> kappa, Report& report,
+                             const Job& job);
+void solveSteadyConformation(const YuDuLiuSystem& system, std::span<const double> kappa, Report& report,
+                             const Job& job);
+
+void solveSteadyConformation(const QuasiEquilibriumSystem& system, std::span<const double> gradient,
+                             Report& report, const Job& job);
 
 }  // namespace rheokin

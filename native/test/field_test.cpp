@@ -285,6 +285,16 @@ TEST_CASE("the kernels of melts agree with one another") {
   }
 }
 
+TEST_CASE("the closures of FENE dumbbells stay near them in a mild flow") {
+  for (std::size_t dim = 2; dim <= 3; ++dim) {
+    for (const char* kernel : {"quasi-equilibrium", "yu-du-liu"}) {
+      const Values closure = {
+          {"kernel", kernel}, {"ansatz", "full"}, {"points", 5.0}, {"stepTolerance", 1e-4}};
+      CHECK(distance(observe(closure, dim), observe({}, dim)) < 0.03);
+    }
+  }
+}
+
 TEST_CASE("the closed form of fibres is the natural closure") {
   for (std::size_t dim = 2; dim <= 3; ++dim) {
     const Values free = {{"U", 0.0},    {"diffusivity", 0.0},    {"interaction", 0.0},
