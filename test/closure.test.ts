@@ -84,3 +84,11 @@ describe('FENE-P dumbbells', () => {
     expectWithin(final.psi1, properties.zeroShearPsi1, 1e-10);
   });
 });
+
+it.each(['fene-p', 'fene-qe', 'fene-yu-du-liu'])(
+  '%s reaches its limit in a very fast extension',
+  async (type) => {
+    const input = { model: { type, b: 50 }, flow: { type: 'uniaxial', rate: 1000 } };
+    expectAgreement(await simulate({ ...input, time: 0.1 }), await simulate({ ...input, time: 'steady' }));
+  },
+);

@@ -76,6 +76,16 @@ class ConformationSystem {
             slack * square[3]};
   }
 
+ protected:
+  // The t below the limit for which t + damping × t / (1 - tr C / limit) = right, where t is the trace of u.
+  // The discriminant is written as a sum, since the usual difference would lose every digit near the limit.
+  [[nodiscard]] Vector traceAfter(const Vector& right, double damping) const {
+    const Vector reach = inverseLimit_ * right + damping;
+    const Vector root =
+        xsimd::sqrt((reach - slackAtRest_) * (reach - slackAtRest_) + 4 * damping * slackAtRest_);
+    return 2 * slackAtRest_ * right / (slackAtRest_ + reach + root);
+  }
+
  private:
   std::size_t dim_;
   double rest_;

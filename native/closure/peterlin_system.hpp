@@ -17,9 +17,7 @@ class PeterlinSystem : public ConformationSystem {
   void eulerStep(double h, double weight, const Vector* u, const Vector* term, Vector* out) const {
     for (std::size_t i = 0; i < kComponents; ++i) out[i] = u[i] + weight * term[i];
     const Vector rightTrace = out[0] + out[1] + out[2];
-    const Vector linear = rest() + h / rest() + inverseLimit() * rightTrace;
-    const Vector root = xsimd::sqrt(linear * linear - 4 * rest() * inverseLimit() * rightTrace);
-    const Vector trace = 2 * rest() * rightTrace / (linear + root);
+    const Vector trace = traceAfter(rightTrace, h / rest());
     const Vector slack = rest() - inverseLimit() * trace;  // 1 - tr C / b
     const Vector scale = 1.0 / (slack + h);
     for (std::size_t i = 0; i < kComponents; ++i) {

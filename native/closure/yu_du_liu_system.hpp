@@ -51,9 +51,7 @@ class YuDuLiuSystem : public ConformationSystem {
   void eulerStep(double h, double weight, const Vector* u, const Vector* term, Vector* out) const {
     for (std::size_t i = 0; i < kComponents; ++i) out[i] = u[i] + weight * term[i];
     const Vector rightTrace = out[0] + out[1] + out[2];
-    const Vector linear = roomAtRest_ + h * d_ * (b_ + d_ + 2) + (d_ + 2) * rightTrace;
-    const Vector root = xsimd::sqrt(linear * linear - 4 * (d_ + 2) * roomAtRest_ * rightTrace);
-    const Vector excess = 2 * roomAtRest_ * rightTrace / (linear + root);
+    const Vector excess = traceAfter(rightTrace, h / rest());
     const Vector scale = 1.0 / (1.0 + h * responseAt(excess).stiffness);
     for (std::size_t i = 0; i < kComponents; ++i)
       out[i] = i < dim() ? scale * (out[i] - rightTrace / d_) + excess / d_ : scale * out[i];
