@@ -61,7 +61,8 @@ TEST_CASE("under a constant retraction exact survival is frozen, and the fewest 
   for (const auto& [retraction, modes] : {std::pair(-25.0, 10), {0.0, 6}, {4.0, 8}, {25.0, 20}}) {
     const std::vector<double> exact = weightsAfter(300, 0.01, 12, modes, retraction, false);
     const std::vector<double> frozen = weightsAfter(300, 0.01, 12, 2 * modes + 8, retraction, true);
-    CAPTURE(retraction);
+    const double rate = retraction;
+    CAPTURE(rate);
     for (std::size_t k = 0; k < exact.size(); ++k) CHECK(std::abs(exact[k] - frozen[k]) < 2e-4);
   }
 }
