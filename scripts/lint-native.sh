@@ -16,4 +16,4 @@ npx cmake-js configure --out build-lint --CDRHEOKIN_ARCH=x86-64-v3 >/dev/null
 find build/units native/test -name '*.cpp' -print0 |
   xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p build-lint --extra-arg=-Wall --extra-arg=-Wshadow
 mapfile -t headers < <(node scripts/native-inputs.js headers)
-clang-tidy --quiet bench/baselines/*.cpp scripts/*.cpp -- -std=c++20 -Wall -Inative "${headers[@]/#/-isystem}"
+clang-tidy --quiet bench/baselines/*.cpp scripts/*.cpp -- -std=c++20 -Wall -Inative -isystem "${headers[0]}" -idirafter "${headers[1]}"

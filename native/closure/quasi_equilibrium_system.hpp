@@ -29,7 +29,7 @@ class QuasiEquilibriumSystem : public ConformationSystem {
   [[nodiscard]] static std::vector<double> start(const Job& /*job*/) {
     return std::vector<double>(kComponents);
   }
-  [[nodiscard]] static Vector leastStress(const Flow& /*flow*/) { return {0.0}; }
+  [[nodiscard]] static Vector leastStress(const Flow& /*flow*/) { return Vector::broadcast(0.0); }
   [[nodiscard]] static bool mayCreep() { return false; }
 
   void flowTerm(const Flow& kappa, const Vector* u, Vector* out, const Vector* upcoming) const {
