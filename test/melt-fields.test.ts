@@ -1,14 +1,7 @@
 import { describe, expect, it } from 'vitest';
 
 import { createField, simulate } from '../lib/index.js';
-import {
-  deformationFields,
-  doiEdwards,
-  marchCohorts,
-  meadLarsonDoi,
-  ottinger,
-  singleMode,
-} from './melt-support.js';
+import { deformationFields, doiEdwards, meadLarsonDoi, ottinger, singleMode } from './melt-support.js';
 import {
   GENERAL_KAPPA,
   SAMPLING_SLACK,
@@ -272,18 +265,6 @@ it.each([
     await simulate({ ...input, method: deformationFields(), tolerance: 0.02 }),
     await simulate(input),
   );
-});
-
-it('deformation fields keep them through a long rest after an extension', async () => {
-  const flow = steps([{ type: 'uniaxial', rate: 3 }, 2], [{ type: 'rest' }, 30]);
-  const { final } = await simulate({
-    model: meadLarsonDoi(0.05),
-    flow,
-    samples: 2,
-    method: deformationFields({ ages: 120 }),
-  });
-  const { stretch, alignment } = marchCohorts(0.05, [3, ...Array(15).fill(0)], 2, 60);
-  expectWithin(final['stress.xx'] / (5 * stretch ** 2 * alignment - 5 / 3), 1, 0.02);
 });
 
 it("a field of Öttinger's model answers a very short first step with its plateau modulus", async () => {

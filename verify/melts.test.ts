@@ -3,7 +3,14 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
-import { deformationFields, doiEdwards, meadLarsonDoi, ottinger, singleMode } from '../test/melt-support.js';
+import {
+  deformationFields,
+  doiEdwards,
+  marchCohorts,
+  meadLarsonDoi,
+  ottinger,
+  singleMode,
+} from '../test/melt-support.js';
 import {
   SAMPLING_SLACK,
   expectWithin,
@@ -63,6 +70,19 @@ it('deformation fields agree with it', () => {
     method: undefined,
     tolerance: 1e-6,
   }));
+});
+
+it('and keep old segments through a long rest after an extension', async () => {
+  const flow = steps([{ type: 'uniaxial', rate: 3 }, 2], [{ type: 'rest' }, 30]);
+  const { final, error } = await simulate({
+    model: meadLarsonDoi(0.05),
+    flow,
+    samples: 2,
+    method: deformationFields(),
+    tolerance: 0.04,
+  });
+  const { stretch, alignment } = marchCohorts(0.05, [3, ...Array(15).fill(0)], 2, 200);
+  expectWithin(final['stress.xx'], 5 * stretch ** 2 * alignment - 5 / 3, error['stress.xx']);
 });
 
 it("Öttinger's model bounds its error", () => {

@@ -66,7 +66,9 @@ function atLevel(spec: Spec, tube: Tube, stages: readonly Stage[], level: number
   const changes = stages.length > 1 || stages.some(({ omega }) => omega > 0);
   const strainOf = ({ kappa, omega, duration }: Stage): number =>
     largestMagnitude(kappa) * Math.min(duration, 2, 2 / omega);
-  const crowding = changes ? clamp(sum(stages.map(strainOf)) / 3, 1, 8) : 1;
+  // Long-lived segments carry the mark of a change on to old ages, which lie further apart.
+  const reach = clamp(sum(stages.map(({ duration }) => duration)) / 2, 1, Math.max(1, lifetimeOf(tube) / 4));
+  const crowding = changes ? clamp((reach * sum(stages.map(strainOf))) / 3, 1, 8 * reach) : 1;
   const ages =
     spec.ages ??
     Math.min(
