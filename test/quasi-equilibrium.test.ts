@@ -1,22 +1,11 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, it } from 'vitest';
 
-import { COMPONENTS } from '../lib/gradient.js';
 import { createField, simulate } from '../lib/index.js';
-import { principalsOf } from '../lib/principal.js';
-import {
-  expectAgreement,
-  expectWithin,
-  fene,
-  gradient,
-  logUniform,
-  scaled,
-  shear,
-  unitGradient,
-} from './support.js';
+import { expectSoundMarches, steady } from './closure-support.js';
+import { expectAgreement, expectWithin, fene, gradient, logUniform, shear, unitGradient } from './support.js';
 
 const closure = (b, dim = 3) => ({ type: 'fene-qe', b, dim });
-const steady = (model, flow, more = {}) => simulate({ model, flow, time: 'steady', ...more });
 
 it('has the stress of an independent solution in the mixed flow of Feng, Shen and Yu', async () => {
   const rate = 10 / 24;
@@ -54,26 +43,15 @@ describe.each([1, 2, 3])('in %d dimensions', (dim) => {
     ));
 
   it('it marches to its steady state, with a conformation that is positive and within the limit', () =>
-    fc.assert(
-      fc.asyncProperty(logUniform(1, 200), logUniform(0.1, 30), unitGradient(dim), async (b, rate, unit) => {
-        const [model, flow] = [closure(b, dim), gradient(scaled(unit, rate))];
-        const marched = await simulate({
-          model,
-          flow,
-          time: 200,
-          samples: [0.01, 0.1, 1, 3, 200],
-          tolerance: 1e-4,
-        });
-        expectAgreement(marched, await steady(model, flow));
-        for (const row of marched.time.keys()) {
-          const entries = COMPONENTS.map(({ name }) => marched.series[`conformation.${name}`]?.[row] ?? 0);
-          const principals = principalsOf(entries, dim).map(({ value }) => value);
-          expect(principals.at(-1)).toBeGreaterThan(0);
-          expect(principals.reduce((sum, value) => sum + value)).toBeLessThan(b);
-        }
-      }),
-      { seed: 1, numRuns: 5 },
-    ));
+    expectSoundMarches({
+      type: 'fene-qe',
+      dim,
+      limitOf: (b) => b,
+      mostRate: 30,
+      time: 200,
+      tolerance: 1e-4,
+      numRuns: 5,
+    }));
 });
 
 it('has the viscosity and the normal stress of FENE in weak shear', async () => {

@@ -1,9 +1,7 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
-import { COMPONENTS } from '../lib/gradient.js';
 import { InputError, simulate } from '../lib/index.js';
-import { principalsOf } from '../lib/principal.js';
+import { expectSoundMarches, steady } from './closure-support.js';
 import {
   casesIn,
   expectAgreement,
@@ -11,16 +9,12 @@ import {
   fene,
   gradient,
   largest,
-  logUniform,
-  scaled,
   shear,
   steps,
   tensor,
-  unitGradient,
 } from './support.js';
 
 const closure = (b, dim = 2, more = {}) => ({ type: 'fene-yu-du-liu', b, dim, ...more });
-const steady = (model, flow, more = {}) => simulate({ model, flow, time: 'steady', ...more });
 
 it.each(casesIn('closures'))('$id is met to 1e-6 by default, within its error', async (reference) => {
   const { final, error, converged } = await simulate(reference.case);
@@ -54,25 +48,14 @@ describe.each([2, 3])('in %d dimensions', (dim) => {
   });
 
   it('it marches to its steady state, with a conformation that is positive and below the pole', () =>
-    fc.assert(
-      fc.asyncProperty(logUniform(1, 200), logUniform(0.1, 100), unitGradient(dim), async (b, rate, unit) => {
-        const [model, flow] = [closure(b, dim), gradient(scaled(unit, rate))];
-        const marched = await simulate({ model, flow, time: 400, samples: [0.01, 0.1, 1, 3, 400] });
-        expectAgreement(marched, await steady(model, flow));
-        for (const row of marched.time.keys()) {
-          const values = Object.fromEntries(
-            Object.entries(marched.series).map(([key, series]) => [key, series[row]]),
-          );
-          const principals = principalsOf(
-            Float64Array.from(COMPONENTS, ({ name }) => values[`conformation.${name}`] ?? 0),
-            dim,
-          ).map(({ value }) => value);
-          expect(principals[dim - 1]).toBeGreaterThan(0);
-          expect(principals.slice(0, dim).reduce((a, c) => a + c)).toBeLessThan((dim * b) / (dim + 2));
-        }
-      }),
-      { seed: 1, numRuns: 12 },
-    ));
+    expectSoundMarches({
+      type: 'fene-yu-du-liu',
+      dim,
+      limitOf: (b) => (dim * b) / (dim + 2),
+      mostRate: 100,
+      time: 400,
+      numRuns: 12,
+    }));
 
   it('its density has unit mass and its own second moments', async () => {
     const { final, distribution } = await steady(closure(12, dim), shear(0.7), { distribution: 200 });

@@ -1,5 +1,6 @@
 // What the commands that run a case share.
 import { unexpected } from '../case/validate.js';
+import { messageOf } from '../errors.js';
 import { readCase } from '../io/read-case.js';
 import type { Progress } from '../methods/progress.js';
 import { printableLines } from '../report/printable.js';
@@ -43,4 +44,16 @@ export async function withProgress<Value>(
 
 export function tell(message: string): void {
   console.error(printableLines(message));
+}
+
+/** Returns its failure instead of throwing it, so that one file that cannot be written does not cost the others. */
+export async function tryWriting(path: string, write: () => Promise<void>): Promise<Error | undefined> {
+  try {
+    await write();
+    tell(`wrote ${path}`);
+    return undefined;
+  } catch (error) {
+    tell(`could not write ${path}: ${messageOf(error)}`);
+    return new Error('an output file could not be written');
+  }
 }

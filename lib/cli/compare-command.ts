@@ -9,7 +9,7 @@ import { checkWritable, writeAtomically } from '../io/write-file.js';
 import { comparisonSvg, comparisonTable } from '../report/comparison.js';
 import { compare, type Comparison } from '../run/compare/index.js';
 import type { Variant } from '../run/compare/variants.js';
-import { caseOf, tell, threadsOf, withProgress, type CaseFlags } from './case-command.js';
+import { caseOf, tell, threadsOf, tryWriting, withProgress, type CaseFlags } from './case-command.js';
 import { checkOverwrites } from './outputs.js';
 import { meshFileOf } from './plane-case.js';
 
@@ -61,10 +61,12 @@ export async function compareCommand(
     for (const text of new Set([...(result?.warnings ?? []), ...(failure ? [failure] : [])]))
       tell(`warning: ${name}: ${text}`);
   }
+  let writeFailure: Error | undefined;
   for (const { path, format } of files) {
-    await writeAtomically(path, await format(comparison));
-    tell(`wrote ${path}`);
+    const ofFile = await tryWriting(path, async () => writeAtomically(path, await format(comparison)));
+    writeFailure ??= ofFile;
   }
+  if (writeFailure) throw writeFailure;
   if (entries.some(({ result }) => result?.converged === false))
     throw new ConvergenceError('not every run met its tolerance; see above');
   // Where every method is tried unasked, it is no mistake that one cannot take the case.

@@ -1,16 +1,15 @@
 import type { Case } from '../case/schema.js';
-import { ConvergenceError, InputError, messageOf } from '../errors.js';
+import { ConvergenceError, InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
 import { toTable } from '../report/table.js';
 import { simulate } from '../run/simulate.js';
-import { caseOf, tell, threadsOf, withProgress, type CaseFlags } from './case-command.js';
+import { caseOf, tell, threadsOf, tryWriting, withProgress, type CaseFlags } from './case-command.js';
 import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
 import { readPictureFlags, type PictureFlags } from './picture-flags.js';
 import { meshFileOf, withSnapshotsFor, withoutSnapshots } from './plane-case.js';
 
 export type RunFlags = CaseFlags & PictureFlags;
 
-/** One file that cannot be written does not cost the others. */
 async function writeOutputs(
   outputs: readonly Output[],
   product: Omit<Product, 'onMistake'>,
@@ -21,13 +20,8 @@ async function writeOutputs(
     failure ??= new InputError(mistake.field, 'the picture is not quite as asked; see above');
   };
   for (const { path, write } of outputs) {
-    try {
-      await write(path, { ...product, onMistake });
-      tell(`wrote ${path}`);
-    } catch (error) {
-      tell(`could not write ${path}: ${messageOf(error)}`);
-      failure ??= new Error('an output file could not be written');
-    }
+    const ofFile = await tryWriting(path, () => write(path, { ...product, onMistake }));
+    failure ??= ofFile;
   }
   return failure;
 }

@@ -19,6 +19,12 @@ export interface Axis {
   values: Float64Array;
 }
 
+/** Evenly spaced places in a curve, and its last. */
+export function shownRows(values: Float64Array): number[] {
+  const stride = Math.ceil(values.length / MOST_POINTS);
+  return [...values.keys()].filter((row) => row % stride === 0 || row === values.length - 1);
+}
+
 export function lines(
   x: Axis,
   yTitle: string,
@@ -26,8 +32,7 @@ export function lines(
   legend: string[],
   { size = SIZE, isLogarithmic = false } = {},
 ): Panel {
-  const stride = Math.ceil(x.values.length / MOST_POINTS);
-  const rows = [...x.values.keys()].filter((row) => row % stride === 0 || row === x.values.length - 1);
+  const rows = shownRows(x.values);
   const values = Object.entries(columns).flatMap(([component, column]) =>
     rows.map((row) => ({ component, x: at(x.values, row), value: at(column, row) })),
   );

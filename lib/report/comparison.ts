@@ -3,7 +3,7 @@ import { at } from '../numeric.js';
 import type { Result } from '../result.js';
 import type { Deviation } from '../run/compare/deviations.js';
 import type { Comparison } from '../run/compare/index.js';
-import { NUMBERS, PAGE, SIZE, byComponent, pageTitle, render, type Panel } from './charts.js';
+import { NUMBERS, PAGE, SIZE, byComponent, pageTitle, render, shownRows, type Panel } from './charts.js';
 import { describeCase } from './describe.js';
 import { unitsOf } from './plot.js';
 import { printable } from './printable.js';
@@ -43,8 +43,6 @@ const SHOWN = {
   ],
   count: 4,
 };
-/** More points than this cannot be told apart in a panel. */
-const MOST_POINTS = 1000;
 
 function referenceOf({ entries, reference }: Comparison): Result {
   const { result } = at(entries, reference);
@@ -52,8 +50,7 @@ function referenceOf({ entries, reference }: Comparison): Result {
   return result;
 }
 
-function showShare(share: number | null | undefined): string {
-  if (share === null || share === undefined) return '';
+function showShare(share: number): string {
   return share >= 1e-4 ? `${Number((100 * share).toPrecision(2))}%` : share.toExponential(0);
 }
 
@@ -96,9 +93,10 @@ function overlay(named: readonly (readonly [string, Result])[], reference: Resul
     return { ...SIZE, data: { values }, mark: 'bar', encoding: { x, y, color: style } };
   }
   const values = named.flatMap(([component, result]) => {
-    const [xs = [], ys = []] = curveOf(result, key) ?? [];
-    const stride = Math.ceil(xs.length / MOST_POINTS);
-    return [...xs].flatMap((x, i) => (i % stride === 0 ? [{ component, x, value: ys[i] }] : []));
+    const curve = curveOf(result, key);
+    if (!curve) return [];
+    const [xs, ys] = curve;
+    return shownRows(xs).map((row) => ({ component, x: xs[row], value: ys[row] }));
   });
   const isResolved = 'Wi' in reference.case.flow;
   const ofTime = isResolved ? 'time / (L/U)' : unitsOf(reference).time;
