@@ -11,6 +11,8 @@ import { DIFFERENCE_STEPS, type Options } from './options.js';
 import type { Resolved } from './schema.js';
 
 export const STANDARD_ERRORS = 3;
+/** Where a run and that with twice the step drift apart, noise can hide so many standard errors of their difference. */
+const HIDDEN_GAP = 2;
 const FEWEST_RELIABLE_PATHS = { independent: 100, interacting: 10_000 };
 /** The separate groups whose scatter gives the standard error of paths that feel one another. */
 const MEAN_FIELDS = 32;
@@ -104,17 +106,18 @@ export function sampledSolution(
   const { measurement, unknowns, rejectedMoves, steps } = fine;
   const factor = biasFactor(orderOf(method, kind, rejectedMoves));
   const earlier = measurement.settling?.earlier;
+  const standardErrors = STANDARD_ERRORS + (coarse && kind.driftsApart ? factor * HIDDEN_GAP : 0);
 
   const error = mapFinal(measurement, ({ value, standardError, ownError = 0 }, key) => {
     const gap = (other?: Measurement): number => Math.abs(value - (other?.final[key]?.value ?? value));
     const bias = factor * gap(coarse) + gap(earlier) + ownError;
-    return STANDARD_ERRORS * standardError + bias + leastError(method) * Math.abs(value);
+    return standardErrors * standardError + bias + leastError(method) * Math.abs(value);
   });
   const end = firstOfEnd(measurement);
   const ofTensors = worstRelative(measurement, (i) => {
     const bias = coarse ? factor * historyGap(measurement, coarse, i) : 0;
     const drift = earlier && i >= end ? historyGap(measurement, earlier, i) : 0;
-    return STANDARD_ERRORS * at(measurement.historyStandardError, i) + bias + drift;
+    return standardErrors * at(measurement.historyStandardError, i) + bias + drift;
   });
 
   const relativeError = Math.max(ofTensors, noiseOfFits(measurement));

@@ -32,7 +32,7 @@ const BIAS_SHARE = 0.25;
  * The difference of a run from that with twice the step is noisy too, by up to so many standard errors. That multiplies
  * the share of `error` which more paths would remove.
  */
-const NOISE = { paired: { ofGap: 1, ofError: 1 }, apart: { ofGap: 3.5, ofError: 2.2 } };
+const NOISE = { paired: { ofGap: 1, ofError: 1 }, apart: { ofGap: 3.5, ofError: 3.2 } };
 /** How often the step is cut after an iteration has failed. */
 export const MOST_STALLS = 4;
 /** In the longest relaxation time. */
