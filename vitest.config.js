@@ -5,7 +5,7 @@ export default defineConfig({
     // Only a hang reaches this; no test depends on speed.
     testTimeout: 180_000,
     // So that one thread can be compared with two on any machine.
-    env: { RHEOKIN_THREADS: '2' },
+    env: { RHEOKIN_THREADS: '2', RHEOKIN_CACHE: '' },
     projects: [
       { extends: true, test: { name: 'test', include: ['test/*.test.ts'] } },
       { extends: true, test: { name: 'integration', include: ['test/integration/*.test.ts'] } },

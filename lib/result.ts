@@ -21,13 +21,13 @@ export interface ResultMesh {
   view: [xMin: number, xMax: number, yMin: number, yMax: number];
 }
 
-/** The density of directions, or of a dumbbell's connector projected on the xy plane. Its integral is 1. */
+/** The density of directions, or of a dumbbell's connector, which is projected on the xy plane unless it has a `z`. Its integral is 1. */
 export interface Distribution {
   /**
    * The centres of the cells. `azimuth` is the angle about z from x, and `polar` the angle from z, in radians.
    * `azimuth` and `x` change fastest in `density`.
    */
-  axes: Partial<Record<'azimuth' | 'polar' | 'x' | 'y', Float64Array>>;
+  axes: Partial<Record<'azimuth' | 'polar' | 'x' | 'y' | 'z', Float64Array>>;
   density: Float64Array;
   /** An absolute bound for every cell, or null if none was measured. */
   error: number | null;
@@ -74,6 +74,8 @@ export interface Result {
   error: Record<string, number>;
   /** For sampling methods, the standard error of each number in `final`. */
   standardError?: Record<string, number>;
+  /** For a method that no refinement makes exact: each number in `final`, less that of an exact method. `error` includes it. */
+  bias?: Record<string, number>;
   /** For a resolved flow: the final values of each quantity at the probes. `error` bounds these too. */
   probes?: Record<string, Float64Array>;
   /** For a channel: `y`, and the final values of each quantity there. `error` bounds these too. */
@@ -110,6 +112,7 @@ export type Readout = Pick<
   | 'final'
   | 'error'
   | 'standardError'
+  | 'bias'
   | 'probes'
   | 'profile'
   | 'lines'

@@ -16,16 +16,20 @@
 #include "composite/pooled.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
+#include "hermite/hermite_field.hpp"
+#include "lattice/lattice_field.hpp"
 #include "melt/adaptive_fields.hpp"
 #include "melt/brownian_segments.hpp"
 #include "melt/deformation_field.hpp"
 #include "melt/memory_field.hpp"
 #include "melt/ottinger_field.hpp"
+#include "particles/particle_field.hpp"
 #include "rods/jeffery_field.hpp"
 #include "rods/rod_field.hpp"
 #include "rods/rod_law.hpp"
 #include "spectral/potential_flow.hpp"
 #include "spectral/spectral_field.hpp"
+#include "surrogate/shape_map.hpp"
 #include "volumes/volume_field.hpp"
 
 namespace rheokin {
@@ -64,6 +68,9 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   if (kernel == "jeffery") return makeJefferyField(settings);
   if (kernel == "orientation-closure") return makeOrientationClosure(settings);
   if (kernel == "finite-volume") return makeVolumeField(settings);
+  if (kernel == "lattice") return makeLatticeField(settings);
+  if (kernel == "hermite") return makeHermiteField(settings);
+  if (kernel == "particles") return makeParticleField(settings);
   if (kernel == "doi-edwards") return makeDoiEdwards(settings);
   if (kernel == "mead-larson-doi") return makeMeadLarsonDoi(settings);
   if (kernel == "deformation-fields") return makeDeformationField(settings);
@@ -74,9 +81,11 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);
 }
 
-std::vector<double> evaluateFormula(const Settings& settings, const Job* job) {
+std::vector<double> evaluateFormula(const Settings& settings, Job* job) {
   const std::string& formula = settings.text("formula");
   if (formula == "bingham") return binghamOfBatch(settings, job);
+  if (formula == "shape-map" && job != nullptr) return fitShapeMap(settings, *job);
+  if (formula == "shape-map-size") return {static_cast<double>(shapeMapSize(settings))};
   if (formula == "spectral-size") {
     const SpectralSize size = spectralSize(settings);
     return {size.unknowns, size.radialEntries, size.factorEntries, size.factorFlops};

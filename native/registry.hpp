@@ -12,6 +12,6 @@ namespace rheokin {
 std::unique_ptr<Field> makeField(const Settings& settings);
 
 // A calculation with no state; `formula` in the settings names it. Only one on large arrays needs a job.
-std::vector<double> evaluateFormula(const Settings& settings, const Job* job = nullptr);
+std::vector<double> evaluateFormula(const Settings& settings, Job* job = nullptr);
 
 }  // namespace rheokin

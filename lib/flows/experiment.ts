@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import { gradientFrom } from '../gradient.js';
 import type { Experiment } from '../methods/method.js';
 import type { Model, Stage } from '../models/model.js';
-import type { Setup } from '../models/setup.js';
+import { startsAtRest, type Setup } from '../models/setup.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
 import { attractorExperiment } from './attractor/index.js';
 import type { Flow } from './flow.js';
@@ -46,10 +46,11 @@ export function planExperiment(
   model: Model,
   given: Flow,
   timing: Timing,
-  { observe = [] }: Setup = {},
+  setup: Setup = {},
 ): { experiment: Experiment; timing: Timing } {
-  const flow = model.isMelt ? withoutRigidMotion(given) : given;
   const { rods } = model;
+  const { observe = [] } = setup;
+  const flow = !rods && startsAtRest(setup) ? withoutRigidMotion(given) : given;
   const rate = Math.max(...flow.stages.map(({ kappa }) => largestMagnitude(kappa)));
   const gauges = { readings: readingsOf(model, flow.readings), leastStress: rods?.leastStress(rate) ?? 0 };
   const total = sum(flow.stages.map(({ duration }) => duration));

@@ -19,11 +19,11 @@ export async function checkWritable(path: string): Promise<void> {
 }
 
 /** Writes under a temporary name and renames, so that the path never holds half a file. */
-export async function writeAtomically(path: string, text: string): Promise<void> {
+export async function writeAtomically(path: string, contents: string | Uint8Array): Promise<void> {
   const target = await realpath(path).catch(() => path);
   const temporary = join(dirname(target), `.rheokin-${randomUUID()}.tmp`);
   try {
-    await writeFile(temporary, text);
+    await writeFile(temporary, contents);
     await rename(temporary, target);
   } finally {
     await rm(temporary, { force: true });

@@ -1,33 +1,41 @@
-// Closed equations for the second moments. Time steps are their only numerical approximation.
+// Closed equations for the second moments.
 import type { z } from 'zod';
 
 import { oneOf, planar, stepTolerance, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
+import { COMPONENTS } from '../gradient.js';
 import type { Support } from '../models/model.js';
 import { Rods } from '../models/rods.js';
 import type { Settings } from '../native/addon.js';
-import { attempt, fixedSolution } from './attempt.js';
-import { LEAST_STEP_TOLERANCE, climb, tighteningSteps, type Rung } from './climb.js';
+import { roughly } from '../numeric.js';
+import type { Rung } from './climb.js';
+import { CLOSED, fieldStepTolerance, solveByStepTolerance, stepToleranceLadder } from './closed-steps.js';
 import { closureWarnings } from './closure-warnings.js';
 import { gaussianDensity } from './distribution.js';
 import { solveInClosedForm } from './jeffery.js';
-import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
+import { KernelEngine } from './kernel-engine.js';
+import { LateEngine } from './late-engine.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
-import { directSolution, extrapolationCap } from './refinement.js';
-import { WATCHING_STEP_TOLERANCE } from './rheometer.js';
+import { extrapolationCap } from './refinement.js';
+import { loadShapeMap, type ShapeMap } from './shape-map.js';
 
 const CLOSURES = ['bingham', 'natural', 'hybrid', 'quadratic', 'linear'] as const;
 
 const schema = variant('closure', {
   closure: oneOf(CLOSURES).optional().describe('For rods and fibres: how A4 follows from A'),
+  map: oneOf(['newton', 'table', 'network'])
+    .optional()
+    .describe('For fene-qe: how the multipliers follow from C'),
   stepTolerance: stepTolerance.optional(),
   planar: planar.optional(),
 });
 type Spec = z.output<typeof schema>;
 
-const DEFAULT_TOLERANCE = 1e-6;
-const STEP_LIMIT = { dumbbells: 2e7, rods: 1e6 };
-const REMEDY = 'Shorten the time or lower the rate';
+const ROD_STEP_LIMIT = 1e6;
+const MAP_TOLERANCE = { newton: undefined, table: 1e-4, network: 1e-2 };
+
+/** The map that a resolved flow has loaded, for the engines that it goes on to make. */
+const loadedMaps = new WeakMap<object, ShapeMap>();
 
 /** Bingham's is exact for rods at rest, and the natural closure for fibres that do not diffuse. */
 function withClosure(spec: Spec, support: Support['closure']): Spec {
@@ -35,43 +43,43 @@ function withClosure(spec: Spec, support: Support['closure']): Spec {
   return { ...spec, closure: spec.closure ?? (support.law.elastic === 0 ? 'natural' : 'bingham') };
 }
 
+function fitOf({ map }: Spec): ShapeMap['map'] | undefined {
+  return map === 'newton' ? undefined : map;
+}
+
 function settingsOf(
   { closure = CLOSURES[0] }: Spec,
   support: Support['closure'],
-  stepTolerance: number,
+  map: ShapeMap | undefined,
 ): Settings {
   return {
     ...support.settings,
     ...(support instanceof Rods && { kernel: 'orientation-closure', closure }),
-    stepTolerance,
+    ...(map && { map: map.map, mapNumbers: map.numbers }),
   };
 }
 
 /** Without diffusion, steady states can form a continuum, of which Newton's method would find the wrong one. */
-function rungAt(spec: Spec, { support }: Problem<'closure'>, stepTolerance: number): Rung<Spec> {
-  const settings = settingsOf(spec, support, stepTolerance);
+function rungAt(
+  spec: Spec,
+  support: Support['closure'],
+  map: ShapeMap | undefined,
+  stepTolerance: number,
+): Rung<Spec> {
+  const settings: Settings = { ...settingsOf(spec, support, map), stepTolerance };
   return {
     method: { ...spec, stepTolerance },
     setup:
       support instanceof Rods
-        ? { settings, stepLimit: STEP_LIMIT.rods, steadySolve: support.diffuses ? 'nearby' : 'none' }
+        ? { settings, stepLimit: ROD_STEP_LIMIT, steadySolve: support.diffuses ? 'nearby' : 'none' }
         : {
             settings,
-            stepLimit: support.stepLimit ?? STEP_LIMIT.dumbbells,
+            stepLimit: support.stepLimit ?? CLOSED.stepLimit,
             density: support.density ?? gaussianDensity(Number(settings['dim'])),
           },
     label: 'closure',
     stepErrorCap: extrapolationCap(stepTolerance),
   };
-}
-
-function refineSteps(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
-  const loosest = Math.min(
-    problem.tolerance / 30,
-    problem.experiment.watches ? WATCHING_STEP_TOLERANCE : 1e-5,
-  );
-  const next = tighteningSteps(loosest, (tolerance) => rungAt(spec, problem, tolerance));
-  return climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem);
 }
 
 async function solveClosed(spec: Spec, problem: Problem<'closure'>): Promise<Solution<Spec>> {
@@ -80,28 +88,29 @@ async function solveClosed(spec: Spec, problem: Problem<'closure'>): Promise<Sol
   const isExact = support instanceof Rods && !support.diffuses && spec.closure === 'natural';
   if (isExact && experiment.watches && spec.stepTolerance === undefined)
     return solveInClosedForm(spec, { ...problem, support });
-  const isDirect = problem.experiment.goal === 'steady' && !(problem.support instanceof Rods);
-  if (isDirect && spec.stepTolerance !== undefined)
-    throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);
-  if (!isDirect && spec.stepTolerance === undefined) return refineSteps(spec, problem);
-  problem.meter.beginPass('closure', 1);
-  const outcome = await attempt(
-    problem,
-    rungAt(spec, problem, spec.stepTolerance ?? DEFAULT_TOLERANCE).setup,
-  );
-  return isDirect ? directSolution(spec, outcome, problem.tolerance) : fixedSolution(spec, outcome, REMEDY);
+  const fit = fitOf(spec);
+  const map = fit && (await loadShapeMap(fit, support.settings, problem));
+  // A fit's bias is to have most of the tolerance.
+  const own = map ? { ...problem, tolerance: problem.tolerance / 10 } : problem;
+  const isDirect = experiment.goal === 'steady' && !(support instanceof Rods);
+  return solveByStepTolerance(spec, own, (tolerance) => rungAt(spec, support, map, tolerance), isDirect);
 }
 
 export const closure = defineMethod({
   type: 'closure',
   schema,
   summary: 'A closed equation for the conformation or orientation tensor',
-  defaultTolerance: DEFAULT_TOLERANCE,
+  defaultTolerance: CLOSED.tolerance,
   finestTolerance: 0,
   isSampled: false,
   changesModel: (spec) => spec.closure !== undefined,
+  toleranceFor: ({ map = 'newton' }) => MAP_TOLERANCE[map],
+  biasOf: (spec) =>
+    fitOf(spec) && { candidates: spec.stepTolerance === undefined ? [spec] : undefined, isLarge: false },
 
   check(spec, support) {
+    if (spec.map !== undefined && (support instanceof Rods || !support.takesMaps))
+      throw unexpected('method.map', 'none but for model fene-qe', spec.map);
     if (!(support instanceof Rods)) {
       if (spec.closure === undefined) return;
       throw unexpected('method.closure', 'none, since this model is closed already', spec.closure);
@@ -111,13 +120,18 @@ export const closure = defineMethod({
       throw unexpected('distribution', 'none from a closure', distribution, 'Leave out method');
   },
 
-  fieldLadder(given, { tolerance, support, stages }) {
+  async fieldLadder(given, { tolerance, support, stages, rig }) {
     const spec = withClosure(given, support);
-    const ladder = deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
-      const wanted = Math.max(tolerance / 10 ** (level + 2), LEAST_STEP_TOLERANCE);
-      return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
-    });
-    return { ...ladder, warnings: closureWarnings(spec.closure, support, stages) };
+    const warnings = closureWarnings(spec.closure, support, stages);
+    const fit = fitOf(spec);
+    if (fit) {
+      const map = await loadShapeMap(fit, support.settings, rig);
+      loadedMaps.set(support, map);
+      warnings.push(
+        `\`error\` leaves out that of the ${fit}, whose stress is off by up to ${roughly(map.error)} of itself.`,
+      );
+    }
+    return { ...stepToleranceLadder(spec, tolerance), warnings };
   },
 
   async solve(given, problem) {
@@ -130,17 +144,22 @@ export const closure = defineMethod({
   },
 
   createEngine(given, request) {
-    refuseUnusedTolerance(
-      request,
-      given.stepTolerance !== undefined && 'method.stepTolerance fixes the resolution',
-    );
-    const wanted = Math.max((request.tolerance ?? DEFAULT_TOLERANCE) / 100, LEAST_STEP_TOLERANCE);
-    const method = { ...withClosure(given, request.support), stepTolerance: given.stepTolerance ?? wanted };
-    return new KernelEngine(
-      method,
-      REMEDY,
-      settingsOf(method, request.support, method.stepTolerance),
-      request,
+    const { support, options } = request;
+    const method = { ...withClosure(given, support), stepTolerance: fieldStepTolerance(given, request) };
+    const engineWith = (map: ShapeMap | undefined): KernelEngine<Spec> =>
+      new KernelEngine(
+        method,
+        CLOSED.remedy,
+        { ...settingsOf(method, support, map), stepTolerance: method.stepTolerance },
+        request,
+      );
+    const fit = fitOf(method);
+    if (!fit || loadedMaps.has(support)) return engineWith(loadedMaps.get(support));
+    return new LateEngine<Spec>(
+      { method, rows: COMPONENTS.length, remedy: CLOSED.remedy },
+      options.signal,
+      async (signal) =>
+        engineWith(await loadShapeMap(fit, support.settings, { options: { ...options, signal } })),
     );
   },
 });

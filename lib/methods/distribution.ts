@@ -1,14 +1,21 @@
 // The density at the end of an experiment, on the grids of native/core/density_grid.hpp.
-import type { ClosedDensity } from '../models/model.js';
+import { unexpected } from '../case/validate.js';
+import { LIMITS } from '../limits.js';
+import { isOfDirections, type ClosedDensity, type Model } from '../models/model.js';
 import { observableOf } from '../models/reading.js';
+import type { Setup } from '../models/setup.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
+import { principalsOf } from '../principal.js';
 import type { Distribution } from '../result.js';
 import { firstOfEnd, type Measurement } from './measurement.js';
 import type { Rheometer } from './rheometer.js';
 
 /** What a case asks for. `cells` lie along a side, or in half a turn. */
 export interface DensityRequest {
-  cells: number | true;
+  cells: number | undefined;
+  /** Of a grid of connectors. */
+  reach: number | undefined;
+  isProjected: boolean;
   dim: number;
   isOfDirections: boolean;
 }
@@ -20,31 +27,66 @@ const USUAL_CELLS = { smooth: 72, sampled: 24 };
 /** A square covers so many deviations of the wider component. */
 const DEVIATIONS = 4;
 
+export function densityRequest(
+  asked: Exclude<Setup['distribution'], false | undefined>,
+  model: Model,
+): DensityRequest {
+  const { cells, reach, project } =
+    typeof asked === 'object' ? asked : { cells: asked === true ? undefined : asked };
+  const request = {
+    cells,
+    reach,
+    isProjected: project ?? true,
+    dim: model.dim,
+    isOfDirections: isOfDirections(model),
+  };
+  if (reach !== undefined && request.isOfDirections)
+    throw unexpected('distribution.reach', 'none for directions', reach);
+  if (project !== undefined && (request.isOfDirections || model.dim < 3))
+    throw unexpected('distribution.project', 'none but for a dumbbell with dim 3', project);
+  const sides = request.isProjected ? Math.min(model.dim, 2) : 3;
+  const most = at([LIMITS.lineCells, LIMITS.distributionCells, LIMITS.cubeCells], sides - 1);
+  if ((cells ?? 0) > most)
+    throw unexpected(
+      typeof asked === 'object' ? 'distribution.cells' : 'distribution',
+      `at most ${most} cells for this grid`,
+      cells,
+    );
+  return request;
+}
+
 function centres(count: number, first: number, last: number): Float64Array {
   return Float64Array.from({ length: count }, (_, i) => first + ((i + 0.5) * (last - first)) / count);
 }
 
-/** The area of each cell. */
+/** The area or the volume of each cell. */
 export function cellSizes({ axes, density }: Density): Float64Array {
-  const { x, y, azimuth, polar } = axes;
+  const { x, y, z, azimuth, polar } = axes;
   const columns = x ?? azimuth ?? density;
   const spacing = at(columns, 1) - at(columns, 0);
   return density.map((_, i) =>
     polar
       ? 2 * spacing * Math.sin(spacing / 2) * Math.sin(at(polar, Math.floor(i / columns.length)))
-      : spacing ** (y ? 2 : 1),
+      : spacing ** (z ? 3 : y ? 2 : 1),
   );
 }
 
 export function gaussianDensity(dim: number): ClosedDensity {
   return {
     reach: Infinity,
-    at([xx = 1, yy = 1, , xy = 0]) {
-      if (dim === 1) return (x) => Math.exp((-x * x) / (2 * xx)) / Math.sqrt(2 * Math.PI * xx);
-      const determinant = xx * yy - xy * xy;
-      return (x, y) => {
-        const exponent = (yy * x * x - 2 * xy * x * y + xx * y * y) / (2 * determinant);
-        return Math.exp(-exponent) / (2 * Math.PI * Math.sqrt(determinant));
+    at(conformation) {
+      const [xx = 1, yy = 1, , xy = 0] = conformation;
+      const [inPlane, inSpace] = [
+        principalsOf([xx, yy, 0, xy, 0, 0], Math.min(dim, 2)),
+        principalsOf(conformation, dim),
+      ];
+      return (x, y, z) => {
+        let density = 1;
+        for (const { value, axis } of z === undefined ? inPlane : inSpace) {
+          const along = axis[0] * x + axis[1] * y + axis[2] * (z ?? 0);
+          density *= Math.exp((-along * along) / (2 * value)) / Math.sqrt(2 * Math.PI * value);
+        }
+        return density;
       };
     },
   };
@@ -54,24 +96,27 @@ async function ofConnectors(
   rheometer: Rheometer,
   measurement: Measurement,
   cells: number,
-  dim: number,
+  { dim, isProjected, reach: given }: DensityRequest,
 ): Promise<Density> {
-  const conformation = measurement.history.subarray(firstOfEnd(measurement) + observableOf(1));
+  const first = firstOfEnd(measurement) + observableOf(1);
+  const conformation = measurement.history.slice(first, first + observableOf(1));
+  const sides = isProjected ? Math.min(dim, 2) : dim;
   // Rounded, so that runs at two resolutions share their grid.
-  const wanted = DEVIATIONS * Math.sqrt(largestMagnitude(conformation.subarray(0, 2)));
+  const wanted = DEVIATIONS * Math.sqrt(largestMagnitude(conformation.subarray(0, sides)));
   const { density: closed, settings } = rheometer.setup;
   // A rod, which has no b, has length 1.
   const limit = closed?.reach ?? Math.sqrt(Number(settings['b'] ?? 1));
-  const reach = Math.min(limit, 2 ** (Math.ceil(2 * Math.log2(wanted) + 0.1) / 2));
+  const reach = given ?? Math.min(limit, 2 ** (Math.ceil(2 * Math.log2(wanted) + 0.1) / 2));
   const x = centres(cells, -reach, reach);
-  const count = cells ** Math.min(dim, 2);
-  const densityAt = closed?.at(conformation);
+  const count = cells ** sides;
+  const densityAt = closed?.at?.(conformation);
+  const placeOf = (cell: number, side: number): number => at(x, Math.floor(cell / cells ** side) % cells);
   const density = densityAt
     ? Float64Array.from({ length: count }, (_, i) =>
-        densityAt(at(x, i % cells), at(x, Math.floor(i / cells))),
+        densityAt(placeOf(i, 0), placeOf(i, 1), isProjected ? undefined : placeOf(i, 2)),
       )
-    : await rheometer.density({ cells, reach }, count);
-  return { axes: dim === 1 ? { x } : { x, y: x.slice() }, density };
+    : await rheometer.density({ cells, reach, isProjected, conformation }, count);
+  return { axes: { x, ...(sides > 1 && { y: x.slice() }), ...(sides > 2 && { z: x.slice() }) }, density };
 }
 
 export async function densityOf(
@@ -79,10 +124,8 @@ export async function densityOf(
   measurement: Measurement,
   request: DensityRequest,
 ): Promise<Density> {
-  const { dim, isOfDirections } = request;
-  const cells =
-    request.cells === true ? USUAL_CELLS[rheometer.setup.sampling ? 'sampled' : 'smooth'] : request.cells;
-  if (!isOfDirections) return ofConnectors(rheometer, measurement, cells, dim);
+  const { dim, cells = USUAL_CELLS[rheometer.setup.sampling ? 'sampled' : 'smooth'] } = request;
+  if (!request.isOfDirections) return ofConnectors(rheometer, measurement, cells, request);
   const axes = {
     azimuth: centres(2 * cells, 0, 2 * Math.PI),
     ...(dim === 3 && { polar: centres(cells, 0, Math.PI) }),
@@ -96,6 +139,10 @@ export function densityWarnings(density: Density): string[] {
   const mass = sum(density.density.map((value, i) => value * at(sizes, i)));
   if (Math.abs(mass - 1) < 0.02) return [];
   return [
-    `The distribution is too narrow for its grid, over which it sums to ${mass.toPrecision(2)}. More cells in \`distribution\` may resolve it.`,
+    `The distribution is too narrow for its grid, or too wide, and sums to ${mass.toPrecision(2)} over it. More cells in \`distribution\` may resolve it.`,
   ];
+}
+
+export function shareGrid(one: Density, other: Density): boolean {
+  return one.density.length === other.density.length && one.axes.x?.[0] === other.axes.x?.[0];
 }

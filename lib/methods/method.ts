@@ -33,6 +33,8 @@ export interface Problem<Type extends MethodType, Of = Support[Type]> {
   tolerance: number;
   /** Whether the case gave the tolerance, or left it to the default. */
   isToleranceGiven: boolean;
+  /** Whether the resolution is one of a Bias's candidates, and so must keep to a limit of cost. */
+  isSearching?: boolean;
   options: KernelOptions;
   meter: ProgressMeter;
 }
@@ -121,6 +123,13 @@ export interface Engine<Spec> {
   dispose(): void;
 }
 
+export interface Bias<Spec> {
+  /** What to try in turn, or nothing if the case fixes the resolution. */
+  candidates?: Spec[] | undefined;
+  /** If so, every result warns of it, and it is measured in resolved flows too. */
+  isLarge: boolean;
+}
+
 export interface MethodDefinition<
   Type extends MethodType = MethodType,
   Schema extends z.ZodType = z.ZodType,
@@ -132,12 +141,18 @@ export interface MethodDefinition<
   /** Below this tolerance the method is not tried unless the case names it. */
   finestTolerance: number;
   isSampled: boolean;
-  /** If so, it is tried only where the case names it. */
+  /** If so, it is tried only where the case names it, or where no other can take the case. */
   isOnRequestOnly?: boolean;
   /** If so, a field or a resolved flow passes it over. */
   isRheometerOnly?: boolean;
   /** Whether it solves an approximation of the model, whose error no refinement shows. It takes a result's method. */
   changesModel?(spec: z.output<Schema>): boolean;
+  /** In place of `defaultTolerance`, for options that cannot meet it. */
+  toleranceFor?(spec: z.output<Schema>): number | undefined;
+  /** For options whose error only another method can show. */
+  biasOf?(spec: z.output<Schema>): Bias<z.output<Schema>> | undefined;
+  /** Whether a field's state is the density itself, which can then diffuse from point to point. */
+  carriesDensity?(support: Support[Type]): boolean;
   /** In words, what the method aims at in place of the default tolerance, if anything. */
   ownAim?(spec: z.output<Schema>): string | undefined;
   /** Throws an InputError for options that the model cannot take. */

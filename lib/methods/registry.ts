@@ -2,9 +2,11 @@ import { adaptiveFields } from './adaptive-fields.js';
 import { brownian } from './brownian/index.js';
 import { closure } from './closure.js';
 import { deformationFields } from './deformation-fields.js';
-import { finiteVolume } from './finite-volume.js';
+import { finiteVolume } from './finite-volume/index.js';
+import { hermite } from './hermite.js';
 import { memoryIntegral } from './memory-integral.js';
 import { mlmc } from './mlmc/index.js';
+import { particles } from './particles.js';
 import { spectral } from './spectral/index.js';
 
 export const METHODS = [
@@ -13,6 +15,8 @@ export const METHODS = [
   closure,
   mlmc,
   finiteVolume,
+  hermite,
+  particles,
   memoryIntegral,
   deformationFields,
   adaptiveFields,

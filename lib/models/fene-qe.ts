@@ -1,6 +1,5 @@
 // The quasi-equilibrium closure, whose equations are in native/closure/quasi_equilibrium_system.hpp.
 import { dim, variant } from '../case/fields.js';
-import { unexpected } from '../case/validate.js';
 import { defineModel } from './model.js';
 import { momentsOnly } from './molecule.js';
 import { extensibility, springChain, springModel } from './springs.js';
@@ -13,9 +12,12 @@ export const feneQe = defineModel({
   methods: {
     closure({ b, dim }, setup) {
       momentsOnly(springChain('fene', b, dim), setup, 'closure', 'Use model fene');
-      if (setup.distribution)
-        throw unexpected('distribution', 'none for model fene-qe', setup.distribution, 'Use model fene');
-      return { settings: { kernel: 'quasi-equilibrium', b, dim }, stepLimit: 5e4 };
+      return {
+        settings: { kernel: 'quasi-equilibrium', b, dim, map: 'newton' },
+        stepLimit: 5e4,
+        density: { reach: Math.sqrt(b) },
+        takesMaps: true,
+      };
     },
   },
 });

@@ -5,6 +5,7 @@ import { integerIn, oneOf, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
 import { stretchRate } from '../gradient.js';
 import { largestMagnitude } from '../numeric.js';
+import { between } from '../principal.js';
 import { defineModel, type ClosedDensity, type Stage } from './model.js';
 import { momentsOnly } from './molecule.js';
 import { extensibility, springChain, springModel } from './springs.js';
@@ -36,21 +37,39 @@ function rangeWarnings({ ansatz = 'full' }: Spec, stages: readonly Stage[]): str
   return warnings.filter((text) => text !== false);
 }
 
-/** The ansatz (1 − Q²/b)^(p/2) (1 + A : QQ), integrated over any z. It is negative where A is large. */
+/** The integral of (1 − z²)^n from −1 to 1: by its recurrence in n, up to where its series is good to rounding. */
+function chordIntegral(n: number): number {
+  if (n < 2000) return ((2 * n + 3) / (2 * n + 2)) * chordIntegral(n + 1);
+  const m = n + 0.75;
+  return Math.sqrt(Math.PI / m) * (1 - 1 / (64 * m * m));
+}
+
+/** The ansatz (1 − Q²/b)^(p/2) (1 + A : QQ). It is negative where A is large. */
 function densityOf({ b, dim }: Spec): ClosedDensity {
   return {
     reach: Math.sqrt(b),
-    at([xx = 0, yy = 0, zz = 0, xy = 0]) {
+    at(conformation) {
+      const [xx = 0, yy = 0, zz = 0, xy = 0] = conformation;
       const trace = xx + yy + zz;
       const p = (dim * b) / trace - dim - 2;
       const toTensor = ((p + dim + 2) * (p + dim + 4)) / (2 * b * b);
       const exponent = (p + dim - 2) / 2;
       const mean = trace / dim;
-      return (x, y) => {
-        const room = Math.max(0, 1 - (x * x + y * y) / b);
+      const inPlane = (exponent + 1) / (Math.PI * b);
+      const inSpace = inPlane / (Math.sqrt(b) * chordIntegral(p / 2));
+      return (x, y, z) => {
+        const length2 = x * x + y * y + (z ?? 0) ** 2;
+        const room = 1 - length2 / b;
+        if (room <= 0) return 0;
+        if (z !== undefined)
+          return (
+            inSpace *
+            room ** (p / 2) *
+            (1 + toTensor * (between([x, y, z], conformation, [x, y, z]) - mean * length2))
+          );
         const across = dim === 3 ? ((zz - mean) * b * room) / (p + 3) : 0;
         const form = (xx - mean) * x * x + (yy - mean) * y * y + 2 * xy * x * y + across;
-        return ((exponent + 1) / (Math.PI * b)) * room ** exponent * (1 + toTensor * form);
+        return inPlane * room ** exponent * (1 + toTensor * form);
       };
     },
   };

@@ -4,7 +4,15 @@ import { addon } from '../native/addon.js';
 import { likelyDegree, likelyExponent } from './fene-resolution.js';
 import { defineModel } from './model.js';
 import { momentsOnly } from './molecule.js';
-import { USE_SAMPLING, extensibility, sampledSprings, springChain, springModel } from './springs.js';
+import { springCells } from './spring-cells.js';
+import {
+  USE_SAMPLING,
+  extensibility,
+  particleSprings,
+  sampledSprings,
+  springChain,
+  springModel,
+} from './springs.js';
 
 export const fene = defineModel({
   schema: variant('fene', { b: extensibility, dim }),
@@ -14,7 +22,7 @@ export const fene = defineModel({
     spectral({ b, dim }, setup) {
       momentsOnly(springChain('fene', b, dim), setup, 'spectral', USE_SAMPLING);
       return {
-        settings: { kernel: 'spectral-fene', b, dim },
+        settings: { kernel: 'spectral-fene', b, dim, basis: 'total-degree', scheme: 'adaptive' },
         likelyExponent: (stages) => likelyExponent(b, stages),
         likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
         exactSteadyState: (kappa) =>
@@ -29,5 +37,7 @@ export const fene = defineModel({
       takesSoftWalls: false,
     }),
     mlmc: ({ b, dim }, setup) => sampledSprings(springChain('fene', b, dim), setup),
+    'finite-volume': ({ b, dim }, setup) => springCells(springChain('fene', b, dim), setup),
+    particles: ({ b, dim }, setup) => particleSprings(springChain('fene', b, dim), setup),
   },
 });

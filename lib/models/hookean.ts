@@ -3,6 +3,8 @@ import { defineModel } from './model.js';
 import { momentsOnly } from './molecule.js';
 import {
   USE_SAMPLING,
+  hermiteSprings,
+  particleSprings,
   peterlinClosure,
   sampledSprings,
   springChain,
@@ -23,5 +25,11 @@ export const hookean = defineModel({
     },
     brownian: (spec, setup) => sampledSprings(dumbbell(spec), setup),
     mlmc: (spec, setup) => sampledSprings(dumbbell(spec), setup),
+    hermite(spec, setup) {
+      momentsOnly(dumbbell(spec), setup, 'hermite', USE_SAMPLING);
+      return hermiteSprings(spec.dim);
+    },
+    particles: (spec, setup) => particleSprings(dumbbell(spec), setup),
   },
+  onRequestOnly: ['hermite'],
 });

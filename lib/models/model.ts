@@ -57,10 +57,18 @@ export interface ChainSupport {
   longestTime: number;
 }
 
-/** The density that a closure gives the connector's x and y, which is 0 beyond `reach`. */
+/** The density that a closure gives the connector, which is 0 beyond `reach`. */
 export interface ClosedDensity {
   reach: number;
-  at(conformation: Float64Array): (x: number, y: number) => number;
+  /** With no z it is projected on the xy plane. If this is missing, the kernel takes the conformation instead. */
+  at?(conformation: Float64Array): (x: number, y: number, z?: number) => number;
+}
+
+/** A dumbbell, and the settings of the kernel that is asked about. */
+export interface DumbbellSupport {
+  b: number;
+  dim: number;
+  settings: Settings;
 }
 
 export interface KernelSupport {
@@ -69,6 +77,8 @@ export interface KernelSupport {
   stepLimit?: number;
   /** If none is given, it is Gaussian. */
   density?: ClosedDensity;
+  /** Whether a table or a network may stand in for its multipliers. */
+  takesMaps?: boolean;
   /** What is doubtful about the closure itself in this flow. */
   warningsIn?(stages: readonly Stage[]): string[];
 }
@@ -79,7 +89,9 @@ export interface Support {
   brownian: ChainSupport | Rods | Segments | Cohorts | Tube;
   mlmc: ChainSupport;
   closure: KernelSupport | Rods;
-  'finite-volume': Rods;
+  'finite-volume': DumbbellSupport | Rods;
+  hermite: DumbbellSupport;
+  particles: DumbbellSupport;
   'memory-integral': Tube;
   'deformation-fields': Tube;
   'adaptive-fields': Segments;
@@ -155,7 +167,7 @@ export interface ModelDefinition<Schema extends z.ZodType = z.ZodType> {
   create(spec: z.output<Schema>, setup: Setup): Model;
   /** The methods that solve this model, fastest first. Each throws an InputError for a case that it cannot take. */
   methods: { [Type in MethodType]?: (spec: z.output<Schema>, setup: Setup) => Support[Type] };
-  /** Those of them that run only where the case names them. */
+  /** Those of them that run only where the case names them, or where no other can. */
   onRequestOnly?: readonly MethodType[];
 }
 

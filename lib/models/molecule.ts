@@ -103,6 +103,7 @@ class Shape {
         return GENERATING_AT.map((y, i) => ({ key: `${key}@${y}`, terms: [[observableOf(tensor, i), 1]] }));
       }
       case 'stepSize':
+      case 'relativeEntropy':
         return [this.#scalar(key, NaN)];
       case 'longestRelaxationTime':
         // The experiment fits it.
@@ -125,11 +126,19 @@ export function shapeOf(
   return { dim: molecule.dim, microstructure: tensors, observed, ...(canFold && { unfolded }) };
 }
 
+function refuseWhatNeedsCells({ initial, observe = [] }: Setup): void {
+  const remedy = 'Only method finite-volume takes it, for model fene with dim 1 or 2';
+  if (initial?.type === 'density') throw unexpected('initial.type', 'another start', initial.type, remedy);
+  if (observe.includes('relativeEntropy'))
+    throw unexpected('observe', 'another quantity', 'relativeEntropy', remedy);
+}
+
 /** What a sampling method needs to know of any molecule. */
 export function sampledShape(
   molecule: Molecule,
   setup: Setup,
 ): Pick<ChainSupport, 'links' | 'dim' | 'settings' | 'startsStretched' | 'linkVariance' | 'extras'> {
+  refuseWhatNeedsCells(setup);
   const { dim, links, variance } = molecule;
   const settings = {
     dim,
@@ -153,6 +162,7 @@ export function sampledShape(
  * @returns The tensors that it must report after the conformation.
  */
 export function momentsOnly(molecule: Molecule, setup: Setup, method: string, remedy: string): Extra[] {
+  refuseWhatNeedsCells(setup);
   if (!startsAtRest(setup))
     throw unexpected('initial.type', `equilibrium for method ${method}`, setup.initial?.type, remedy);
   if (setup.distribution && molecule.links > 1)

@@ -11,6 +11,7 @@ import { hookean } from './hookean.js';
 import { meadLarsonDoi } from './mead-larson-doi.js';
 import { newtonian } from './newtonian.js';
 import { ottinger } from './ottinger.js';
+import { peterlin } from './peterlin.js';
 
 export const MODELS = [
   hookean,
@@ -18,6 +19,7 @@ export const MODELS = [
   feneP,
   feneQe,
   feneYuDuLiu,
+  peterlin,
   newtonian,
   chain,
   beadRod,

@@ -1,7 +1,7 @@
 // What a case asks of its molecules besides the flow: how they start, and what else to observe.
 import { z } from 'zod';
 
-import { familyOf, integerIn, numberIn, oneOf, variant } from '../case/fields.js';
+import { familyOf, flag, integerIn, numberIn, oneOf, record, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
 import { LIMITS } from '../limits.js';
 
@@ -14,6 +14,7 @@ const OBSERVABLES = [
   'longestRelaxationTime',
   'momentGenerating',
   'stepSize',
+  'relativeEntropy',
 ] as const;
 export type Observable = (typeof OBSERVABLES)[number];
 
@@ -37,18 +38,39 @@ const matrixError = { error: 'a square matrix, as a list of at most 3 rows' };
 const matrix = z
   .array(z.array(numberIn(-1, 1), matrixError).max(3, matrixError), matrixError)
   .max(3, matrixError);
-const ofSprings = [variant('equilibrium', {}), stretched, variant('collapsed', {})] as const;
+const valuesError = {
+  error: `a list of 1 to ${LIMITS.densityValues} numbers that are not negative, or a square of them`,
+};
+const valueList = z
+  .array(numberIn(0, 1e300), valuesError)
+  .min(1, valuesError)
+  .max(LIMITS.densityValues, valuesError);
+const density = variant('density', {
+  exponent: numberIn(0, 1e9).optional().describe('The density is (1 - Q²/b) to this power'),
+  values: z
+    .union([valueList, z.array(valueList).min(1).max(LIMITS.densityValues)], valuesError)
+    .optional()
+    .describe('Or it has these at the centres of equal cells: along x, along the radius, or in rows of y'),
+  reach: numberIn(1e-6, 1e9).optional().describe('Where those cells end. The default is the full length'),
+});
+const ofSprings = [variant('equilibrium', {}), stretched, variant('collapsed', {}), density] as const;
 const ofRods = [
   variant('isotropic', {}),
   nematic,
   variant('tensor', { orientation: matrix.describe('<uu>') }),
 ] as const;
 
+const cells = integerIn(2, LIMITS.lineCells);
+const grid = record({
+  cells: cells.optional(),
+  reach: numberIn(1e-6, 1e9).optional().describe('For a dumbbell: half the side of the grid'),
+  project: flag.optional().describe('For a dumbbell in three dimensions: false gives a cube'),
+});
 export const distribution = z
-  .union([z.boolean(), integerIn(2, LIMITS.distributionCells)], {
-    error: `true, false, or a number of cells from 2 to ${LIMITS.distributionCells}`,
+  .union([z.boolean(), cells, grid], {
+    error: `true, false, a number of cells from 2 to ${LIMITS.lineCells}, or {cells, reach, project}`,
   })
-  .describe('Report the final density: true, or the cells along a side or in half a turn');
+  .describe('Report the final density: true, the cells along a side or in half a turn, or a grid');
 
 export const initial = familyOf([...ofSprings, ...ofRods].map((schema) => ({ schema }))).describe(
   'The state of the molecules at time 0',
@@ -102,10 +124,15 @@ function stretchedLength(start: z.output<typeof stretched>, { links, fullLength,
   throw unexpected('initial.length', `at most ${most * links * fullLength}, the full length`, length);
 }
 
-/** The mean connector at time 0, or nothing for equilibrium. */
+/** The mean connector at time 0, or nothing for equilibrium or a density. */
 export function initialConnector({ initial: start }: Setup, molecule: Links): Float64Array {
   const { dim, isRigid } = molecule;
-  if (start === undefined || start.type === 'equilibrium' || start.type === 'isotropic')
+  if (
+    start === undefined ||
+    start.type === 'equilibrium' ||
+    start.type === 'isotropic' ||
+    start.type === 'density'
+  )
     return new Float64Array(0);
   if (start.type === 'nematic' || start.type === 'tensor')
     throw unexpected('initial.type', 'equilibrium, stretched or collapsed for this model', start.type);

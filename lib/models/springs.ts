@@ -2,8 +2,8 @@
 import { numberIn } from '../case/fields.js';
 import { largestMagnitude } from '../numeric.js';
 import { stretchRate, type Gradient } from '../gradient.js';
-import type { ChainSupport, KernelSupport, Model } from './model.js';
-import { sampledShape, shapeOf, type Molecule } from './molecule.js';
+import type { ChainSupport, DumbbellSupport, KernelSupport, Model } from './model.js';
+import { momentsOnly, sampledShape, shapeOf, type Molecule } from './molecule.js';
 import { rouseTime } from './rouse.js';
 import { startsAtRest, type Setup } from './setup.js';
 import { momentsAtRest, wallExponent, type Moments, type SpringLaw } from './spring-moments.js';
@@ -122,4 +122,26 @@ export function sampledSprings(chain: SpringChain, setup: Setup): ChainSupport {
 
 export function peterlinClosure(dim: number, b: number): KernelSupport {
   return { settings: { kernel: 'peterlin', dim, b } };
+}
+
+export function particleSprings(dumbbell: SpringChain, setup: Setup): DumbbellSupport {
+  const { law, b, dim } = dumbbell;
+  momentsOnly(dumbbell, setup, 'particles', USE_SAMPLING);
+  return { b, dim, settings: { kernel: 'particles', spring: law, b, dim } };
+}
+
+/** The exponents are those of native/closure/power_law_springs.hpp. */
+export function hermiteSprings(
+  dim: number,
+  {
+    springExponent = 0,
+    noiseExponent = 0,
+    stressExponent = 0,
+  }: Partial<Record<`${'spring' | 'noise' | 'stress'}Exponent`, number>> = {},
+): DumbbellSupport {
+  return {
+    b: Infinity,
+    dim,
+    settings: { kernel: 'hermite', dim, springExponent, noiseExponent, stressExponent },
+  };
 }

@@ -64,6 +64,7 @@ export function comparisonTable(comparison: Comparison): string {
   const { entries, reference } = comparison;
   const own = at(entries, reference).deviations;
   const quantities = SHOWN.quantities.filter((name) => name in own).slice(0, SHOWN.count);
+  if ('distribution' in own) quantities.push('distribution');
   const rows = entries.map(({ name, result, failure, deviations }, i) => [
     name,
     ...quantities.map((quantity) => (i === reference ? 'reference' : showDeviation(deviations[quantity]))),
@@ -72,6 +73,9 @@ export function comparisonTable(comparison: Comparison): string {
   ]);
   const legend =
     'Each is the largest difference from the reference, over the largest value of that.\n' +
+    ('distribution' in own
+      ? 'For the distribution both are root mean squares, on the grid that they share.\n'
+      : '') +
     'One in brackets is within the numerical errors of the two runs.';
   const table = alignColumns([['', ...quantities, 'seconds', ''], ...rows]);
   return `${[describeCase(referenceOf(comparison)), table, legend].join('\n\n')}\n`;

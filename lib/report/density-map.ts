@@ -1,5 +1,5 @@
 // A result's distribution as a panel: a curve in one dimension, and a map in two.
-import { at, largestMagnitude } from '../numeric.js';
+import { at, largestMagnitude, sum } from '../numeric.js';
 import type { Distribution } from '../result.js';
 import { NUMBERS, SIZE, lines, type Panel } from './charts.js';
 import { paint, type ColourScale } from './colour-scale.js';
@@ -59,8 +59,19 @@ async function map(density: Float64Array, across: Side, down: Side, title: strin
   };
 }
 
+function projected({ axes: { z }, density }: Distribution): Float64Array {
+  if (!z) return density;
+  const sums = new Float64Array(density.length / z.length);
+  const thickness = at(z, 1) - at(z, 0);
+  return sums.map(
+    (_, cell) => thickness * sum(z.map((_height, layer) => at(density, layer * sums.length + cell))),
+  );
+}
+
 /** @param length The unit of a connector. */
-export async function densityPanel({ axes, density }: Distribution, length: string): Promise<Panel> {
+export async function densityPanel(distribution: Distribution, length: string): Promise<Panel> {
+  const { axes } = distribution;
+  const density = projected(distribution);
   const { azimuth, polar, x = density, y } = axes;
   const ticks = (count: number): number[] => Array.from({ length: count + 1 }, (_, i) => 45 * i);
   const round = 'angle about z, from x / degrees';

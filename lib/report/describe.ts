@@ -17,8 +17,8 @@ function shortened(_key: string, value: unknown): unknown {
 /** Nested groups are left out, since they would not fit on a line. */
 function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
-    key === 'steps' && Array.isArray(value)
-      ? String(value.length)
+    (key === 'steps' || key === 'values') && Array.isArray(value)
+      ? `${value.flat().length}${key === 'values' ? ' values' : ''}`
       : `${key} ${JSON.stringify(value, shortened)}`;
   const shown = Object.entries(parameters)
     .filter(([, value]) => value !== undefined && !isGroup(value))

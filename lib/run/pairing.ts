@@ -26,7 +26,7 @@ export function methodTypesOf({ methods }: { methods: object }): MethodType[] {
   return Object.keys(methods) as MethodType[];
 }
 
-function takesModel(pairing: Pairing): boolean {
+export function takesModel(pairing: Pairing): boolean {
   try {
     pairing.support();
     return true;
@@ -36,20 +36,26 @@ function takesModel(pairing: Pairing): boolean {
   }
 }
 
-/** Those that are tried unasked and can take the case. If none can, the most general remains to say why. */
+/** Those that are tried unasked and can take the case, or else the first other that can. If none can, the most general remains to say why. */
 function usable(pairings: Pairing[], { onRequestOnly = [] }: ModelDefinition): Pairing[] {
   const unasked = pairings.filter(
     ({ definition }) => !definition.isOnRequestOnly && !onRequestOnly.includes(definition.type),
   );
   const able = unasked.filter(takesModel);
-  return able.length > 0 ? able : unasked.slice(-1);
+  if (able.length > 0) return able;
+  const other = pairings.find(takesModel);
+  return other ? [other] : unasked.slice(-1);
 }
 
-/** The model, and the method that was asked for or else all of its usable methods. */
+/**
+ * The model, and the method that was asked for or else all of its usable methods.
+ * @param diffusivity That of the molecules' centres of mass.
+ */
 export function pairUp(
   modelSpec: Parsed['model'],
   asked: MethodSpec | undefined,
   setup: Setup = {},
+  diffusivity = 0,
 ): { model: Model; pairings: Pairing[] } {
   // Each registry entry receives only what its own schema has accepted.
   const modelDefinition = definitionFor(MODELS, modelSpec) as ModelDefinition;
@@ -65,6 +71,11 @@ export function pairUp(
     const support = (): Support[MethodType] => {
       const ofModel = supportFor(modelSpec, setup);
       definition.check?.(spec, ofModel);
+      if (diffusivity > 0 && !definition.carriesDensity?.(ofModel)) {
+        const remedy =
+          'Only the density of a dumbbell can diffuse, by method hermite, spectral or finite-volume';
+        throw unexpected('flow.polymerDiffusivity', `0 for method ${type}`, diffusivity, remedy);
+      }
       return ofModel;
     };
     return { definition, spec, support };

@@ -12,6 +12,7 @@ import { addon } from '../native/addon.js';
 import { throwIfAborted } from '../native/kernel.js';
 import { VERSION } from '../package-info.js';
 import { RESULT_FORMAT, type Result } from '../result.js';
+import { withMeasuredBias } from './bias.js';
 import { solveWithBestMethod } from './choose-method.js';
 import { readSimulateOptions, type SimulateOptions } from './options.js';
 import { ofFields, pairUp, type Pairing } from './pairing.js';
@@ -42,19 +43,21 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
     ...(observe && { observe }),
     ...(distribution && { distribution }),
   };
-  const { model, pairings: asked } = pairUp(parsed.model, parsed.method, setup);
+  const diffusivity = 'polymerDiffusivity' in parsed.flow ? parsed.flow.polymerDiffusivity : 0;
+  const { model, pairings: asked } = pairUp(parsed.model, parsed.method, setup, diffusivity);
   const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
     definitionFor(FLOWS, parsed.flow);
-  const everyPairing = parsed.method ? pairUp(parsed.model, undefined, setup).pairings : asked;
+  const everyPairing = parsed.method ? pairUp(parsed.model, undefined, setup, diffusivity).pairings : asked;
   const planned = await flowDefinition.create(parsed.flow, model, 'flow', signal);
-  const study = studyOf(model, planned, parsed, everyPairing);
   const suited = (some: readonly Pairing[]): readonly Pairing[] =>
     'plan' in planned ? ofFields(some) : some;
+  const study = withMeasuredBias(studyOf(model, planned, parsed, everyPairing), suited(everyPairing));
   const pairings = suited(asked);
+  const [first] = pairings;
   throwIfAborted(signal);
 
   const defaultTolerance = Math.max(
-    pairings[0]?.definition.defaultTolerance ?? 0,
+    first?.definition.toleranceFor?.(first.spec) ?? first?.definition.defaultTolerance ?? 0,
     study.finestDefaultTolerance,
   );
   const tolerance = parsed.tolerance ?? defaultTolerance;
@@ -69,7 +72,7 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   throwIfAborted(signal);
 
   const { method, flowKeys, readout, unknowns, converged, warnings, multilevel } = solution;
-  const usesTolerance = task.isToleranceGiven || !pairings[0]?.definition.ownAim?.(pairings[0].spec);
+  const usesTolerance = task.isToleranceGiven || !first?.definition.ownAim?.(first.spec);
   const flow = Object.assign(parsed.flow, study.flowDefaults, flowKeys);
   const seconds = (performance.now() - startedAt) / 1000;
   const result: Result = {

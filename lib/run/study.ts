@@ -11,10 +11,10 @@ import type { ResolvedSolution } from '../flows/resolved/solution.js';
 import { refuseFieldOutputs, type Timing } from '../flows/timing.js';
 import { transientExperiment } from '../flows/transient.js';
 import { isPlanar } from '../gradient.js';
-import { densityWarnings } from '../methods/distribution.js';
+import { densityRequest, densityWarnings } from '../methods/distribution.js';
 import type { Experiment } from '../methods/method.js';
 import type { ProgressMeter } from '../methods/progress.js';
-import { isOfDirections, tensorNames, type Model } from '../models/model.js';
+import { tensorNames, type Model } from '../models/model.js';
 import { startsAtRest, type Setup } from '../models/setup.js';
 import type { KernelOptions } from '../native/kernel.js';
 import { at } from '../numeric.js';
@@ -27,6 +27,7 @@ export type Outcome<Spec = MethodSpec> = ResolvedSolution<Spec>;
 export interface Task {
   tolerance: number;
   isToleranceGiven: boolean;
+  isSearching?: boolean;
   meter: ProgressMeter;
   options: KernelOptions;
 }
@@ -38,6 +39,7 @@ export interface Study {
   flowDefaults: Record<string, unknown>;
   /** No method's default tolerance is finer than this. */
   finestDefaultTolerance: number;
+  isResolved: boolean;
   /** Whether a run is cheap enough to try the model's next method unasked. */
   triesOtherMethods: boolean;
   refusesSampling?: boolean;
@@ -57,12 +59,12 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
   refuseFieldOutputs(given);
   if (given.probes) throw unexpected('probes', 'none, since this flow is the same everywhere', given.probes);
   const { experiment, timing } = planExperiment(model, flow, given, given);
-  if (given.distribution)
-    experiment.density = { cells: given.distribution, dim: model.dim, isOfDirections: isOfDirections(model) };
+  if (given.distribution) experiment.density = densityRequest(given.distribution, model);
   return {
     timing,
     flowDefaults: {},
     finestDefaultTolerance: 0,
+    isResolved: false,
     triesOtherMethods: true,
     refusesSampling: experiment.goal === 'periodic' && at(experiment.stages, 0).omega === 0,
     solveAlone: refuseSolvent,
@@ -73,7 +75,15 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
       }
       if (experiment.density && definition.type === 'mlmc')
         throw unexpected('distribution', 'none from method mlmc', given.distribution, 'Use method brownian');
-      const isChecked = experiment.goal !== 'steady' || ['spectral', 'closure'].includes(definition.type);
+      const isSmooth = ['spectral', 'closure'].includes(definition.type);
+      if (experiment.density?.isProjected === false && !isSmooth)
+        throw unexpected(
+          'distribution.project',
+          `true for method ${definition.type}`,
+          false,
+          'Only spectral and closure give a cube',
+        );
+      const isChecked = experiment.goal !== 'steady' || isSmooth;
       const doubts = isChecked
         ? []
         : await confirmSteadyState(model, at(experiment.stages, 0).kappa, usual, task);
@@ -127,6 +137,7 @@ function resolvedStudy(
   const { timing, isCostly } = flow.plan(given, { tolerance: finestDefaultTolerance, isSampled: false });
   return {
     timing,
+    isResolved: true,
     triesOtherMethods: !isCostly,
     flowDefaults,
     finestDefaultTolerance,

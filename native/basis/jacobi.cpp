@@ -87,6 +87,29 @@ Sparse JacobiExpansion::coefficients(Index count) const {
   return coefficients_.leftCols(count);
 }
 
+JacobiRecurrence::JacobiRecurrence(double a, double c, Index count)
+    : constant(std::exp((std::lgamma(a + c + 2) - std::lgamma(a + 1) - std::lgamma(c + 1)) / 2)),
+      centre(count),
+      across(std::max<Index>(count - 1, 0)) {
+  // This is timesT after raiseC.
+  for (Index i = 0; i < count; ++i) {
+    const auto n = static_cast<double>(i);
+    const double same = sameDegree(n, c, a);
+    centre(i) = same * same + (i > 0 ? std::pow(lowerDegree(n, c, a), 2) : 0);
+    if (i + 1 < count) across(i) = same * lowerDegree(n + 1, c, a);
+  }
+}
+
+Dense JacobiRecurrence::valuesAt(const Column& points) const {
+  Dense values = Dense::Constant(points.size(), centre.size(), constant);
+  for (Index n = 0; n < across.size(); ++n) {
+    values.col(n + 1) = (points.array() - centre(n)) * values.col(n).array();
+    if (n > 0) values.col(n + 1) -= across(n - 1) * values.col(n - 1);
+    values.col(n + 1) /= across(n);
+  }
+  return values;
+}
+
 // 1 / sqrt(B(a + 1, c + 1)). The arguments are small wherever it is needed.
 double jacobiConstant(double a, double c) {
   return std::sqrt(std::tgamma(a + c + 2) / (std::tgamma(a + 1) * std::tgamma(c + 1)));

@@ -42,6 +42,18 @@ class JacobiExpansion {
   Sparse coefficients_;
 };
 
+// t p_n = across_(n-1) p_(n-1) + centre_n p_n + across_n p_(n+1), for the first `count` of a family.
+struct JacobiRecurrence {
+  JacobiRecurrence(double a, double c, Index count);
+
+  // Row i holds the polynomials at points(i).
+  [[nodiscard]] Dense valuesAt(const Column& points) const;
+
+  double constant;  // p_0
+  Column centre;
+  Column across;
+};
+
 // The constant p_0^(a,c).
 double jacobiConstant(double a, double c);
 

@@ -2,6 +2,8 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "basis/jacobi.hpp"
+
 namespace rheokin {
 namespace {
 
@@ -24,15 +26,18 @@ Dense legendreValues(const Column& points, Index count) {
   return values;
 }
 
+GaussRule gaussLegendre(Index count) {
+  return gaussJacobi(0, 0, count);
+}
+
 // The nodes are the eigenvalues of the recurrence (Golub and Welsch, 1969), and the weights follow from
 // Christoffel's formula.
-GaussRule gaussLegendre(Index count) {
-  Column offDiagonal(count - 1);
-  for (Index k = 1; k < count; ++k) offDiagonal(k - 1) = recurrence(k);
+GaussRule gaussJacobi(double a, double c, Index count) {
+  const JacobiRecurrence family(a, c, count);
   Eigen::SelfAdjointEigenSolver<Dense> solver;
-  solver.computeFromTridiagonal(Column::Constant(count, 0.5), offDiagonal, Eigen::EigenvaluesOnly);
+  solver.computeFromTridiagonal(family.centre, family.across, Eigen::EigenvaluesOnly);
   const Column& nodes = solver.eigenvalues();
-  return {nodes, legendreValues(nodes, count).rowwise().squaredNorm().cwiseInverse()};
+  return {nodes, family.valuesAt(nodes).rowwise().squaredNorm().cwiseInverse()};
 }
 
 }  // namespace rheokin

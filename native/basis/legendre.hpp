@@ -1,4 +1,4 @@
-// Legendre polynomials that are orthonormal on (0, 1), and their Gauss rule.
+// Legendre polynomials that are orthonormal on (0, 1), and Gauss rules there.
 #pragma once
 
 #include "linear/matrix.hpp"
@@ -11,6 +11,8 @@ struct GaussRule {
 };
 
 GaussRule gaussLegendre(Index count);
+// For the weight (1 - t)^a t^c.
+GaussRule gaussJacobi(double a, double c, Index count);
 
 // Row i holds L_0 ... L_(count-1) at points(i).
 Dense legendreValues(const Column& points, Index count);

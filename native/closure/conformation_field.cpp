@@ -1,5 +1,6 @@
 #include "closure/conformation_field.hpp"
 
+#include "closure/quasi_equilibrium_density.hpp"
 #include "closure/steady_conformation.hpp"
 #include "stepping/extrapolated_field.hpp"
 
@@ -50,6 +51,16 @@ class ConformationField : public ExtrapolatedField<System> {
   }
 };
 
+class QuasiEquilibriumField : public ConformationField<QuasiEquilibriumSystem> {
+ public:
+  using ConformationField::ConformationField;
+
+ protected:
+  std::vector<double> densityOn(const Settings& grid, const Job& job) override {
+    return quasiEquilibriumDensity(system(), grid, job);
+  }
+};
+
 }  // namespace
 
 std::unique_ptr<Field> makePeterlinField(const Settings& settings) {
@@ -57,7 +68,7 @@ std::unique_ptr<Field> makePeterlinField(const Settings& settings) {
 }
 
 std::unique_ptr<Field> makeQuasiEquilibriumField(const Settings& settings) {
-  return std::make_unique<ConformationField<QuasiEquilibriumSystem>>(settings);
+  return std::make_unique<QuasiEquilibriumField>(settings);
 }
 
 std::unique_ptr<Field> makeYuDuLiuField(const Settings& settings) {

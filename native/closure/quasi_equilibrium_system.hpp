@@ -7,6 +7,7 @@
 #include "closure/conformation_system.hpp"
 #include "closure/tilted_ball.hpp"
 #include "linear/principal_axes.hpp"
+#include "surrogate/shape_map.hpp"
 
 namespace rheokin {
 
@@ -21,11 +22,15 @@ class QuasiEquilibriumSystem : public ConformationSystem {
     Symmetric<Vector> conformation;
   };
 
-  // Settings: dim and b.
+  // Settings: dim and b; and map, which is newton or else goes with the others of makeShapeMap.
   explicit QuasiEquilibriumSystem(const Settings& settings)
-      : QuasiEquilibriumSystem(settings.count("dim", 1, 3), settings.number("b", 1e-3, 1e12)) {}
+      : QuasiEquilibriumSystem(TiltedBall(settings.count("dim", 1, 3), settings.number("b", 1e-3, 1e12))) {
+    if (settings.text("map") != "newton") fitted_ = makeShapeMap(settings);
+  }
 
   [[nodiscard]] double b() const { return b_; }
+  [[nodiscard]] const TiltedBall& ball() const { return ball_; }
+  [[nodiscard]] bool isFitted() const { return fitted_ != nullptr; }
   [[nodiscard]] static std::vector<double> start(const Job& /*job*/) {
     return std::vector<double>(kComponents);
   }
@@ -58,11 +63,25 @@ class QuasiEquilibriumSystem : public ConformationSystem {
     return observation;
   }
 
+  // A trial step may squeeze an axis past 0. Its stress is then -1, as it is in the limit.
+  [[nodiscard]] PrincipalAxes axesOf(const Vector* u) const {
+    PrincipalAxes principal = principalAxes({u[0], u[1], u[2], u[3], u[4], u[5]});
+    for (Vector& value : principal.values) value = larger(Vector(-(1 - 1e-12) * rest()), value);
+    return principal;
+  }
+
+  [[nodiscard]] TiltedBall::Principal principalStressOf(const TiltedBall::Principal& deviations) const {
+    if (fitted_) return fitted_->stressOf(deviations);
+    TiltedBall::Principal stress = ball_.multipliersOf(deviations);
+    for (std::size_t i = 0; i < dim(); ++i) stress[i] *= 2.0 * (rest() + deviations[i]);
+    return stress;
+  }
+
  private:
-  QuasiEquilibriumSystem(std::size_t dimensions, double b)
-      : QuasiEquilibriumSystem(dimensions, b, TiltedBall(dimensions, b)) {}
-  QuasiEquilibriumSystem(std::size_t dimensions, double b, const TiltedBall& ball)
-      : ConformationSystem(dimensions, ball.rest(), 1 / b, (b + 2) * ball.rest() / b), b_(b), ball_(ball) {}
+  explicit QuasiEquilibriumSystem(const TiltedBall& ball)
+      : ConformationSystem(ball.dim(), ball.rest(), 1 / ball.b(), (ball.b() + 2) * ball.rest() / ball.b()),
+        b_(ball.b()),
+        ball_(ball) {}
 
   [[nodiscard]] Symmetric<Vector> conformationOf(const Vector* u) const {
     Symmetric<Vector> conformation;
@@ -70,17 +89,14 @@ class QuasiEquilibriumSystem : public ConformationSystem {
     return conformation;
   }
 
-  // A trial step may squeeze an axis past 0. Its stress is then -1, as it is in the limit.
   [[nodiscard]] Symmetric<Vector> stressOf(const Vector* u) const {
-    PrincipalAxes principal = principalAxes({u[0], u[1], u[2], u[3], u[4], u[5]});
-    for (Vector& value : principal.values) value = larger(Vector(-(1 - 1e-12) * rest()), value);
-    TiltedBall::Principal stress = ball_.multipliersOf(principal.values);
-    for (std::size_t i = 0; i < dim(); ++i) stress[i] *= 2.0 * (rest() + principal.values[i]);
-    return principal.tensorWith(stress);
+    const PrincipalAxes principal = axesOf(u);
+    return principal.tensorWith(principalStressOf(principal.values));
   }
 
   double b_;
   TiltedBall ball_;
+  std::shared_ptr<const ShapeMap> fitted_;
 };
 
 }  // namespace rheokin

@@ -105,6 +105,31 @@ Observation<Real> steadyState(const YuDuLiuSystem& system, const Tensor& kappa) 
   return system.observe(unknownsAt(excess).data(), excess);
 }
 
+// At given coefficients the equation is linear in C - I. Their stretch must then be the solution's own.
+template <class Real>
+Observation<Real> steadyState(const PowerLawSprings& springs, const Tensor& kappa) {
+  const Convection<Real> convection(kappa, springs.dim());
+  const auto deviationAt = [&](Real stretch) {
+    const auto excess = springs.excessAt(stretch);
+    return convection.balance(1 + excess.spring, convection.matrix * convection.identity +
+                                                     (excess.noise - excess.spring) * convection.identity);
+  };
+  const auto isPast = [&](Real stretch) {
+    return springsHold(kappa, 1 + springs.excessAt(stretch).spring) &&
+           deviationAt(stretch).head(3).sum() <= static_cast<Real>(springs.dim()) * stretch;
+  };
+  if (springs.springExponent() == 0 && !springsHold(kappa, Real(1)))
+    throw Failure(Failure::Kind::input, "no steady state exists");
+  if (springs.springExponent() == 0 || kappa.isZero(0)) return springs.observe(deviationAt(0).data());
+  Real high = 1;
+  while (!isPast(high) && high < 1e100) high *= 2;
+  if (!isPast(high)) throw Failure(Failure::Kind::diverged, "the steady stretch is beyond 1e100");
+  // Only in one dimension can a flow shorten the springs.
+  const Real stretch =
+      springs.dim() > 1 && isPast(0) ? 0 : bisect<Real>(springs.dim() > 1 ? 0 : -1, high, isPast);
+  return springs.observe(deviationAt(stretch).data());
+}
+
 template <class System>
 void solveTwice(const System& system, std::span<const double> kappa, Report& report) {
   const Observation<long double> precise = steadyState<long double>(system, tensorFromRows(kappa));
@@ -126,6 +151,10 @@ void solveSteadyConformation(const PeterlinSystem& system, std::span<const doubl
 void solveSteadyConformation(const YuDuLiuSystem& system, std::span<const double> kappa, Report& report,
                              const Job& /*job*/) {
   solveTwice(system, kappa, report);
+}
+
+void solveSteadyConformation(const PowerLawSprings& springs, std::span<const double> kappa, Report& report) {
+  solveTwice(springs, kappa, report);
 }
 
 }  // namespace rheokin

@@ -1,4 +1,5 @@
 #include <Eigen/LU>
+#include <utility>
 
 #include "closure/steady_conformation.hpp"
 #include "linear/matrix.hpp"
@@ -111,6 +112,42 @@ class SteadyMultipliers {
   TiltedBall ball_;
 };
 
+// Newton's method moves the exact steady state to that of a fitted map, which is near it. The error is the
+// change in its last step.
+void moveToFittedState(const QuasiEquilibriumSystem& system, std::span<const double> gradient,
+                       Report& report) {
+  using Packed = SteadyMultipliers::Packed;
+  Gradient<Vector> kappa;
+  std::ranges::copy(gradient, kappa.begin());
+  const auto inLanes = [](const Packed& u) { return Symmetric<Vector>{u(0), u(1), u(2), u(3), u(4), u(5)}; };
+  const auto rateAt = [&](const Packed& u) -> Packed {
+    Symmetric<Vector> rate;
+    system.flowTerm(kappa, inLanes(u).data(), rate.data(), nullptr);
+    return Packed::NullaryExpr([&](Index i) { return splitLanes(rate[i])[0]; });
+  };
+  Packed u = Eigen::Map<const Packed>(&report.values[kComponents]);
+  u.head(static_cast<Index>(system.dim())).array() -= system.rest();
+  for (int iteration = 0; iteration < 10; ++iteration) {
+    const double room = (system.b() + 2) * system.rest() - u.head(3).sum();
+    const double shift =
+        1e-7 * std::min(room, u.norm() + system.rest() * tensorFromRows(gradient).norm()) + 1e-200;
+    const Packed rate = rateAt(u);
+    Eigen::Matrix<double, kComponents, kComponents> jacobian;
+    jacobian.setIdentity();
+    for (Index i = 0; i < jacobian.cols(); ++i) {
+      if (kColumnOf[i] < system.dim()) jacobian.col(i) = (rateAt(u + shift * Packed::Unit(i)) - rate) / shift;
+    }
+    u -= jacobian.partialPivLu().solve(rate);
+    const Observation<Vector> observation = system.observe(kappa, inLanes(u).data());
+    Observation<double> change;
+    for (std::size_t i = 0; i < kObservables; ++i) {
+      const double value = splitLanes(observation[i])[0];
+      change[i] = 2 * (value - std::exchange(report.values[i], value));
+    }
+    report.error = tensorSizes(change);
+  }
+}
+
 }  // namespace
 
 // The error is the change in one more step with a coarser quadrature.
@@ -129,6 +166,7 @@ void solveSteadyConformation(const QuasiEquilibriumSystem& system, std::span<con
     error[i] = 2 * (error[i] - observation[i]);
   }
   report.error = tensorSizes(error);
+  if (system.isFitted() && !kappa.isZero(0)) moveToFittedState(system, gradient, report);
 }
 
 }  // namespace rheokin

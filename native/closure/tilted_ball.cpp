@@ -41,7 +41,8 @@ TiltedBall::Principal zeroPrincipal() {
 
 // The contour is a hyperbola (Weideman and Trefethen, 2007). It leans by pi/8, half way between where the
 // integrand would stop decaying as an exponential and as a Gaussian.
-TiltedBall::TiltedBall(std::size_t dim, double b, double spacing) : dim_(dim), b_(b), power_(b / 2 + 1) {
+TiltedBall::TiltedBall(std::size_t dim, double b, double spacing)
+    : dim_(dim), b_(b), power_(b / 2 + 1), spacing_(spacing) {
   constexpr double kLastPlace = 16;
   const double back = 2 * std::sin(std::numbers::pi / 8);
   const double up = 2 * std::cos(std::numbers::pi / 8);
@@ -122,7 +123,8 @@ TiltedBall::Moments TiltedBall::momentsOf(const Principal& multipliers) const {
 
   // The difference of 1 / (s - b lambda) and 1 / s is b lambda times their product, and the shares add up
   // to 1. That gives the deviations, and the variances, with no cancellation.
-  Moments moments = {zeroPrincipal(), zeroPrincipal(), {zeroPrincipal(), zeroPrincipal(), zeroPrincipal()}};
+  Moments moments = {
+      zeroPrincipal(), zeroPrincipal(), {zeroPrincipal(), zeroPrincipal(), zeroPrincipal()}, total};
   const Vector scale = b_ / (2.0 * total);
   Vector excess(0.0);
   for (std::size_t i = 0; i < dim_; ++i) {
@@ -141,6 +143,17 @@ TiltedBall::Moments TiltedBall::momentsOf(const Principal& multipliers) const {
     }
   }
   return moments;
+}
+
+// The sum along the contour is relative to the integrand at the saddle point, and covers half of the contour.
+Vector TiltedBall::logPartitionOf(const Principal& multipliers) const {
+  const Saddle saddle = saddleOf(multipliers);
+  const double ofDirichlet =
+      static_cast<double>(dim_) / 2 * std::log(std::numbers::pi * b_) + std::lgamma(power_);
+  Vector atSaddle = saddle.fromZero - power_ * xsimd::log(saddle.fromZero);
+  for (std::size_t i = 0; i < dim_; ++i) atSaddle -= 0.5 * xsimd::log(saddle.fromAxes[i]);
+  return ofDirichlet + atSaddle +
+         xsimd::log(spacing_ / std::numbers::pi * saddle.width * momentsOf(multipliers).contourSum);
 }
 
 // The first guess puts the saddle point's own moments at those that are wanted. It is exact at rest and at

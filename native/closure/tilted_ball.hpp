@@ -15,6 +15,7 @@ class TiltedBall {
     Principal values;      // <Q_i²>
     Principal deviations;  // the same less its value at rest, which keeps its digits in weak flow
     std::array<Principal, 3> covariance;  // of the Q_i², which is the slope of the moments in lambda
+    Vector contourSum;
   };
 
   // The spacing of the quadrature at which only rounding is left.
@@ -22,8 +23,12 @@ class TiltedBall {
 
   TiltedBall(std::size_t dim, double b, double spacing = kFineSpacing);
 
+  [[nodiscard]] std::size_t dim() const { return dim_; }
+  [[nodiscard]] double b() const { return b_; }
   [[nodiscard]] double rest() const { return b_ / (b_ + static_cast<double>(dim_) + 2); }
   [[nodiscard]] Moments momentsOf(const Principal& multipliers) const;
+  // The logarithm of the integral of the density.
+  [[nodiscard]] Vector logPartitionOf(const Principal& multipliers) const;
   // By Newton's method. They are NaN if it fails, as it does where the trace is b or more.
   [[nodiscard]] Principal multipliersOf(const Principal& deviations) const;
 
@@ -47,6 +52,7 @@ class TiltedBall {
   std::size_t dim_;
   double b_;
   double power_;  // b/2 + 1
+  double spacing_;
   std::vector<Node> nodes_;
 };
 

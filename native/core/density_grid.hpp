@@ -45,15 +45,22 @@ struct SphereGrid {
   double spacing;
 };
 
-// Connectors, projected on the xy plane. Settings: cells along a side, and reach, the half of that side.
-// Columns follow x and rows y.
+// Connectors. Settings: cells along a side; reach, the half of that side; and isProjected, on the xy plane.
+// Columns follow x, rows y and layers z.
 struct SquareGrid {
-  SquareGrid(const Settings& settings, std::size_t dim)
+  SquareGrid(const Settings& settings, std::size_t dim, bool mayHaveLayers = false)
       : columns(settings.count("cells", 2, 4096)),
         rows(dim > 1 ? columns : 1),
+        layers(dim > 2 && !settings.flag("isProjected") ? columns : 1),
         reach(settings.number("reach", 1e-100, 1e100)),
-        spacing(2 * reach / static_cast<double>(columns)) {}
+        spacing(2 * reach / static_cast<double>(columns)) {
+    require(layers == 1 || mayHaveLayers, "this method gives only the projected density");
+  }
 
+  // The y and z of a line of cells along x.
+  [[nodiscard]] std::array<double, 2> placeOfLine(std::size_t line) const {
+    return {rows > 1 ? centre(line % rows) : 0, layers > 1 ? centre(line / rows) : 0};
+  }
   [[nodiscard]] double centre(std::size_t index) const {
     return (static_cast<double>(index) + 0.5) * spacing - reach;
   }
@@ -67,6 +74,7 @@ struct SquareGrid {
 
   std::size_t columns;
   std::size_t rows;
+  std::size_t layers;
   double reach;
   double spacing;
 };

@@ -21,6 +21,7 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
       fluid_(settings),
       dt_(settings.number("dt", 1e-300, 1e300)),
       isSteady_(settings.flag("steady")),
+      ramp_(settings.number("ramp", 0, isSteady_ ? 0 : HUGE_VAL)),
       momentum_(mesh_, batches_, fluid_),
       firstGuess_(nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_)),
       motion_{NodeVectors::Zero(2, mesh_.nodeCount()),
@@ -57,10 +58,14 @@ void PlaneFlow::advance(const Settings& call, Job& job) {
   }
 }
 
+double PlaneFlow::wallShareAfter(double steps) const {
+  return ramp_ > 0 ? std::clamp(steps * dt_ / ramp_, 0.0, 1.0) : 1;
+}
+
 // The start is impulsive, so the velocity just after it is not known. Backward Euler steps of 2 dt / 3 use
 // the matrix of all later steps, and the line through two of them gives a past that keeps the second order.
 void PlaneFlow::start(Job& job) {
-  solveAtStart(firstGuess_, job);
+  solveAtStart(wallShareAfter(0) * firstGuess_, job);
   const NodeVectors first = motion_.velocity;
   balance_.oldVelocity = first;
   balance_.memory = -balance_.rate * first;
@@ -95,9 +100,12 @@ void PlaneFlow::step(Job& job) {
   if (fluid_.alignedViscosity > 0 && !isSteady_) balance_.oldVelocity += change;
   if (polymer_)
     polymer_->advance(velocity + change / 2, velocity + change, balance_.oldVelocity, inlets_, job);
+  // The solve keeps the walls' velocity of its guess, which extrapolation misses at the ends of a ramp.
+  const double bend =
+      wallShareAfter(stepsTaken_) - 2 * wallShareAfter(stepsTaken_ - 1) + wallShareAfter(stepsTaken_ - 2);
   // du/dt = (3 u_new - 4 u + u_earlier) / (2 dt).
   balance_.memory = -balance_.rate * (velocity + change / 3);
-  solveBalance(isSteady_ ? velocity : velocity + change, job);
+  solveBalance(isSteady_ ? velocity : velocity + change + bend * firstGuess_, job);
   earlierVelocity_ = velocity;
 }
 

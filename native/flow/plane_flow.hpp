@@ -15,7 +15,8 @@ namespace rheokin {
 // Settings: those of Mesh, Fluid and Polymer, and
 //   dt, steady
 //   wallVelocity   u and v at each node, which are zero except on moving walls
-//   initialVelocity  likewise, or empty for a fluid at rest. It must have the walls' velocity.
+//   ramp           the time in which the walls come evenly up to that from rest, or 0
+//   initialVelocity  u and v at each node, or empty for a fluid at rest. It must have the walls' velocity.
 class PlaneFlow {
  public:
   // `field` is null if there is no polymer.
@@ -40,6 +41,7 @@ class PlaneFlow {
   [[nodiscard]] std::vector<double> effort() const;
 
  private:
+  [[nodiscard]] double wallShareAfter(double steps) const;
   void start(Job& job);
   void solveAtStart(const NodeVectors& guess, Job& job);
   void step(Job& job);
@@ -51,6 +53,7 @@ class PlaneFlow {
   Fluid fluid_;
   double dt_;
   bool isSteady_;
+  double ramp_;
   Momentum momentum_;
   std::vector<Inlet> inlets_;
   std::optional<Polymer> polymer_;

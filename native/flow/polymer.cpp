@@ -30,6 +30,8 @@ Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const
       transport_(makeTransport(settings, mesh, batches)),
       stepViscosity_(field.points()) {
   require(field.points() == mesh.pointCount() && field.replicas() == 1, "the field must match the mesh");
+  if (const double diffusivity = settings.number("polymerDiffusivity", 0, HUGE_VAL); diffusivity > 0)
+    diffusion_.emplace(mesh, batches, diffusivity * dt / 2, job);
   drive_.duration = dt / fluid.weissenberg;
   drive_.times = {drive_.duration};
   drive_.stepLimit = kMostSubsteps;
@@ -61,7 +63,9 @@ void Polymer::observeUnder(const NodeVectors& velocity, std::span<const Inlet> i
 void Polymer::carry(const NodeVectors& velocity, Job& job) {
   carrying.time([&] {
     transport_->setUp(velocity, dt_, job);
+    if (diffusion_) diffusion_->step(field_, job);
     transport_->carry(field_, job);
+    if (diffusion_) diffusion_->step(field_, job);
   });
   straining.time([&] {
     field_.observe(carried_, job);

@@ -6,13 +6,14 @@
 #pragma once
 
 #include "core/stopwatch.hpp"
+#include "flow/diffusion.hpp"
 #include "flow/inlet.hpp"
 #include "flow/transport.hpp"
 
 namespace rheokin {
 
-// Settings: transport, which is dg, semi-lagrangian, or none to leave each point to itself; and
-// transportTolerance.
+// Settings: transport, which is dg, semi-lagrangian, or none to leave each point to itself;
+// transportTolerance; and polymerDiffusivity, which acts for half a step on each side of the transport.
 class Polymer {
  public:
   Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
@@ -53,6 +54,7 @@ class Polymer {
   double dt_;
   double damping_ = 0;
   std::unique_ptr<Transport> transport_;
+  std::optional<MaterialDiffusion> diffusion_;
   Drive drive_;
   Report strained_;
   Report carried_;

@@ -14,17 +14,8 @@ class BallPolynomial {
  public:
   BallPolynomial(const FeneBasis& basis, const Column& coefficients, double s)
       : basis_(basis), coefficients_(coefficients), table_(basis.harmonics) {
-    for (int shell = 0; shell < basis.harmonics.shells(); ++shell) {
-      // t p_n = sum_k J_nk p_k, where J is tridiagonal.
-      const double c = 2 * shell + basis.dim / 2.0 - 1;
-      const Index count = basis.radialCount(shell);
-      const Sparse raised = JacobiExpansion(s, c, count).raiseC().coefficients(count);
-      const Sparse jacobi = raised * Sparse(raised.transpose());
-      Radial& radial = radial_.emplace_back();
-      radial.constant = std::exp((std::lgamma(s + c + 2) - std::lgamma(s + 1) - std::lgamma(c + 1)) / 2);
-      for (Index n = 0; n + 1 < count; ++n)
-        radial.steps.push_back({jacobi.coeff(n, n), jacobi.coeff(n, n + 1)});
-    }
+    for (int shell = 0; shell < basis.harmonics.shells(); ++shell)
+      radial_.emplace_back(s, basis.originExponent(shell), basis.radialCount(shell));
   }
 
   // `work` is the caller's, so that threads can share this.
@@ -38,56 +29,52 @@ class BallPolynomial {
     const double* coefficient = coefficients_.data();
     Vector sum(0.0);
     Vector power(1.0);
-    for (int shell = 0; shell < basis_.harmonics.shells(); ++shell, power *= t) {
-      const std::vector<Step>& steps = radial_[shell].steps;
-      radial[0] = radial_[shell].constant * power;
-      for (std::size_t n = 0; n < steps.size(); ++n) {
-        const Vector behind = n > 0 ? steps[n - 1].across * radial[n - 1] : Vector(0.0);
-        radial[n + 1] = ((t - steps[n].centre) * radial[n] - behind) * (1 / steps[n].across);
+    for (int shell = 0; shell < basis_.harmonics.shells(); ++shell) {
+      const auto& [constant, centre, across] = radial_[shell];
+      if (shell > 0 && basis_.originPower(shell) == shell) power *= t;
+      radial[0] = constant * power;
+      for (Index n = 0; n < across.size(); ++n) {
+        const Vector behind = n > 0 ? across(n - 1) * radial[n - 1] : Vector(0.0);
+        radial[n + 1] = ((t - centre(n)) * radial[n] - behind) * (1 / across(n));
       }
-      for (Index order = 0; order < basis_.harmonics.size(shell); ++order, coefficient += steps.size() + 1)
-        sum += *harmonic++ * std::inner_product(radial, radial + steps.size() + 1, coefficient, Vector(0.0));
+      for (Index order = 0; order < basis_.harmonics.size(shell); ++order, coefficient += centre.size())
+        sum += *harmonic++ * std::inner_product(radial, radial + centre.size(), coefficient, Vector(0.0));
     }
     return sum;
   }
 
  private:
-  struct Step {
-    double centre;
-    double across;
-  };
-  struct Radial {
-    double constant;
-    std::vector<Step> steps;
-  };
-
   const FeneBasis& basis_;
   const Column& coefficients_;
   HarmonicValues table_;
-  std::vector<Radial> radial_;
+  std::vector<JacobiRecurrence> radial_;
 };
 
 }  // namespace
 
 // Along z = reach × sin(angle) the integrand is periodic and nearly a polynomial, which suits the midpoint
 // rule.
-std::vector<double> feneDensity(const FeneBasis& basis, const Column& coefficients, double b,
-                                double weightExponent, const Settings& grid, const Job& job) {
-  const SquareGrid cells(grid, basis.dim);
+std::vector<double> feneDensity(const FeneBasis& basis, const FeneOperator& fene, const Column& deviation,
+                                double b, double weightExponent, const Settings& grid, const Job& job) {
+  Column coefficients = deviation;
+  coefficients.head(fene.rest().size()) += fene.rest();
+  const SquareGrid cells(grid, basis.dim, true);
+  const bool isProjected = basis.dim == 3 && cells.layers == 1;
   const BallPolynomial polynomial(basis, coefficients, weightExponent);
-  const int depths = basis.dim == 3 ? basis.degree / 2 + static_cast<int>(weightExponent) + 8 : 1;
+  const int depths = isProjected ? basis.degree / 2 + static_cast<int>(weightExponent) + 8 : 1;
   const double sphere = basis.dim == 1 ? 2 : 2 * (basis.dim - 1) * std::numbers::pi;
-  const double scale = 2 / (sphere * std::pow(b, std::min(basis.dim, 2) / 2.0));
-  std::vector<double> density(cells.rows * cells.columns);
+  const double scale = 2 / (sphere * std::pow(b, (isProjected ? 2 : basis.dim) / 2.0));
+  std::vector<double> density(cells.layers * cells.rows * cells.columns);
   const double operations =
       static_cast<double>(density.size() * depths) * static_cast<double>(basis.unknowns());
-  job.parallelFor(ceilDivide(cells.rows, 2), operations, [&](std::size_t row) {
+  job.parallelFor(ceilDivide(cells.layers * cells.rows, 2), operations, [&](std::size_t row) {
     AlignedVector<Vector> work;
-    const Vector y(basis.dim > 1 ? cells.centre(row) / std::sqrt(b) : 0);
+    const Vector y(cells.placeOfLine(row)[0] / std::sqrt(b));
+    const double height = cells.placeOfLine(row)[1] / std::sqrt(b);
     for (std::size_t first = 0; first < cells.columns; first += Vector::size) {
       const auto x =
           gatherLanes<Vector>([&](std::size_t lane) { return cells.centre(first + lane) / std::sqrt(b); });
-      const Vector room = 1.0 - x * x - y * y;
+      const Vector room = 1.0 - x * x - y * y - height * height;
       const auto isInside = room > Vector(0.0);
       if (!xsimd::any(isInside)) continue;
       const Vector reach = xsimd::sqrt(larger(room, Vector(1e-100)));
@@ -95,12 +82,12 @@ std::vector<double> feneDensity(const FeneBasis& basis, const Column& coefficien
       for (int depth = 0; depth < depths; ++depth) {
         job.checkpoint();
         const double angle = std::numbers::pi * ((depth + 0.5) / depths - 0.5);
-        const Vector z = std::sin(angle) * reach;
+        const Vector z = height + std::sin(angle) * reach;
         std::array<Vector, 3> local;
         for (Index i = 0; i < 3; ++i)
           local[i] = basis.frame.axes(0, i) * x + basis.frame.axes(1, i) * y + basis.frame.axes(2, i) * z;
         const Vector slack = std::cos(angle) * reach;
-        const Vector length = basis.dim == 3 ? std::numbers::pi / depths * slack : Vector(1.0);
+        const Vector length = isProjected ? std::numbers::pi / depths * slack : Vector(1.0);
         sum += length * xsimd::exp(2 * weightExponent * xsimd::log(slack)) * polynomial(local, work);
       }
       const auto lanes = splitLanes(xsimd::select(isInside, scale * sum, Vector(0.0)));

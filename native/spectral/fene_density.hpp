@@ -5,8 +5,8 @@
 
 namespace rheokin {
 
-// On a SquareGrid, integrated over z. The coefficients include those at rest.
-std::vector<double> feneDensity(const FeneBasis& basis, const Column& coefficients, double b,
-                                double weightExponent, const Settings& grid, const Job& job);
+// On a SquareGrid.
+std::vector<double> feneDensity(const FeneBasis& basis, const FeneOperator& fene, const Column& deviation,
+                                double b, double weightExponent, const Settings& grid, const Job& job);
 
 }  // namespace rheokin

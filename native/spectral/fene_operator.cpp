@@ -3,24 +3,24 @@
 #include "basis/jacobi.hpp"
 #include "linear/dense_inverse.hpp"
 #include "linear/kronecker.hpp"
+#include "spectral/radial_quadrature.hpp"
 
 namespace rheokin {
 namespace {
 
 constexpr double kHighestDegree = 2000;
-
-// In t = r², the volume element and two factors r^l make the weight t^c.
-double originExponent(int dim, int shell) {
-  return 2 * shell + dim / 2.0 - 1;
-}
+// Beyond this, the powers of t underflow at the nodes of the quadrature.
+constexpr double kHighestPaperDegree = 100;
 
 Dense solveLower(const Sparse& lower, const Dense& right) {
   return lower.triangularView<Eigen::Lower>().solve(right);
 }
 
-RadialMatrices radialMatrices(int dim, int shell, Index count, double b, double s) {
+RadialMatrices radialByLadders(const FeneBasis& basis, int shell, double b, double s) {
+  const int dim = basis.dim;
+  const Index count = basis.radialCount(shell);
   const double l = 2 * shell;
-  const double c = originExponent(dim, shell);
+  const double c = basis.originExponent(shell);
   const JacobiExpansion tests(s - 1, c, count);
   const JacobiExpansion slopes = tests.derivative();
   RadialMatrices radial;
@@ -45,10 +45,6 @@ RadialMatrices radialMatrices(int dim, int shell, Index count, double b, double 
     inTestBasis(row, row) += 4 * n * (n + s + c) + 2 * s * l;
   }
   radial.relaxation = solveLower(radial.mass, inTestBasis.transpose()).transpose() / (-2 * b);
-
-  // The equation for g = 1 is empty, because mass is conserved. Letting a deviation of the mass decay
-  // changes no solution, and makes the steady problem regular.
-  if (shell == 0) radial.relaxation(0, 0) = -1;
   return radial;
 }
 
@@ -68,8 +64,10 @@ Sparse identity(Index size) {
 }  // namespace
 
 FeneBasis::FeneBasis(const Settings& settings)
-    : dim(static_cast<int>(settings.count("dim", 1, 3))),
-      degree(static_cast<int>(settings.count("degree", 2, kHighestDegree))),
+    : kind(static_cast<Kind>(settings.choice("basis", {"total-degree", "jg1", "jginf"}))),
+      dim(static_cast<int>(settings.count("dim", 1, 3))),
+      degree(static_cast<int>(
+          settings.count("degree", 2, kind == Kind::totalDegree ? kHighestDegree : kHighestPaperDegree))),
       maxOrder(static_cast<int>(settings.count("maxOrder", 0, kHighestDegree))),
       frame(chooseFrame(settings.numbers("gradients"), dim, maxOrder)),
       harmonics(dim, degree, maxOrder > 0 ? maxOrder : degree, frame.symmetry),
@@ -84,8 +82,12 @@ FeneOperator::FeneOperator(const FeneBasis& basis, double b, double weightExpone
     : basis_(basis), radial_(basis.harmonics.shells()) {
   job.parallelFor(radial_.size(), 20 * std::pow(basis.degree, 3), [&](std::size_t task) {
     const auto shell = static_cast<int>(task);
-    radial_[shell] = radialMatrices(basis.dim, shell, basis.radialCount(shell), b, weightExponent);
+    const auto build = basis.kind == FeneBasis::Kind::totalDegree ? radialByLadders : radialByQuadrature;
+    radial_[shell] = build(basis, shell, b, weightExponent);
   });
+  // The equation for g = 1 is empty, because mass is conserved. Letting a deviation of the mass decay
+  // changes no solution, and makes the steady problem regular.
+  radial_[0].relaxation(0, 0) = -1;
   for (int shell = 0; shell < std::min(2, basis.harmonics.shells()); ++shell) {
     findMomentWeights(shell, b, weightExponent);
   }
@@ -94,14 +96,14 @@ FeneOperator::FeneOperator(const FeneBasis& basis, double b, double weightExpone
   // whereas a projection of the true density would start every run with a spurious transient.
   Dense inverse = radial_[0].relaxation;
   invert(inverse, job);
-  rest_ = -jacobiConstant(weightExponent, originExponent(basis.dim, 0)) * inverse.col(0);
+  rest_ = -jacobiConstant(weightExponent, basis.originExponent(0)) * inverse.col(0);
   const double meanSquare = moments_[0].conformation.dot(rest_.head(2));
   for (int i = 0; i < basis.dim; ++i) observationAtRest_[kComponents + i] = meanSquare / basis.dim;
 }
 
 // Kramers: stress = b (h, xx)_(s-1) - I, and conformation = b (h, xx)_s.
 void FeneOperator::findMomentWeights(int shell, double b, double s) {
-  const double c = originExponent(basis_.dim, shell);
+  const double c = basis_.originExponent(shell);
   const Index count = basis_.radialCount(shell);
   MomentWeights weights;
 

@@ -8,6 +8,9 @@
 // l + 2n ≤ N. The trial polynomials p_n are orthonormal under the weight s and the test polynomials
 // under s - 1, which makes the mass and flow matrices bidiagonal in n.
 //
+// The paper's own bases have other radial functions for the same l ≤ N. JGinf goes on to l + n ≤ N. JG1 has
+// r² p_n for l > 0, with n ≤ N.
+//
 // The unknowns are the coefficients of h less their values at rest, ordered by l, then m, then n.
 #pragma once
 
@@ -22,13 +25,23 @@
 namespace rheokin {
 
 struct FeneBasis {
-  // Settings: dim; degree; gradients, which lists every gradient whose symmetry must be served; and
+  enum class Kind { totalDegree, jg1, jgInf };
+
+  // Settings: dim; degree; basis; gradients, which lists every gradient whose symmetry must be served; and
   // maxOrder, which limits |m| about the aligned frame's pole, or is 0 to keep every order.
   explicit FeneBasis(const Settings& settings);
 
-  [[nodiscard]] Index radialCount(int shell) const { return degree / 2 - shell + 1; }
+  [[nodiscard]] Index radialCount(int shell) const {
+    if (kind == Kind::totalDegree) return degree / 2 - shell + 1;
+    return kind == Kind::jg1 ? degree + 1 : degree - 2 * shell + 1;
+  }
+  // The power of t = r² that stands before a shell's polynomials.
+  [[nodiscard]] int originPower(int shell) const { return kind == Kind::jg1 ? std::min(shell, 1) : shell; }
+  // Two such factors and the volume element make the weight t^c.
+  [[nodiscard]] double originExponent(int shell) const { return 2 * originPower(shell) + dim / 2.0 - 1; }
   [[nodiscard]] Index unknowns() const { return firstUnknown.back(); }
 
+  Kind kind;
   int dim;
   int degree;
   int maxOrder;

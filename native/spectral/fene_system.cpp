@@ -69,7 +69,8 @@ void FeneSystem<Lane>::checkGradients(std::span<const double> kappa) const {
 template <class Lane>
 typename FeneSystem<Lane>::Shell FeneSystem<Lane>::buildShell(int index) const {
   const Harmonics& harmonics = basis_.harmonics;
-  Shell shell = {basis_.firstUnknown[index], harmonics.size(index), basis_.radialCount(index), {}, {}, {}};
+  Shell shell = {
+      basis_.firstUnknown[index], harmonics.size(index), basis_.radialCount(index), {}, {}, {}, {}};
   std::array<std::vector<Sparse>, kTermsPerHarmonic> angular;
   std::array<int, kTermsPerHarmonic> sourceShells = {index - 1, index, index + 1, index};
   for (std::size_t term = 0; term < kTermsPerHarmonic; ++term) {
@@ -83,7 +84,8 @@ typename FeneSystem<Lane>::Shell FeneSystem<Lane>::buildShell(int index) const {
     // Total degree is kept or lowered by two, so radial index n meets n + shift and n + shift - 1.
     const Sparse& radial = isSpin ? fene().radial(index).mass : fene().radial(index).strain[term];
     const Index shift = index - source;
-    for (Index n = 0; n < shell.radialCount; ++n) {
+    if (!isBidiagonal()) shell.whole[term] = radial;
+    for (Index n = 0; (isSpin || isBidiagonal()) && n < shell.radialCount; ++n) {
       if (n + shift >= 0) band.diagonal[n] = radial.coeff(n, n + shift);
       if (n + shift >= 1) band.lower[n] = radial.coeff(n, n + shift - 1);
     }
@@ -127,6 +129,12 @@ typename FeneSystem<Lane>::Flow FeneSystem<Lane>::flow(const Gradient<Lane>& kap
 
 template <class Lane>
 void FeneSystem<Lane>::flowTerm(const Flow& flow, const Lane* u, Lane* out, const Lane* upcoming) const {
+  if (!isBidiagonal()) {
+    AlignedVector<Lane> coefficients(u, u + rows());
+    for (Index n = 0; n < fene().rest().size(); ++n) coefficients[n] += fene().rest()(n);
+    for (const Shell& shell : shells_) applyWholeFlow(shell, flow.data(), coefficients.data(), out);
+    return;
+  }
   if constexpr (std::is_same_v<Lane, double>) {
     const auto size = static_cast<Index>(rows());
     Column padded(size + 2 * kOverrun);

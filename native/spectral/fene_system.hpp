@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "core/wide.hpp"
-#include "spectral/fene_operator.hpp"
+#include "spectral/fene_density.hpp"
 
 namespace rheokin {
 
@@ -38,8 +38,6 @@ class FeneSystem {
 
   [[nodiscard]] std::size_t rows() const { return basis_.unknowns(); }
   [[nodiscard]] std::size_t observedRows() const { return fene().observedRows(); }
-  [[nodiscard]] double b() const { return b_; }
-  [[nodiscard]] double weightExponent() const { return weightExponent_; }
   [[nodiscard]] const FeneBasis& basis() const { return basis_; }
   [[nodiscard]] const FeneOperator& fene() const { return *operator_; }
 
@@ -49,6 +47,10 @@ class FeneSystem {
   void eulerStep(const Relaxation& inverses, double weight, const Lane* u, const Lane* term, Lane* out) const;
   [[nodiscard]] Observation<Lane> observe(const Lane* u) const;
   [[nodiscard]] bool isPhysical(const Observation<Lane>& observation) const;
+
+  [[nodiscard]] std::vector<double> densityOf(const Column& u, const Settings& grid, const Job& job) const {
+    return feneDensity(basis_, fene(), u, b_, weightExponent_, grid, job);
+  }
 
   // One harmonic's dependence on another: weight × (the flow's component along `mode`).
   struct Coupling {
@@ -71,6 +73,7 @@ class FeneSystem {
     Index harmonics = 0;
     Index radialCount = 0;
     std::array<Bidiagonal, kTermsPerHarmonic> radial;  // the last is the mass matrix
+    std::array<Dense, kTermsPerHarmonic> whole;        // in a basis whose strain is not bidiagonal
     std::vector<Coupling> couplings;
     std::vector<std::int32_t> termEnds;  // in `couplings`, for each harmonic and term
   };
@@ -78,6 +81,7 @@ class FeneSystem {
  private:
   void buildStencils() const;
   [[nodiscard]] Shell buildShell(int index) const;
+  [[nodiscard]] bool isBidiagonal() const { return basis_.kind == FeneBasis::Kind::totalDegree; }
   void addRestForcing(const Flow& flow, Lane* out) const;
 
   FeneBasis basis_;

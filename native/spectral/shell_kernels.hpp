@@ -90,6 +90,27 @@ template <class Shell, class Count, class Lane>
   }
 }
 
+// The same with radial matrices that are stored in full.
+template <class Shell, class Lane>
+void applyWholeFlow(const Shell& shell, const Lane* flow, const Lane* u, Lane* out) {
+  std::fill_n(out + shell.first, shell.harmonics * shell.radialCount, Lane(0.0));
+  AlignedVector<Lane> sum;
+  for (std::size_t place = 0, first = 0; place < shell.termEnds.size(); first = shell.termEnds[place++]) {
+    const std::size_t end = shell.termEnds[place];
+    if (first == end) continue;
+    const Dense& radial = shell.whole[place % shell.whole.size()];
+    sum.assign(radial.cols(), Lane(0.0));
+    for (const auto& coupling : std::span(shell.couplings).subspan(first, end - first)) {
+      const Lane factor = coupling.weight * flow[coupling.mode];
+      for (Index n = 0; n < radial.cols(); ++n) sum[n] += factor * u[coupling.source + n];
+    }
+    Lane* total = out + shell.first + place / shell.whole.size() * shell.radialCount;
+    for (Index n = 0; n < radial.cols(); ++n) {
+      for (Index row = 0; row < radial.rows(); ++row) total[row] += radial(row, n) * sum[n];
+    }
+  }
+}
+
 // A single point's loops run along the radial index in whole vectors. They read up to this many unknowns
 // beyond either end of a harmonic, where the bands are zero, and write beyond its end.
 inline constexpr Index kOverrun = Vector::size + 2;

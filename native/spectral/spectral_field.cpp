@@ -1,7 +1,7 @@
 #include "spectral/spectral_field.hpp"
 
-#include "spectral/fene_density.hpp"
 #include "spectral/fene_system.hpp"
+#include "spectral/fixed_step_field.hpp"
 #include "stepping/anderson.hpp"
 #include "stepping/extrapolated_field.hpp"
 #include "stepping/laguerre_stepper.hpp"
@@ -44,9 +44,7 @@ class SpectralRheometer : public SpectralField<double> {
   }
 
   std::vector<double> densityOn(const Settings& grid, const Job& job) override {
-    Column coefficients = steadyState_.size() > 0 ? steadyState_ : Column(storedState());
-    coefficients.head(system().fene().rest().size()) += system().fene().rest();
-    return feneDensity(system().basis(), coefficients, system().b(), system().weightExponent(), grid, job);
+    return system().densityOf(steadyState_.size() > 0 ? steadyState_ : Column(storedState()), grid, job);
   }
 
  private:
@@ -115,6 +113,7 @@ class SpectralRheometer : public SpectralField<double> {
 }  // namespace
 
 std::unique_ptr<Field> makeSpectralField(const Settings& settings) {
+  if (settings.text("scheme") != "adaptive") return makeFixedStepField(settings);
   if (settings.flag("rheometer")) return std::make_unique<SpectralRheometer>(settings);
   return std::make_unique<SpectralField<PointLanes>>(settings);
 }

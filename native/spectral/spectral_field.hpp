@@ -7,8 +7,8 @@
 
 namespace rheokin {
 
-// Settings: those of ExtrapolatedField and FeneSystem. A rheometer also takes `factorise`, which lets
-// it step through a constant flow with the whole operator implicit.
+// Settings: scheme; and if that is adaptive, those of ExtrapolatedField and FeneSystem. A rheometer also
+// takes `factorise`, which lets it step through a constant flow with the whole operator implicit.
 std::unique_ptr<Field> makeSpectralField(const Settings& settings);
 
 // What a basis will cost, found without building it.

@@ -23,7 +23,9 @@ Settings settingsWith(Values values, std::size_t dim) {
                       {"gradients", gradientIn(dim)},
                       {"stepTolerance", 1e-8},
                       {"rheometer", 0.0},
-                      {"factorise", 0.0}});
+                      {"factorise", 0.0},
+                      {"basis", "total-degree"},
+                      {"map", "newton"}});
   return Settings(withEnsemble(values));
 }
 

@@ -64,6 +64,8 @@ Values channel(Kind left, Kind right, double lidSpeed) {
           {"dt", 0.05},
           {"steady", 0.0},
           {"transport", "dg"},
+          {"polymerDiffusivity", 0.0},
+          {"ramp", 0.0},
           {"transportTolerance", 1e-10}};
 }
 

@@ -1,6 +1,6 @@
 #include "volumes/volume_field.hpp"
 
-#include "core/large_buffer.hpp"
+#include "core/point_field.hpp"
 #include "rods/rod_start.hpp"
 #include "stepping/error_ledger.hpp"
 #include "volumes/cell_steps.hpp"
@@ -129,33 +129,20 @@ class CellMarch {
   double stepsTaken_ = 0;
 };
 
-class VolumeField : public Field {
+class VolumeField : public PointField {
  public:
   explicit VolumeField(const Settings& settings)
-      : Field(settings), law_(settings), start_(settings), mesh_(settings) {}
+      : PointField(settings), law_(settings), start_(settings), mesh_(settings) {}
 
   [[nodiscard]] std::size_t rows() const override { return mesh_.columns() * mesh_.rings(); }
-  [[nodiscard]] Shipping shipping() const override { return {stride() / Vector::size, 1}; }
-
-  void pack(std::size_t shipment, Vector* cargo) const override {
-    for (std::size_t point = 0; point < points(); ++point)
-      cargo[point] = loadLanes<Vector>(cellsOf(point).data() + shipment * Vector::size);
-  }
-
-  void unpack(std::size_t shipment, const Vector* cargo) override {
-    for (std::size_t point = 0; point < points(); ++point)
-      storeLanes(cellsOf(point).data() + shipment * Vector::size, cargo[point]);
-  }
 
  protected:
   void prepare(Job& job) override {
     mesh_.prepare(law_.hasTubes, job);
-    state_ = LargeBuffer<double>(points() * stride());
-    std::fill_n(state_.data(), stride(), 0);
-    if (!start_.isIsotropic()) sampleStart(cellsOf(0));
-    job.parallelFor(points() - 1, static_cast<double>(20 * points() * rows()), [&](std::size_t point) {
-      std::copy_n(state_.data(), stride(), cellsOf(point + 1).data());
-    });
+    const auto fill = [&](double* /*first*/) {
+      if (!start_.isIsotropic()) sampleStart(cellsOf(0));
+    };
+    startAlike(fill, job);
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
@@ -202,12 +189,9 @@ class VolumeField : public Field {
     return mesh_.density(cellsOf(0), SphereGrid(grid, dim()));
   }
 
-  double& unknown(std::size_t row, std::size_t point) override { return state_[point * stride() + row]; }
-
  private:
-  [[nodiscard]] std::size_t stride() const { return ceilDivide(rows(), Vector::size) * Vector::size; }
   [[nodiscard]] Cells cellsOf(std::size_t point) const {
-    return {&state_[point * stride()], mesh_.columns(), mesh_.rings()};
+    return {stateOf(point), mesh_.columns(), mesh_.rings()};
   }
 
   // A peak that is narrower than a cell is widened to one, which is an error of the cells' own order.
@@ -235,7 +219,6 @@ class VolumeField : public Field {
   RodLaw law_;
   RodStart start_;
   Hemisphere mesh_;
-  LargeBuffer<double> state_;  // points × cells, each padded to whole vectors
   std::vector<double> presentKappa_;
 };
 

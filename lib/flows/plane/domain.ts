@@ -44,6 +44,8 @@ export interface Domain {
   /** The coarsest level that may be a result. */
   firstLevel: number;
   conditions: ReadonlyMap<string, Condition>;
+  /** The time in which the walls come evenly up to speed. By default they start at once. */
+  ramp?: number | undefined;
   /** The body force at any place and time. */
   forceAt?: (place: Point, time: number) => Point;
   isForceSteady?: boolean;

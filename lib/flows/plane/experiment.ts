@@ -65,6 +65,8 @@ export class PlaneExperiment implements ResolvedExperiment {
   ) {
     const hasPolymer = model.microstructure !== undefined;
     this.#schedule = planSchedule(given);
+    if (domain.ramp && given.time === 'steady')
+      throw unexpected('flow.ramp', 'none for a steady state', domain.ramp);
     this.firstSpaceLevel = domain.firstLevel;
     this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
     if (model.rods?.law.diffusivity === 0 && given.time === 'steady') this.steadier = STILL_FIBRES;
@@ -146,6 +148,8 @@ export class PlaneExperiment implements ResolvedExperiment {
       initialVelocity,
       steady: end === undefined,
       transport: this.spec.transport ?? 'dg',
+      polymerDiffusivity: this.spec.polymerDiffusivity ?? 0,
+      ramp: this.domain.ramp ?? 0,
       transportTolerance: Math.max(1e-4 * this.aim.tolerance, 1e-13),
       stations: this.#gauges.stations.coordinates,
     };

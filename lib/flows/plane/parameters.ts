@@ -15,6 +15,9 @@ export const planeShape = {
   transport: oneOf(['dg', 'semi-lagrangian', 'none'])
     .optional()
     .describe('How the polymer is carried. The default is dg; none leaves out its convection'),
+  polymerDiffusivity: numberIn(0, 1e4)
+    .optional()
+    .describe("Of the molecules' centres of mass, in the flow's units"),
 };
 
 export type PlaneSpec = z.output<z.ZodObject<typeof planeShape>> & { type: string };

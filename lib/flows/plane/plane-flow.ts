@@ -22,13 +22,12 @@ export function planeFlow(
 ): ResolvedFlow {
   requireDim('flow', spec.type, model.dim, [2, 3], 'It is a plane flow');
   const hasPolymer = model.microstructure !== undefined;
-  if (!hasPolymer && spec.transport !== undefined) {
-    throw unexpected(
-      'flow.transport',
-      'none, since a Newtonian fluid has no polymer to carry',
-      spec.transport,
-    );
+  for (const key of ['transport', 'polymerDiffusivity'] as const) {
+    if (!hasPolymer && spec[key] !== undefined)
+      throw unexpected(`flow.${key}`, 'none, since a Newtonian fluid has no polymer to carry', spec[key]);
   }
+  if (spec.transport === 'none' && spec.polymerDiffusivity)
+    throw unexpected('flow.polymerDiffusivity', '0, since flow.transport is none', spec.polymerDiffusivity);
   const defaults = hasPolymer && {
     solventFraction: spec.solventFraction ?? usualSolventFraction,
     ...fluidDefaults(spec, model),

@@ -8,15 +8,18 @@ import type { Levels, Trial, Trials } from './trials.js';
 export type Part = 'space' | 'time' | 'material';
 export type Errors = Map<Part, Survey>;
 
-/**
- * The error as a multiple of the change from the coarser run. Halving a second-order step leaves a third of
- * the change. The others converge faster but less regularly.
- */
-const ERROR_PER_CHANGE: Record<Part, number> = { space: 2, time: 1, material: 2 };
+/** The error as a multiple of the change from the coarser run. These converge fast, but not regularly. */
+const ERROR_PER_CHANGE = { space: 2, material: 2 };
 /** At fourth order, with cells that double, this gives the same error as the latest change. */
 const ERROR_PER_EARLIER_CHANGE = 0.5;
-/** Sampling noise inflates the change between steps, which takes the place of the margin. */
-const SAMPLED_STEP_ERROR = { firstOrder: 1.25, secondOrder: 0.5 };
+/**
+ * Halving a step leaves a third of the change at second order, and all of it at first. Sampling noise inflates the
+ * change, which takes the place of the margin.
+ */
+const STEP_ERROR = {
+  exact: { firstOrder: 2, secondOrder: 1 },
+  sampled: { firstOrder: 1.25, secondOrder: 0.5 },
+};
 
 /** The orders that a mesh's error is tried for. A singular corner leaves about the last. */
 const ORDERS = [2, 1.75, 1.5, 1.25, 1];
@@ -86,7 +89,8 @@ export async function measureErrors<Spec>(
   scales: Scales,
 ): Promise<Errors> {
   const { experiment, ladder } = trials.coupling;
-  const sampledStepError = SAMPLED_STEP_ERROR[ladder.hasFirstOrderSteps ? 'firstOrder' : 'secondOrder'];
+  const stepErrors = STEP_ERROR[trial.standardError ? 'sampled' : 'exact'];
+  const stepError = stepErrors[ladder.hasFirstOrderSteps ? 'firstOrder' : 'secondOrder'];
   const isLowered = experiment.isCostly && parts.includes('space');
   const lowered = { ...levels, space: levels.space - (isLowered ? 1 : 0) };
   const cellSizeAt = (level: number): number =>
@@ -103,7 +107,7 @@ export async function measureErrors<Spec>(
         latest,
         [2, 1, 0].map((below) => cellSizeAt(levels.space - below)),
       );
-    return times(part === 'time' && trial.standardError ? sampledStepError : ERROR_PER_CHANGE[part], latest);
+    return times(part === 'time' ? stepError : ERROR_PER_CHANGE[part], latest);
   };
   const errors: Errors = new Map();
   for (const part of parts) {

@@ -20,6 +20,7 @@ import {
   type Spec,
 } from './schema.js';
 import { likelyBasis } from './segments.js';
+import { hasFixedSteps, withSteps } from './variants.js';
 
 /** That of the resolved flows, which fields serve. */
 const DEFAULT_TOLERANCE = 1e-3;
@@ -59,7 +60,10 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
       spec.maxOrder,
     );
   }
-  if (spec.modes !== undefined) refuseOptionsOfDegree(spec);
+  refuseOptionsOfDegree({ ...spec, stepTolerance: undefined });
+  if (spec.scheme === 'rotation' && request.dim === 3 && !spec.planar)
+    throw unexpected('method.planar', 'true for scheme rotation', spec.planar);
+  refuseUnusedTolerance(request, hasFixedSteps(spec) && 'method.degree and method.dt fix the resolution');
   const isFixed = spec.degree !== undefined && spec.stepTolerance !== undefined;
   refuseUnusedTolerance(request, isFixed && 'method.degree and method.stepTolerance fix the resolution');
   const tolerance = request.tolerance ?? DEFAULT_TOLERANCE;
@@ -105,6 +109,6 @@ export function fieldLadder(spec: Spec, plan: FieldPlan<'spectral'>): FieldLadde
       FINEST_STEP_TOLERANCE,
     );
     const stepTolerance = spec.stepTolerance ?? Number(wanted.toPrecision(2));
-    return { ...fixed, degree: evenDegree(degree), stepTolerance };
+    return { ...withSteps(fixed, stepTolerance), degree: evenDegree(degree) };
   });
 }

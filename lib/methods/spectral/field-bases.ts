@@ -1,5 +1,4 @@
 // Sizes and builds one spectral field at any degree.
-import { gradientFrom } from '../../gradient.js';
 import type { SpectralSupport } from '../../models/model.js';
 import type { Segments } from '../../models/ottinger.js';
 import type { Rods } from '../../models/rods.js';
@@ -10,6 +9,7 @@ import { basisSize, operatorBytes } from './cost.js';
 import { harmonicSettings, harmonicSize } from './rods.js';
 import type { Spec } from './schema.js';
 import { modesFor, segmentSettings } from './segments.js';
+import { spanningGradients, variantSettings, withSteps } from './variants.js';
 
 export interface FieldBases {
   points: number;
@@ -23,29 +23,22 @@ export interface FieldBases {
 
 const REMEDY = 'Raise method.degree or leave it out, or use method brownian';
 
-/** A set of gradients that spans all the traceless ones that the field may be given. */
-function spanningGradients({ planar }: Spec, fieldDim: number): Float64Array {
-  const dim = planar ? Math.min(fieldDim, 2) : fieldDim;
-  const units = [];
-  for (let row = 0; row < dim; row++) {
-    for (let column = 0; column < dim; column++) {
-      const trace = row === column && dim > 1 ? 1 / dim : 0;
-      units.push(
-        gradientFrom((i, j) => Number(i === row && j === column) - (i === j && i < dim ? trace : 0)),
-      );
-    }
-  }
-  return Float64Array.from(units.flat());
-}
-
 export function springBases(
   spec: Spec & { stepTolerance: number; weightExponent: number },
   request: FieldRequest<'spectral', SpectralSupport>,
 ): FieldBases {
-  const { weightExponent, stepTolerance } = spec;
+  const { stepTolerance, ...given } = spec;
+  const { weightExponent } = spec;
   const { points, dim, support } = request;
   const gradients = spanningGradients(spec, dim);
-  const settings = { ...support.settings, weightExponent, stepTolerance, gradients, maxOrder: 0 };
+  const settings = {
+    ...support.settings,
+    weightExponent,
+    stepTolerance,
+    gradients,
+    maxOrder: 0,
+    ...variantSettings(spec),
+  };
   return {
     points,
     stressScale: (ofDumbbell) => ofDumbbell,
@@ -55,7 +48,13 @@ export function springBases(
       const bytes = 8 * size.unknowns * (points + 8) + operatorBytes(size, degree, dim, true);
       return { unknowns: size.unknowns, bytes };
     },
-    engine: (degree) => new KernelEngine({ ...spec, degree }, REMEDY, { ...settings, degree }, request),
+    engine: (degree) =>
+      new KernelEngine(
+        { ...withSteps(given, stepTolerance), degree },
+        REMEDY,
+        { ...settings, degree },
+        request,
+      ),
   };
 }
 

@@ -1,5 +1,7 @@
 // The Fokker-Planck equation by a Galerkin method in Jacobi polynomials and spherical harmonics.
 import { unexpected } from '../../case/validate.js';
+import { isPlanar } from '../../gradient.js';
+import type { SpectralSupport, Support } from '../../models/model.js';
 import { Segments } from '../../models/ottinger.js';
 import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
@@ -21,8 +23,13 @@ import {
   type Spec,
 } from './schema.js';
 import { solveSegments } from './segments.js';
+import { checkVariant, withSteps } from './variants.js';
 
 const FIXED_STEP_LIMIT = 1e8;
+
+function isOfSprings(support: Support['spectral']): support is SpectralSupport {
+  return !(support instanceof Rods || support instanceof Segments);
+}
 
 async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number): Promise<Solution<Spec>> {
   const { experiment, support, tolerance, meter } = runner.problem;
@@ -35,13 +42,20 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
       spec.maxOrder,
     );
   }
-  if (spec.stepTolerance !== undefined && experiment.goal === 'steady') {
-    throw unexpected('method.stepTolerance', 'none, since a steady solve takes no steps', spec.stepTolerance);
+  for (const key of ['stepTolerance', 'scheme'] as const) {
+    if (spec[key] !== undefined && experiment.goal === 'steady')
+      throw unexpected(`method.${key}`, 'none, since a steady solve takes no steps', spec[key]);
   }
+  if (spec.scheme === 'rotation' && !experiment.stages.every(({ kappa }) => isPlanar(kappa)))
+    throw unexpected('method.scheme', 'adaptive or bdf2, since this flow has a z part', spec.scheme);
   checkMemory('method.degree', runner.cost(basis).bytes);
 
   const stepTolerance = spec.stepTolerance ?? Math.max(tolerance / 100, FINEST_STEP_TOLERANCE);
-  const method = { ...spec, degree, weightExponent, ...(experiment.goal !== 'steady' && { stepTolerance }) };
+  const method = {
+    ...(experiment.goal === 'steady' ? spec : withSteps(spec, stepTolerance)),
+    degree,
+    weightExponent,
+  };
   meter.beginPass(`spectral, degree ${degree}`, 1);
   const outcome = await runner.run(basis, stepTolerance, FIXED_STEP_LIMIT);
   const solution = fixedSolution(method, outcome, 'Raise method.degree, or leave it out');
@@ -64,22 +78,23 @@ export const spectral = defineMethod({
   isSampled: false,
   createEngine,
   fieldLadder,
+  carriesDensity: isOfSprings,
 
   check(spec, support) {
-    const isOfSprings = !(support instanceof Rods || support instanceof Segments);
     const foreign = [
-      ...(isOfSprings ? [] : (['maxOrder', 'weightExponent'] as const)),
+      ...(isOfSprings(support) ? [] : (['maxOrder', 'weightExponent', 'basis', 'scheme', 'dt'] as const)),
       ...(support instanceof Segments ? [] : (['modes'] as const)),
     ].find((key) => spec[key] !== undefined);
     if (foreign) throw unexpected(`method.${foreign}`, 'none for this model', spec[foreign]);
     if (support instanceof Rods) checkRodOptions(spec, support);
+    if (isOfSprings(support)) checkVariant(spec, Number(support.settings['dim']));
   },
 
   solve(spec, { support, ...problem }) {
     refuseOptionsOfDegree(spec);
     if (support instanceof Rods) return solveRods(spec, { ...problem, support });
     if (support instanceof Segments) return solveSegments(spec, { ...problem, support });
-    const runner = new SpectralRunner({ ...problem, support });
+    const runner = new SpectralRunner({ ...problem, support }, spec);
     if (spec.degree !== undefined) return solveAtDegree(runner, spec, evenDegree(spec.degree));
     const { goal, stages, density } = problem.experiment;
     const wantsBasis = goal !== 'steady' || spec.weightExponent !== undefined || density !== undefined;

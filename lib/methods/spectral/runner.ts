@@ -6,6 +6,8 @@ import { at } from '../../numeric.js';
 import { attempt, type Attempt } from '../attempt.js';
 import type { Problem } from '../method.js';
 import { basisSize, costOf, type Cost } from './cost.js';
+import type { Spec } from './schema.js';
+import { hasFixedSteps, variantSettings } from './variants.js';
 
 export interface Basis {
   degree: number;
@@ -18,11 +20,14 @@ export class SpectralRunner {
   readonly #settings: Settings;
   readonly #costs = new Map<string, Cost>();
 
-  constructor(readonly problem: Problem<'spectral', SpectralSupport>) {
+  constructor(
+    readonly problem: Problem<'spectral', SpectralSupport>,
+    readonly spec: Spec,
+  ) {
     const distinct = new Map(problem.experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
     const gradients = new Float64Array(distinct.size * GRADIENT_SIZE);
     gradients.set([...distinct.values()].flat());
-    this.#settings = { ...problem.support.settings, gradients };
+    this.#settings = { ...problem.support.settings, gradients, ...variantSettings(spec) };
   }
 
   /** The spacing of the orders about the direction of alignment, or 0 if the flow has no such direction. */
@@ -42,7 +47,7 @@ export class SpectralRunner {
 
   run(basis: Basis, stepTolerance: number, stepLimit: number): Promise<Attempt | Breakdown> {
     const settings = { ...this.#settingsFor(basis), stepTolerance, factorise: this.cost(basis).factorise };
-    return attempt(this.problem, { settings, stepLimit, seeksCycles: true });
+    return attempt(this.problem, { settings, stepLimit, seeksCycles: !hasFixedSteps(this.spec) });
   }
 
   /** The steady state from its exact density. The smallest basis serves, since it is never built. */

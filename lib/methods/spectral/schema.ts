@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 
-import { integerIn, numberIn, planar, stepTolerance, variant } from '../../case/fields.js';
+import { integerIn, numberIn, oneOf, planar, stepTolerance, variant } from '../../case/fields.js';
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import { roughly } from '../../numeric.js';
@@ -16,6 +16,13 @@ export const schema = variant('spectral', {
     .optional()
     .describe('With `degree`, for a melt: the polynomials along the chain'),
   weightExponent: numberIn(0.05, 50).optional().describe('s in psi = (1 - Q²/b)^s × polynomial'),
+  basis: oneOf(['total-degree', 'jg1', 'jginf'])
+    .optional()
+    .describe('With `degree`, for FENE: the radial functions'),
+  scheme: oneOf(['adaptive', 'bdf2', 'rotation'])
+    .optional()
+    .describe('With `degree`, for FENE: the time steps'),
+  dt: numberIn(1e-12, LIMITS.time).optional().describe('The longest step of bdf2 or rotation'),
   stepTolerance: stepTolerance.optional(),
   planar: planar.optional(),
 });
@@ -50,7 +57,7 @@ export function degreeWarnings({ degree: given = 0 }: Spec, likely: number, tole
 /** A search for the degree sets these too, so that their error is measured with its own. */
 export function refuseOptionsOfDegree(spec: Spec): void {
   if (spec.degree !== undefined) return;
-  for (const key of ['maxOrder', 'modes', 'stepTolerance'] as const) {
+  for (const key of ['maxOrder', 'modes', 'basis', 'scheme', 'dt', 'stepTolerance'] as const) {
     if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
   }
 }

@@ -1,9 +1,10 @@
 // How far one result is from another, and which of several is the most accurate.
 import { definitionFor } from '../../case/fields.js';
+import { cellSizes, shareGrid } from '../../methods/distribution.js';
 import type { MethodDefinition } from '../../methods/method.js';
 import { METHODS } from '../../methods/registry.js';
 import { MODELS } from '../../models/registry.js';
-import { difference, largestMagnitude } from '../../numeric.js';
+import { at, difference, largestMagnitude, sum } from '../../numeric.js';
 import type { Result } from '../../result.js';
 
 /** Both are relative to the largest value that the reference has for the quantity. */
@@ -34,6 +35,19 @@ function valuesOf(result: Result, other: Result, key: string): Float64Array {
   return Float64Array.from(parts.flatMap((part) => (part ? [...part] : [])));
 }
 
+/** The root mean square of the difference of two densities on one grid, over that of the reference. */
+function ofDistribution(
+  { distribution: own }: Result,
+  { distribution: other }: Result,
+): Record<string, Deviation> {
+  if (!own || !other || !shareGrid(own, other)) return {};
+  const sizes = cellSizes(other);
+  const normOf = (values: Float64Array): number =>
+    Math.sqrt(sum(values.map((value, i) => value * value * at(sizes, i))));
+  const value = normOf(difference(own.density, other.density)) / normOf(other.density);
+  return Number.isFinite(value) ? { distribution: { value, uncertainty: null } } : {};
+}
+
 /** A quantity that the reference cannot tell from 0 has no scale, and is left out. */
 export function deviationsOf(result: Result, reference: Result): Record<string, Deviation> {
   const keys = Object.keys({ ...reference.final, ...reference.probes, ...reference.profile }).filter(
@@ -54,7 +68,7 @@ export function deviationsOf(result: Result, reference: Result): Record<string, 
       [quantity, { value: gap / scale, uncertainty: Number.isNaN(bound) ? null : bound / scale }] as const,
     ];
   });
-  return Object.fromEntries(entries);
+  return { ...Object.fromEntries(entries), ...ofDistribution(result, reference) };
 }
 
 function changesModel({ case: { method } }: Result): boolean {

@@ -8,7 +8,7 @@ import { InputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { METHODS } from '../../methods/registry.js';
 import { MODELS } from '../../models/registry.js';
-import { methodTypesOf, pairUp } from '../pairing.js';
+import { methodTypesOf, pairUp, takesModel, type MethodSpec } from '../pairing.js';
 
 type Model = Case['model'];
 type Method = NonNullable<Case['method']>;
@@ -77,7 +77,11 @@ export function contendersOf(input: Case, variants: unknown): Contender[] {
   const base = validate(caseSchema, input, 'case');
   const given = validate(z.object({ variants: variantList }), { variants }, 'variants').variants;
   const own = pairUp(base.model, base.method).pairings[0]?.spec.type;
-  const others = methodTypesOf(definitionFor(MODELS, base.model)).filter((type) => type !== own);
+  const fitsModel = (type: Method['type']): boolean =>
+    pairUp(base.model, defaultsOf(type)).pairings.every(takesModel);
+  const others = methodTypesOf(definitionFor(MODELS, base.model)).filter(
+    (type) => type !== own && fitsModel(type),
+  );
   const chosen: typeof given = given.length > 0 ? given : others.map((method) => ({ method }));
   if (chosen.length === 0)
     throw new InputError(
@@ -108,7 +112,7 @@ function describeChanges(spec: { type: string }, base: { type: string } | undefi
   return shown.length > 0 ? `${spec.type} (${shown.join(', ')})` : spec.type;
 }
 
-function defaultsOf(type: string): { type: string } {
+function defaultsOf(type: string): MethodSpec {
   return definitionFor(METHODS, { type }).schema.parse({ type });
 }
 

@@ -1,0 +1,47 @@
+// FENE dumbbells on a line, a disc or a square of cells: native/lattice/.
+import { stretchRate } from '../../gradient.js';
+import type { DumbbellSupport, Stage } from '../../models/model.js';
+import { checkMemory } from '../../native/kernel.js';
+import type { Spec, Volumes } from './schema.js';
+
+/** The arrays that the kernel keeps of each cell. */
+const ARRAYS = 48;
+/** The cells are then square at two thirds of the full length. */
+const ANGLES_PER_RING = 4;
+
+/** Over the full length: the width of a coil, or of the peak that stretched springs collect in. */
+function narrowestWidth(b: number, stages: readonly Stage[]): number {
+  const rates = stages.map(({ kappa, duration }) => {
+    const rate = stretchRate(kappa);
+    return rate * duration > Math.log(1 + b) / 4 ? rate : 0;
+  });
+  return 1 / (Math.sqrt(b) * Math.max(1, 1.5 * Math.max(...rates)));
+}
+
+export function dumbbellVolumes(
+  { scheme = 'split', dt = 0 }: Spec,
+  { b, dim, settings }: DumbbellSupport,
+): Volumes {
+  const isDisc = dim === 2 && scheme !== 'jump';
+  const anglesOf = (cells: number): number =>
+    dim === 1 ? 1 : scheme === 'split' ? ANGLES_PER_RING * cells : cells;
+  const bandBytes = (cells: number): number => 16 * cells * anglesOf(cells) ** 2;
+  return {
+    // The force on the density at the limit goes as the gap to the power b/2 - 1.
+    order: scheme === 'upwind' ? 1 : Math.min(2, b / 2),
+    steadySolve: 'direct',
+    firstCells: (stages) => (isDisc ? 1.5 : 4) / narrowestWidth(b, stages),
+    solveCost: (cells) => ({ seconds: 5e-10 * cells * anglesOf(cells) ** 3, bytes: bandBytes(cells) }),
+    gridOf(cells) {
+      const angles = anglesOf(cells);
+      const unknowns = cells * angles;
+      checkMemory('method.cells', 8 * ARRAYS * unknowns + (scheme === 'upwind' ? bandBytes(cells) : 0));
+      const perCell = dim === 1 ? 2e-8 : { split: 6e-9, upwind: 2e-8 + 1e-9 * cells, jump: 3e-9 }[scheme];
+      return {
+        settings: { ...settings, cells, angles, scheme, dt },
+        unknowns,
+        secondsPerStep: 1e-6 + perCell * unknowns,
+      };
+    },
+  };
+}

@@ -1,0 +1,124 @@
+// The Fokker-Planck equation in cells, which keep the density positive at any resolution.
+import { unexpected } from '../../case/validate.js';
+import { hasAxisZ } from '../../gradient.js';
+import { LIMITS } from '../../limits.js';
+import type { Stage, Support } from '../../models/model.js';
+import { Rods } from '../../models/rods.js';
+import { checkMemory } from '../../native/kernel.js';
+import { clamp } from '../../numeric.js';
+import { attempt, fixedSolution } from '../attempt.js';
+import { climb, type Rung } from '../climb.js';
+import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
+import { defineMethod, type Problem, type Solution } from '../method.js';
+import { dumbbellVolumes } from './dumbbells.js';
+import { rodVolumes } from './rods.js';
+import { schema, type Spec, type Volumes } from './schema.js';
+
+const FIELD_CELLS = 24;
+const FEWEST_CELLS = 12;
+/** At second order, a rung then has less than half the error of the one below. */
+const GROWTH = { least: 1.5, most: 2.5 };
+/** The most that one run may cost. Seconds are nominal. */
+const RUN = { seconds: 60, bytes: 2 * 2 ** 30 };
+/** An oscillation changes a dumbbell's rates in every step. */
+const COST_OF_OSCILLATION = 6;
+const REMEDY = 'Shorten the time, lower the rate, or use method spectral';
+
+const evenCells = (cells: number): number => 2 * Math.ceil(cells / 2);
+
+function volumesOf(spec: Spec, support: Support['finite-volume']): Volumes {
+  return support instanceof Rods ? rodVolumes(support) : dumbbellVolumes(spec, support);
+}
+
+function firstCells(volumes: Volumes, stages: readonly Stage[]): number {
+  return evenCells(clamp(volumes.firstCells(stages), FEWEST_CELLS, LIMITS.volumeCells / 4));
+}
+
+function rungAt(spec: Spec, { support, experiment }: Problem<'finite-volume'>, cells: number): Rung<Spec> {
+  const volumes = volumesOf(spec, support);
+  const isPlanar = experiment.stages.every(({ kappa }) => hasAxisZ(kappa));
+  const { settings, secondsPerStep } = volumes.gridOf(cells, isPlanar);
+  const isRebuilt = !(support instanceof Rods) && experiment.stages.some(({ omega }) => omega !== 0);
+  const affordable = RUN.seconds / secondsPerStep / (isRebuilt ? COST_OF_OSCILLATION : 1);
+  return {
+    method: { ...spec, cells },
+    setup: {
+      settings,
+      stepLimit: spec.cells === undefined ? affordable : LIMITS.flowSteps,
+      steadySolve: volumes.steadySolve,
+    },
+    label: `finite-volume, ${cells} cells`,
+    errorScale: cells ** -volumes.order,
+  };
+}
+
+function solveCostAt(
+  spec: Spec,
+  { support, experiment }: Problem<'finite-volume'>,
+  cells: number,
+): typeof RUN {
+  const isFactored = experiment.goal === 'steady' || spec.scheme === 'upwind';
+  return (isFactored ? volumesOf(spec, support).solveCost?.(cells) : undefined) ?? { seconds: 0, bytes: 0 };
+}
+
+function refineCells(spec: Spec, problem: Problem<'finite-volume'>): Promise<Solution<Spec>> {
+  const volumes = volumesOf(spec, problem.support);
+  let cells = firstCells(volumes, problem.experiment.stages) / GROWTH.least;
+  // A rung's bound is the error of the one below, so a long rung is followed by a short one.
+  const next = (excess = 0): Rung<Spec> | string => {
+    const wanted = (1.2 * excess) ** (1 / volumes.order) / GROWTH.least;
+    cells = evenCells(cells * clamp(wanted, GROWTH.least, GROWTH.most));
+    if (cells > LIMITS.volumeCells) return 'more cells would be past the limit';
+    const { seconds, bytes } = solveCostAt(spec, problem, cells);
+    return seconds > RUN.seconds || bytes > RUN.bytes
+      ? `${cells} cells would cost too much`
+      : rungAt(spec, problem, cells);
+  };
+  return climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem);
+}
+
+export const finiteVolume = defineMethod({
+  type: 'finite-volume',
+  schema,
+  summary: 'The Fokker-Planck equation in cells, for rods and for FENE dumbbells with dim 1 or 2',
+  defaultTolerance: 1e-2,
+  finestTolerance: 1e-4,
+  isSampled: false,
+  isOnRequestOnly: true,
+  carriesDensity: (support) => !(support instanceof Rods),
+
+  check({ cells, scheme, dt }, support) {
+    if (scheme !== undefined && (support instanceof Rods || support.dim === 1))
+      throw unexpected('method.scheme', 'none but for dumbbells with dim 2', scheme);
+    if (dt !== undefined && support instanceof Rods) throw unexpected('method.dt', 'none for this model', dt);
+    if (dt !== undefined && cells === undefined)
+      throw unexpected('method.dt', 'none without method.cells', dt);
+  },
+
+  async solve(spec, problem) {
+    if (spec.cells === undefined) return refineCells(spec, problem);
+    if (spec.dt !== undefined && problem.experiment.goal === 'steady')
+      throw unexpected('method.dt', 'none, since a steady solve takes no steps', spec.dt);
+    checkMemory('method.cells', solveCostAt(spec, problem, spec.cells).bytes);
+    const { label, setup } = rungAt(spec, problem, spec.cells);
+    problem.meter.beginPass(label, 1);
+    return fixedSolution(spec, await attempt(problem, setup), REMEDY);
+  },
+
+  fieldLadder(spec, { support, stages }) {
+    const first = firstCells(volumesOf(spec, support), stages);
+    const ladder = deterministicLadder(spec, spec.cells === undefined, (level) => ({
+      ...spec,
+      cells: spec.cells ?? evenCells(Math.min(LIMITS.volumeCells, first * GROWTH.least ** level)),
+    }));
+    return support instanceof Rods ? ladder : { ...ladder, hasFirstOrderSteps: true, substeps: 10 };
+  },
+
+  createEngine(spec, request) {
+    refuseUnusedTolerance(request, 'method.cells fixes the resolution of a finite-volume field');
+    const { cells = FIELD_CELLS, planar: isPlanar = false } = spec;
+    const { settings, unknowns } = volumesOf(spec, request.support).gridOf(cells, isPlanar);
+    checkMemory('points and method.cells', 8 * unknowns * request.points);
+    return new KernelEngine({ ...spec, cells }, REMEDY, settings, request);
+  },
+});
