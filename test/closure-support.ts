@@ -24,3 +24,14 @@ export function expectSoundMarches({ type, dim, limitOf, mostRate, time, toleran
   const property = fc.asyncProperty(logUniform(1, 200), logUniform(0.1, mostRate), unitGradient(dim), holds);
   return fc.assert(property, { seed: 1, numRuns });
 }
+
+/** The cells of a cubic distribution that lie within a spring's limit, each with its share of the mass there. */
+export function cubeOf({ axes, density }, b) {
+  const side = axes.x.length;
+  const cells = Array.from(density, (value, i) => {
+    const [x, y, z] = [1, side, side * side].map((stride) => axes.x[Math.floor(i / stride) % side]);
+    return { x, y, value, slack: 1 - (x * x + y * y + z * z) / b };
+  }).filter(({ slack }) => slack > 0);
+  const mass = cells.reduce((sum, { value }) => sum + value, 0);
+  return cells.map((cell) => ({ ...cell, share: cell.value / mass }));
+}

@@ -1,8 +1,9 @@
 // An exact, unsteady Oldroyd-B flow in the unit square. The velocity and the pressure are chosen, the stress
 // is integrated along each particle's past, and the body force is what the momentum balance then lacks.
-import { blockMeshes, planeFlow } from '../lib/flows/plane/plane-flow.js';
+import { blockMeshes } from '../lib/flows/plane/plane-flow.js';
 import { hookean } from '../lib/models/hookean.js';
 import { linspace } from '../lib/numeric.js';
+import { solveUnderForce } from './square-flows.js';
 
 export const END = 0.5;
 const gain = (time) => 60 * Math.sin(3 * time);
@@ -86,41 +87,16 @@ function blocksAt(size) {
 
 /** The velocity, the pressure and the stress at the nodes at the end: computed, and exact. */
 export async function solveManufactured(fluid, refine, steps) {
-  const domain = {
-    ...blockMeshes(blocksAt),
-    conditions: new Map([['wall', { kind: 'wall' }]]),
-    forceAt: ([x, y], time) => forceAt(x, y, time, fluid),
-    ...{
-      loads: [],
-      gauges: [],
-      warnings: [],
-      isHalf: false,
-      view: [0, 1, 0, 1],
-      shearRate: 8,
-      longestStep: 1,
+  const { places, fields } = await solveUnderForce({
+    shape: {
+      ...blockMeshes(blocksAt),
+      conditions: new Map([['wall', { kind: 'wall' }]]),
+      forceAt: ([x, y], time) => forceAt(x, y, time, fluid),
     },
-  };
-  const flow = planeFlow({ type: 'manufactured', ...fluid }, hookean.create({ dim: 2 }, {}), domain);
-  const experiment = flow.plan(
-    { time: END, samples: 2, snapshots: 1 },
-    { tolerance: 1e-7, isSampled: false },
-  );
-  const resolution = { space: refine, time: END / steps };
-  const points = experiment.pointsAt(resolution);
-  const field = {
-    ...hookean.methods.closure({ dim: 2 }, {}).settings,
-    points,
-    stepTolerance: 1e-9,
-    rheometer: false,
-  };
-  const survey = await experiment.run(resolution, { field, options: { threads: 1 } }, () => undefined);
-  const { mesh, snapshots } = experiment.present(survey, resolution);
-
-  const places = Array.from({ length: mesh.nodes.length / 2 }, (_, i) =>
-    mesh.nodes.subarray(2 * i, 2 * i + 2),
-  );
-  const computed = (...keys) =>
-    places.flatMap((_, node) => keys.map((key) => snapshots[0].fields[key][node]));
+    field: hookean.methods.closure({ dim: 2 }, {}).settings,
+    ...{ fluid, refine, steps, time: END },
+  });
+  const computed = (...keys) => places.flatMap((_, node) => keys.map((key) => fields[key][node]));
   const exact = (valueAt) => places.flatMap(([x, y]) => valueAt(x, y, END, fluid.Wi));
   return {
     velocity: { computed: computed('velocity.x', 'velocity.y'), exact: exact(velocityAt) },

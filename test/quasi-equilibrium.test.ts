@@ -1,9 +1,19 @@
 import fc from 'fast-check';
-import { describe, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 
 import { createField, simulate } from '../lib/index.js';
-import { expectSoundMarches, steady } from './closure-support.js';
-import { expectAgreement, expectWithin, fene, gradient, logUniform, shear, unitGradient } from './support.js';
+import { cubeOf, expectSoundMarches, steady } from './closure-support.js';
+import {
+  expectAgreement,
+  expectWithin,
+  fene,
+  gradient,
+  logUniform,
+  rootMeanSquare,
+  scaled,
+  shear,
+  unitGradient,
+} from './support.js';
 
 const closure = (b, dim = 3) => ({ type: 'fene-qe', b, dim });
 
@@ -102,3 +112,43 @@ it.each([closure(20, 2), { type: 'fene-yu-du-liu', b: 20 }])(
     for (const key of ['stress.xy', 'N1']) expectWithin(probes[key][0], final[key], 0.01, key);
   },
 );
+
+describe('the relative L² errors of the densities in the mixed flows of Feng, Shen and Yu', () => {
+  async function errorsIn(De, slide) {
+    const flow = gradient(scaled([[1, slide, 0], [0, -1, 0], [0, 0, 0]], De / 24)); // prettier-ignore
+    const distribution = { cells: 40, reach: Math.sqrt(12), project: false };
+    const sharesOf = async (type) =>
+      cubeOf((await steady({ type, b: 12 }, flow, { distribution, tolerance: 1e-10 })).distribution, 12).map(
+        ({ share }) => share,
+      );
+    const exact = await sharesOf('fene');
+    const errorOf = async (type) =>
+      rootMeanSquare((await sharesOf(type)).map((share, i) => share - exact[i])) / rootMeanSquare(exact);
+    return { peterlin: await errorOf('fene-p'), own: await errorOf('fene-qe') };
+  }
+
+  // Their figure for the closure includes the error of a table, so it is a ceiling.
+  it.each([
+    [1, 6.78e-2, 1.84e-4],
+    [2, 6.81e-2, 4.65e-4],
+    [5, 7.06e-2, 2.18e-3],
+    [10, 7.93e-2, 7.42e-3],
+    [20, 1.12e-1, 3.13e-2],
+  ])('are those of Table 3 at the shear entry %d', async (slide, ofPeterlin, ofTable) => {
+    const { peterlin, own } = await errorsIn(1, slide);
+    expectWithin(peterlin, ofPeterlin, 0.02 * ofPeterlin);
+    expectWithin(own, 0.55 * ofTable, 0.45 * ofTable);
+  });
+
+  it.each([
+    [2, 6.956758e-2],
+    [5, 8.304386e-2],
+    [10, 1.414949e-1],
+  ])('are those of Table 4 at De %d', async (De, expected) => {
+    expectWithin((await errorsIn(De, 1)).peterlin, expected, 0.02 * expected);
+  });
+
+  it('vanish for the closure in planar extension', async () => {
+    expect((await errorsIn(24, 0)).own).toBeLessThan(1e-4);
+  });
+});

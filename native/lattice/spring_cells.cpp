@@ -76,7 +76,7 @@ void SpringCells::prepare() {
     conductance_[axis] = conductanceOf(axis);
   }
   spinDrift_ = {-2 * spacing_ * centres_.y, 2 * spacing_ * centres_.x};
-  if (isDisc()) spinDrift_[0] = 2 * angle() * radius.square();
+  if (isDisc()) spinDrift_ = {2 * angle() * radius.square(), 0 * radius};
   rest_ = isActive_ * area_ * (centres_.logRest - centres_.logRest.maxCoeff()).exp();
   rest_ /= rest_.sum();
 
@@ -112,7 +112,7 @@ JumpRates SpringCells::ratesUnder(const Tensor& kappa) const {
   const Lattice own = centres_.logWeight(kappa);
   JumpRates rates;
   setFittedRates(0, own, kappa, rates);
-  if (isSquare_) {
+  if (dim_ == 2) {
     setFittedRates(1, own, kappa, rates);
   } else {
     setBalancedRates(1, own, kappa, rates);

@@ -8,6 +8,8 @@ import type { Spec, Volumes } from './schema.js';
 const ARRAYS = 48;
 /** The cells are then square at two thirds of the full length. */
 const ANGLES_PER_RING = 4;
+/** A square follows shear with far fewer cells, but shorter springs have mass at its ragged edge. */
+const LEAST_B_OF_SQUARE = 10;
 
 /** Over the full length: the width of a coil, or of the peak that stretched springs collect in. */
 function narrowestWidth(b: number, stages: readonly Stage[]): number {
@@ -19,9 +21,10 @@ function narrowestWidth(b: number, stages: readonly Stage[]): number {
 }
 
 export function dumbbellVolumes(
-  { scheme = 'split', dt = 0 }: Spec,
+  { scheme: given, dt = 0 }: Spec,
   { b, dim, settings }: DumbbellSupport,
 ): Volumes {
+  const scheme = given ?? (dim === 2 && b >= LEAST_B_OF_SQUARE ? 'jump' : 'split');
   const isDisc = dim === 2 && scheme !== 'jump';
   const anglesOf = (cells: number): number =>
     dim === 1 ? 1 : scheme === 'split' ? ANGLES_PER_RING * cells : cells;
@@ -30,6 +33,7 @@ export function dumbbellVolumes(
     // The force on the density at the limit goes as the gap to the power b/2 - 1.
     order: scheme === 'upwind' ? 1 : Math.min(2, b / 2),
     steadySolve: 'direct',
+    defaults: dim === 2 ? { scheme } : {},
     firstCells: (stages) => (isDisc ? 1.5 : 4) / narrowestWidth(b, stages),
     solveCost: (cells) => ({ seconds: 5e-10 * cells * anglesOf(cells) ** 3, bytes: bandBytes(cells) }),
     gridOf(cells) {

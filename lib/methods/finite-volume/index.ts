@@ -41,7 +41,7 @@ function rungAt(spec: Spec, { support, experiment }: Problem<'finite-volume'>, c
   const isRebuilt = !(support instanceof Rods) && experiment.stages.some(({ omega }) => omega !== 0);
   const affordable = RUN.seconds / secondsPerStep / (isRebuilt ? COST_OF_OSCILLATION : 1);
   return {
-    method: { ...spec, cells },
+    method: { ...spec, ...volumes.defaults, cells },
     setup: {
       settings,
       stepLimit: spec.cells === undefined ? affordable : LIMITS.flowSteps,
@@ -100,15 +100,17 @@ export const finiteVolume = defineMethod({
     if (spec.dt !== undefined && problem.experiment.goal === 'steady')
       throw unexpected('method.dt', 'none, since a steady solve takes no steps', spec.dt);
     checkMemory('method.cells', solveCostAt(spec, problem, spec.cells).bytes);
-    const { label, setup } = rungAt(spec, problem, spec.cells);
+    const { method, label, setup } = rungAt(spec, problem, spec.cells);
     problem.meter.beginPass(label, 1);
-    return fixedSolution(spec, await attempt(problem, setup), REMEDY);
+    return fixedSolution(method, await attempt(problem, setup), REMEDY);
   },
 
   fieldLadder(spec, { support, stages }) {
-    const first = firstCells(volumesOf(spec, support), stages);
+    const volumes = volumesOf(spec, support);
+    const first = firstCells(volumes, stages);
     const ladder = deterministicLadder(spec, spec.cells === undefined, (level) => ({
       ...spec,
+      ...volumes.defaults,
       cells: spec.cells ?? evenCells(Math.min(LIMITS.volumeCells, first * GROWTH.least ** level)),
     }));
     return support instanceof Rods ? ladder : { ...ladder, hasFirstOrderSteps: true, substeps: 10 };
@@ -116,9 +118,12 @@ export const finiteVolume = defineMethod({
 
   createEngine(spec, request) {
     refuseUnusedTolerance(request, 'method.cells fixes the resolution of a finite-volume field');
-    const { cells = FIELD_CELLS, planar: isPlanar = false } = spec;
-    const { settings, unknowns } = volumesOf(spec, request.support).gridOf(cells, isPlanar);
+    const volumes = volumesOf(spec, request.support);
+    const usual =
+      request.support instanceof Rods ? FIELD_CELLS : Math.max(FIELD_CELLS, firstCells(volumes, []));
+    const { cells = usual, planar: isPlanar = false } = spec;
+    const { settings, unknowns } = volumes.gridOf(cells, isPlanar);
     checkMemory('points and method.cells', 8 * unknowns * request.points);
-    return new KernelEngine({ ...spec, cells }, REMEDY, settings, request);
+    return new KernelEngine({ ...spec, ...volumes.defaults, cells }, REMEDY, settings, request);
   },
 });

@@ -26,6 +26,8 @@ export interface Volumes {
   /** Of the error in the size of the cells. */
   order: number;
   steadySolve: NonNullable<RheometerSetup['steadySolve']>;
+  /** What it chose in place of the case. */
+  defaults?: Pick<Spec, 'scheme'>;
   /** A peak must span a few cells before their error falls at its order. */
   firstCells(stages: readonly Stage[]): number;
   /**
