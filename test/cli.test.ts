@@ -250,7 +250,8 @@ describe('the other commands', () => {
       const example = parse((await rheokin(['examples', name])).stdout);
       expect(schema.safeParse(example).success, name).toBe(true);
       if (isPlaneFlow(example.flow.type)) continue;
-      expect((await simulate(example)).converged, name).toBe(true);
+      // An example that fixes its resolution has null.
+      expect((await simulate(example)).converged, name).not.toBe(false);
     }
     expect(schema.safeParse({ ...CASE, tolerence: 1 }).success).toBe(false);
   });

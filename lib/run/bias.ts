@@ -5,12 +5,13 @@ import { ratio } from '../methods/measurement.js';
 import { better, fallenShort } from '../methods/refinement.js';
 import { at, difference, largestMagnitude, roughly } from '../numeric.js';
 import type { Distribution, Readout } from '../result.js';
-import { solveWithBestMethod } from './choose-method.js';
-import type { MethodSpec, Pairing } from './pairing.js';
+import type { Pairing } from './pairing.js';
 import type { Outcome, Study, Task } from './study.js';
 
 /** The tolerance of the exact run, over that of the case. */
-const EXACT_SHARE = 1 / 20;
+const EXACT_SHARE = { deterministic: 1 / 20, sampled: 1 / 4 };
+/** In a resolved flow more paths would cost far more than the run itself. Their noise goes into its `error`. */
+const FIELD_PATHS = 4096;
 const TENSORS = ['stress', 'conformation'];
 
 /** A quantity's final value, and then any others that its `error` bounds. */
@@ -59,9 +60,9 @@ function measuredAgainst(own: Readout, exact: Readout): Readout {
   };
 }
 
-function judged(own: Outcome, exact: Outcome<MethodSpec | undefined>, isLarge: boolean): Outcome {
+function judged(own: Outcome, exact: Outcome | undefined, isLarge: boolean): Outcome {
   if (!own.readout) return own;
-  if (!exact.readout) {
+  if (!exact?.readout) {
     const warning = `The bias of method ${own.method.type} is unknown, since no other method could solve this case.`;
     return {
       ...own,
@@ -76,8 +77,31 @@ function judged(own: Outcome, exact: Outcome<MethodSpec | undefined>, isLarge: b
   const size = Number.isFinite(relativeError)
     ? `by up to ${roughly(100 * relativeError)}% of a tensor`
     : 'here';
-  const warning = `Method ${own.method.type} is biased ${size}, against method ${exact.method?.type ?? ''}. \`bias\` has the differences, and \`error\` includes them.`;
+  const warning = `Method ${own.method.type} is biased ${size}, against method ${exact.method.type}. \`bias\` has the differences, and \`error\` includes them.`;
   return { ...own, readout, relativeError, warnings: [...own.warnings, ...(isLarge ? [warning] : [])] };
+}
+
+/** By the model's default method, or by the next where that falls short. */
+async function solveExactly(
+  study: Study,
+  exact: readonly Pairing[],
+  task: Task,
+): Promise<Outcome | undefined> {
+  let best: Outcome | undefined;
+  for (const pairing of exact.slice(0, 2)) {
+    const share = EXACT_SHARE[pairing.definition.isSampled ? 'sampled' : 'deterministic'];
+    const spec =
+      study.isResolved && pairing.spec.type === 'brownian'
+        ? { ...pairing.spec, paths: FIELD_PATHS }
+        : pairing.spec;
+    const outcome = await study.solve(
+      { ...pairing, spec },
+      { ...task, tolerance: Math.max(share * task.tolerance, 1e-12) },
+    );
+    if (outcome.converged !== false) return outcome;
+    best = better(best, outcome);
+  }
+  return best;
 }
 
 /**
@@ -88,7 +112,7 @@ export function withMeasuredBias(study: Study, exact: readonly Pairing[]): Study
   const solve = async (pairing: Pairing, task: Task): Promise<Outcome> => {
     const bias = pairing.definition.biasOf?.(pairing.spec);
     if (!bias || (study.isResolved && !bias.isLarge)) return study.solve(pairing, task);
-    let reference: Outcome<MethodSpec | undefined> | undefined;
+    let reference: Outcome | undefined;
     let best: Outcome | undefined;
     let obstacle = 'that is its bias. Leave out method for an exact one';
     for (const spec of bias.candidates ?? [pairing.spec]) {
@@ -97,8 +121,7 @@ export function withMeasuredBias(study: Study, exact: readonly Pairing[]): Study
         { ...task, isSearching: bias.candidates !== undefined },
       );
       if (!own.readout && !best) return own;
-      const exactly = { ...task, tolerance: Math.max(EXACT_SHARE * task.tolerance, 1e-12) };
-      reference ??= (await solveWithBestMethod(study, exact, exact, exactly)).solution;
+      reference ??= await solveExactly(study, exact, task);
       const outcome = judged(own, reference, bias.isLarge);
       if (!bias.candidates) return { ...outcome, converged: own.converged === false ? false : null };
       if (outcome.relativeError <= task.tolerance)
