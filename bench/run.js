@@ -1,4 +1,4 @@
-// npm run bench [-- brownian spectral field plane chains multilevel rods melts bingham service]
+// npm run bench [-- brownian spectral field dumbbells plane chains multilevel rods melts bingham service]
 // Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
 // Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createField, simulate } from '../dist/index.js';
 import { bingham } from './bingham.js';
 import { chains } from './chains.js';
+import { dumbbells } from './dumbbells.js';
 import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
 import { against, report } from './report.js';
@@ -146,7 +147,19 @@ async function service() {
   report('  processor time that they use after it', 'ms', (user + system) / 1000);
 }
 
-const suites = { brownian, spectral, field, plane, chains, multilevel, rods, melts, bingham, service };
+const suites = {
+  brownian,
+  spectral,
+  field,
+  dumbbells,
+  plane,
+  chains,
+  multilevel,
+  rods,
+  melts,
+  bingham,
+  service,
+};
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));
 console.log(`${cpus()[0]?.model ?? 'unknown processor'}, ${info.simd}, Node ${process.versions.node}\n`);

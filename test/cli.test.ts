@@ -215,6 +215,7 @@ describe('the other commands', () => {
       'fene-p',
       'fene-qe',
       'fene-yu-du-liu',
+      'peterlin',
       'newtonian',
       'chain',
       'bead-rod',
@@ -233,7 +234,8 @@ describe('the other commands', () => {
         ...Object.fromEntries(Object.entries(usual).filter(([key]) => fields.includes(key))),
       };
       for (const method of methods) {
-        const result = await simulate({ ...CASE, model, tolerance: 0.2, method: { type: method } });
+        const taken = type === 'fene' && method === 'finite-volume' ? { ...model, dim: 2 } : model;
+        const result = await simulate({ ...CASE, model: taken, tolerance: 0.2, method: { type: method } });
         expect(result).toMatchObject({ converged: true, info: { method } });
       }
     }

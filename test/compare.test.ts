@@ -56,11 +56,15 @@ describe('the reference', () => {
       tolerance: 1e-8,
     };
     const { entries, reference } = await compare(input);
-    expect(entries.map(({ result }) => result.info.method)).toEqual(['closure', 'brownian', 'mlmc']);
-    expect(reference).toBe(0);
-    for (const {
-      deviations: { stress },
-    } of entries.slice(1)) {
+    expect(entries.map(({ result }) => result.info.method)).toEqual([
+      'closure',
+      'brownian',
+      'mlmc',
+      'hermite',
+      'particles',
+    ]);
+    expect(['closure', 'hermite']).toContain(entries[reference].result.info.method);
+    for (const { stress } of [1, 2, 4].map((row) => entries[row].deviations)) {
       expect(stress.value).toBeGreaterThan(0);
       expect(stress.value).toBeLessThan(SAMPLING_SLACK * stress.uncertainty);
     }
@@ -132,4 +136,20 @@ it('keeps a name as text in the table and the picture', async () => {
   const svg = await comparisonSvg(comparison);
   expect(svg).toContain('&lt;script&gt;');
   expect(svg).not.toContain('<script');
+});
+
+it('gives the relative L² distance between densities', async () => {
+  // Two Gaussians with the variances 1 and c are apart by the root of 1 + c^-1/2 - 2 sqrt(2 / (1 + c)).
+  const input = {
+    model: { type: 'hookean', dim: 1 },
+    flow: { type: 'rest' },
+    time: 1,
+    distribution: { cells: 80, reach: 8 },
+  };
+  const { entries } = await compare(input, [{ model: { type: 'fene-p', b: 1 } }]);
+  expectWithin(
+    entries[1].deviations.distribution.value,
+    Math.sqrt(1 + Math.SQRT2 - 2 * Math.sqrt(4 / 3)),
+    1e-9,
+  );
 });

@@ -137,7 +137,16 @@ describe('the state, as rows × points', () => {
 
   it.each([
     { kernel: 'peterlin', ...exact },
-    { kernel: 'spectral-fene', degree: 10, maxOrder: 0, weightExponent: 0.5, gradients, ...exact },
+    {
+      kernel: 'spectral-fene',
+      basis: 'total-degree',
+      scheme: 'adaptive',
+      degree: 10,
+      maxOrder: 0,
+      weightExponent: 0.5,
+      gradients,
+      ...exact,
+    },
     {
       ...exact,
       kernel: 'peterlin-modes',

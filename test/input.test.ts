@@ -18,7 +18,7 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ model: { type: 'hookean', b: 10 } }, /^model\.b: unknown key/],
     [
       { model: { type: 'maxwell' } },
-      /^model\.type: expected one of hookean, fene, fene-p, fene-qe, fene-yu-du-liu, newtonian, chain, bead-rod, doi, fibre, doi-edwards, doi-edwards-single-mode, mead-larson-doi, ottinger, got 'maxwell'/,
+      /^model\.type: expected one of hookean, fene, fene-p, fene-qe, fene-yu-du-liu, peterlin, newtonian, chain, bead-rod, doi, fibre, doi-edwards, doi-edwards-single-mode, mead-larson-doi, ottinger, got 'maxwell'/,
     ],
     [{ model: fene(10, 4) }, /^model\.dim: .*got 4/],
     [{ model: 'fene' }, /^model: expected an object whose type/],
@@ -75,7 +75,7 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ tolerence: 1e-3 }, /^tolerence: unknown key/],
     [
       { method: { type: 'closure' } },
-      /^method\.type: expected one of spectral, brownian, mlmc for model fene/,
+      /^method\.type: expected one of spectral, brownian, mlmc, finite-volume, particles for model fene/,
     ],
     [{ method: { type: 'spectral', paths: 10 } }, /^method\.paths: unknown key/],
     [

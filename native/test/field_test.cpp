@@ -26,6 +26,7 @@ Settings settingsWith(Values values, std::size_t dim) {
                       {"factorise", 0.0},
                       {"basis", "total-degree"},
                       {"map", "newton"}});
+  if (std::get<std::string>(values["kernel"]) == "spectral-fene") values.emplace("scheme", "adaptive");
   return Settings(withEnsemble(values));
 }
 
@@ -294,6 +295,55 @@ TEST_CASE("the closures of FENE dumbbells stay near them in a mild flow") {
           {"kernel", kernel}, {"ansatz", "full"}, {"points", 5.0}, {"stepTolerance", 1e-4}};
       CHECK(distance(observe(closure, dim), observe({}, dim)) < 0.03);
     }
+  }
+}
+
+TEST_CASE("every other kernel of FENE dumbbells agrees with the spectral one") {
+  const std::vector<double> planar = {1, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+                                      0, 0, 0, 0, 0,  0, 0, 1, 0, 0, 0, 0, 0};
+  const std::vector<std::pair<Values, double>> kernels = {
+      {{{"basis", "jg1"}}, 1e-4},
+      {{{"basis", "jginf"}, {"rheometer", 1.0}}, 1e-4},
+      {{{"scheme", "bdf2"}}, 1e-3},
+      {{{"scheme", "rotation"}, {"gradients", planar}}, 1e-3},
+      {{{"kernel", "lattice"}, {"scheme", "split"}}, 3e-2},
+      {{{"kernel", "lattice"}, {"scheme", "upwind"}}, 6e-2},
+      {{{"kernel", "lattice"}, {"scheme", "jump"}}, 3e-2},
+      {{{"kernel", "particles"}, {"isImplicit", 0.0}}, 0.15},
+      {{{"kernel", "particles"}, {"isImplicit", 1.0}, {"bandwidth", 0.0}}, 0.3}};
+  const Values usual = {{"points", 3.0},     {"dt", 0.01},          {"cells", 23.0},     {"angles", 23.0},
+                        {"hasEntropy", 1.0}, {"startsAtRest", 1.0}, {"particles", 42.0}, {"bandwidth", 0.4},
+                        {"settle", 1.0},     {"stepLimit", 1e6},    {"isOneTerm", 0.0},  {"isVirial", 1.0}};
+  for (const double omega : {0.0, 3.0}) {
+    const auto exact = observe({}, 2, omega);
+    for (const auto& [own, allowance] : kernels) {
+      Values values = own;
+      values.insert(usual.begin(), usual.end());
+      CHECK(distance(observe(values, 2, omega), exact) < allowance);
+    }
+  }
+}
+
+TEST_CASE("Hermite functions have the moments of Hookean dumbbells") {
+  const Values hermite = {{"kernel", "hermite"},  {"degree", 6.0},         {"alpha", 0.5},
+                          {"points", 19.0},       {"springExponent", 0.0}, {"noiseExponent", 0.0},
+                          {"stressExponent", 0.0}};
+  for (std::size_t dim = 1; dim <= 3; ++dim)
+    CHECK(distance(observe(hermite, dim), observe({{"kernel", "peterlin"}, {"b", HUGE_VAL}}, dim)) < 1e-6);
+}
+
+TEST_CASE("the maps of the quasi-equilibrium closure follow Newton's method") {
+  for (const auto& [map, dim] : {std::pair("table", 2), std::pair("network", 1)}) {
+    Values closure = {{"kernel", "quasi-equilibrium"}, {"points", 5.0}, {"stepTolerance", 1e-4}};
+    const auto exact = observe(closure, dim);
+    closure["map"] = map;
+    closure["formula"] = "shape-map";
+    const Settings settings = settingsWith(closure, dim);
+    std::vector<double> numbers;
+    inJob([&](Job& job) { numbers = evaluateFormula(settings, &job); });
+    numbers.pop_back();
+    closure["mapNumbers"] = numbers;
+    CHECK(distance(observe(closure, dim), exact) < 2e-3);
   }
 }
 

@@ -81,6 +81,8 @@ Values fieldOf(const std::string& kernel) {
        {"degree", 6.0},
        {"maxOrder", 0.0},
        {"weightExponent", 2.0},
+       {"basis", "total-degree"},
+       {"scheme", kernel == "spectral-fene" ? "adaptive" : "predictor-corrector"},
        {"gradients", planarGradients},
        {"sampler", kernel == "brownian" ? "dumbbells" : "spring-chains"},
        {"beads", kernel == "brownian" ? 2.0 : 3.0},
@@ -162,6 +164,7 @@ TEST_CASE("with every field, shear stays uniform and a channel passes on what en
       // Simple shear is uniform, so transport must leave it as it is.
       Values periodic = channel(Kind::periodic, Kind::periodic, 1);
       periodic["transport"] = transport;
+      periodic["polymerDiffusivity"] = kernel == "spectral-fene" ? 0.1 : 0.0;
       afterSteps(periodic, fieldOf(kernel), 3, [](PlaneFlow& flow, Job& /*job*/) {
         const std::span<const double> stress = flow.tensors();
         CHECK(stress[3] > 0.01);

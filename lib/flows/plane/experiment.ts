@@ -74,6 +74,7 @@ export class PlaneExperiment implements ResolvedExperiment {
     this.#stepping = new Stepping(this.#schedule, fluid, hasPolymer, {
       fixed: spec.dt,
       longest: domain.longestStep,
+      isRamped: domain.ramp !== undefined,
     });
     if (spec.refine !== undefined && domain.cellsAt(spec.refine) > LIMITS.cells) {
       throw unexpected('flow.refine', `a mesh of at most ${LIMITS.cells} cells`, domain.cellsAt(spec.refine));

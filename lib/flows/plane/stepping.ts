@@ -18,7 +18,7 @@ function stepsIn(duration: number, dt: number): number {
 }
 
 export class Stepping {
-  /** None if there is no polymer and no inertia to follow in time. */
+  /** None if there is no polymer, inertia or ramp to follow in time. */
   readonly knob: Knob | undefined;
 
   /** @param steps The step that the case fixes, if any, and the longest that follows the flow. */
@@ -26,13 +26,13 @@ export class Stepping {
     readonly schedule: PlaneSchedule,
     readonly fluid: Fluid,
     readonly hasPolymer: boolean,
-    { fixed, longest }: { fixed: number | undefined; longest: number },
+    { fixed, longest, isRamped }: { fixed: number | undefined; longest: number; isRamped: boolean },
   ) {
     const { end } = schedule;
     const forMaterial = hasPolymer ? Math.max(fluid.relaxationTime / 2, (end ?? 0) / 1000) : Infinity;
     // One significant digit prints well.
     const first = Number(Math.min(longest, forMaterial, (end ?? Infinity) / 20).toPrecision(1));
-    if (hasPolymer || (end !== undefined && fluid.Re > 0))
+    if (hasPolymer || isRamped || (end !== undefined && fluid.Re > 0))
       this.knob = { fixed, at: (level) => first / 2 ** level };
     if (fixed === undefined) return;
     if (!this.knob) throw unexpected('flow.dt', 'none, since this flow takes no steps', fixed);
