@@ -98,6 +98,21 @@ describe.each([1, 2, 3])('in %d dimensions', (dim) => {
   });
 });
 
+describe('a density that rounding spoils', () => {
+  const input = { model: hookean(2), flow: shear(2), time: 2, distribution: 24 };
+
+  it('is flagged at a fixed degree', async () => {
+    const { warnings } = await simulate({ ...input, method: hermite({ degree: 64 }) });
+    expect(warnings.join()).toMatch(/off the exact Gaussian/);
+  });
+
+  it('ends the search', async () => {
+    expect((await failureOf(simulate({ ...input, method: hermite() }))).message).toMatch(
+      /rounding spoils this density/,
+    );
+  });
+});
+
 describe("Peterlin's springs", () => {
   const model = { type: 'peterlin', springExponent: 2, noiseExponent: 1, stressExponent: 1, dim: 2 };
 
@@ -111,6 +126,21 @@ describe("Peterlin's springs", () => {
     expectWithin(steady.final['stress.xx'], mean * xx - 1, 1e-9);
     expectAgreement(await simulate({ model, flow: shear(3), time: 30 }), steady);
   });
+
+  // With one dimension and the rate 2, C^(1 + exponent) = 4 C + 1.
+  it.each([0.05, 0.03])(
+    'reach their exact stretch with the exponent %d, which is vast',
+    async (springExponent) => {
+      const input = {
+        model: { type: 'peterlin', springExponent, dim: 1 },
+        flow: { type: 'uniaxial', rate: 2 },
+        time: 'steady',
+      };
+      const { final, error } = await simulate(input);
+      const exact = 4 ** (1 / springExponent) + 1 / (4 * springExponent);
+      expectWithin(final['conformation.xx'], exact, error['conformation.xx'] + 2e-14 * exact);
+    },
+  );
 
   it('have the viscosity that they state', async () => {
     const { final, properties } = await simulate({ model, flow: shear(1e-6), time: 'steady' });

@@ -135,6 +135,21 @@ describe('the bias', () => {
     expect(Math.abs(await biasAt(800))).toBeLessThan(Math.abs(await biasAt(100)) / 2);
   });
 
+  it('is judged by the conformation alone at rest', async () => {
+    expect(
+      (await simulate({ model: fene(10, 2), flow: { type: 'rest' }, time: 1, method: particles() }))
+        .converged,
+    ).toBe(true);
+  });
+
+  it('stays finite as Hookean springs stretch without bound', async () => {
+    const flow = { type: 'planar', rate: 3 };
+    expectAgreement(
+      await simulate({ model: hookean, flow, time: 10, method: particles({ particles: 50 }) }),
+      await simulate({ model: hookean, flow, time: 10 }),
+    );
+  });
+
   it('fails a tolerance that is below it', async () => {
     const error = await failureOf(
       simulate({ ...input, time: 0.02, tolerance: 1e-3, method: particles({ bandwidth: 1, settle: 0.1 }) }),

@@ -75,6 +75,20 @@ describe.each([2, 3])('in %d dimensions', (dim) => {
   });
 });
 
+it.each([
+  spectral({ degree: 14, scheme: 'rotation' }),
+  spectral({ degree: 14, scheme: 'bdf2' }),
+  { type: 'finite-volume', cells: 16, scheme: 'split', dt: 0.01 },
+])('the steps of %j follow an oscillation that is faster than they are', async (method) => {
+  const input = {
+    model: fene(10, 2),
+    flow: { type: 'oscillatory', strain: 0.01, omega: 1000 },
+    time: 0.0205,
+  };
+  const exact = (await simulate(input)).final['stress.xy'];
+  expectWithin((await simulate({ ...input, method })).final['stress.xy'], exact, 0.05 * Math.abs(exact));
+});
+
 it('a plane flow is the same by every scheme', async () => {
   const stressBy = async (options) => {
     const flow = { type: 'cavity', Wi: 0.3, refine: -1.5, dt: 0.01 };

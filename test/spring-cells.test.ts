@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
-import { InputError, createField, simulate } from '../lib/index.js';
+import { ConvergenceError, InputError, createField, simulate } from '../lib/index.js';
 import { fene as feneModel } from '../lib/models/fene.js';
 import { Kernel } from '../lib/native/kernel.js';
 import { DISC_DATA, relaxOnLine, volumes } from './spring-cells-support.js';
@@ -248,6 +248,39 @@ it('a start with no symmetry drifts back as its slowest odd mode does', async ()
   expectWithin((await meanAt(2)) / (await meanAt(1)), Math.exp(-0.5), 1e-3);
 });
 
+it.each([
+  [1, 2.65],
+  [1, 1.3],
+  [2, 2.2],
+])('with dim %d, a top hat of reach %d has its exact size, wherever the cells end', async (dim, reach) => {
+  const input = {
+    model: fene(16, dim),
+    flow: { type: 'rest' },
+    time: 0.2,
+    initial: { type: 'density', values: [1, 1], reach },
+  };
+  const [result, finer] = [
+    await simulate({ ...input, tolerance: 0.03 }),
+    await simulate({ ...input, method: volumes({ cells: 300 }) }),
+  ];
+  expectWithin(finer.series['conformation.xx'][0], reach ** 2 / (dim + 2), 1e-3);
+  expectWithin(result.final['stress.xx'], finer.final['stress.xx'], result.error['stress.xx']);
+});
+
+it.each([2, 2.5, 3, 3.5])('the error holds for springs as short as b = %d', async (b) => {
+  for (const rate of [0.5, 3]) {
+    const input = { model: fene(b, 1), flow: { type: 'uniaxial', rate }, time: 'steady' };
+    expectAgreement(await simulate({ ...input, method: volumes() }), await simulate(input));
+  }
+});
+
+it('springs that the cells cannot follow end in an error', async () => {
+  const field = createField({ model: fene(50, 2), method: volumes(), points: 1 });
+  const error = await failureOf(field.advance(Float64Array.of(3, 0, 0, 0, -3, 0, 0, 0, 0), 3));
+  expect(error).toBeInstanceOf(ConvergenceError);
+  expect(error.message).toMatch(/beyond what the cells resolve.*method\.cells/);
+});
+
 it('a start from a density needs no method', async () => {
   const input = { model: fene(20, 2), flow: shear(1), time: 1 };
   const result = await simulate({ ...input, initial: { type: 'density', exponent: 10 } });
@@ -258,6 +291,10 @@ it('a start from a density needs no method', async () => {
 it.each([
   [{ model: fene(10, 3) }, 'model.dim'],
   [{ model: fene(1, 2) }, 'model.b'],
+  [{ initial: { type: 'density', exponent: 0 } }, 'method.cells'],
+  [{ initial: { type: 'density', values: [0, 1] } }, 'method.cells'],
+  [{ initial: { type: 'density', exponent: 2 }, observe: ['relativeEntropy'] }, 'method.cells'],
+  [{ initial: { type: 'density', exponent: 2 }, time: 'steady' }, 'initial.type'],
   [{ method: volumes({ dt: 0.1 }) }, 'method.dt'],
   [{ model: fene(10, 1), method: volumes({ scheme: 'jump' }) }, 'method.scheme'],
   [{ initial: { type: 'density', values: [0, 0] } }, 'initial.values'],

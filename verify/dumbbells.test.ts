@@ -30,8 +30,14 @@ it.each([
 });
 
 describe('Table 5.1 of Yu, Du and Liu', () => {
-  const expectNear = (percentages, printed) =>
-    percentages.forEach((value, i) => expect.soft(Math.abs(Math.log2(value / printed[i]))).toBeLessThan(1));
+  const SPREADS = [2.7, 12.7, 19.5, 26, 13.7, 20.2, 25.8];
+  /** Within a factor of 2, or else within `noise` of it. */
+  function expectNear(percentages, printed, noise = []) {
+    percentages.forEach((value, i) => {
+      const isNear = Math.abs(Math.log2(value / printed[i])) < 1 || Math.abs(value - printed[i]) < noise[i];
+      expect.soft(isNear, `${value} against ${printed[i]}`).toBe(true);
+    });
+  }
 
   it('the error of their closure, at the nodes that their grid has off the lid', async () => {
     const quantitiesBy = async (type, method) => {
@@ -53,7 +59,12 @@ describe('Table 5.1 of Yu, Du and Liu', () => {
       (values, k) => (100 * largest(values.map((value, i) => value - closed[k][i]))) / largest(values),
     );
     show('e', percentages);
-    expectNear(percentages, [1.1, 1.4, 1.1, 2.7, 0.9, 1.5, 2.7]);
+    // Their reference is the mean of 100 runs, whose standard error is as large as these figures.
+    expectNear(
+      percentages,
+      [1.1, 1.4, 1.1, 2.7, 0.9, 1.5, 2.7],
+      SPREADS.map((spread) => spread / 10),
+    );
   });
 
   // A sampled flow is 16 runs, whose spread is four times its standard error.
@@ -73,7 +84,10 @@ describe('Table 5.1 of Yu, Du and Liu', () => {
       return (400 * largest(keys.map((key) => standardError[key]))) / largest(keys.map((key) => final[key]));
     });
     show('sigma', percentages);
-    expectNear(percentages, [2.7, 20.2, 25.8]);
+    expectNear(
+      percentages,
+      [0, 5, 6].map((column) => SPREADS[column]),
+    );
   });
 });
 

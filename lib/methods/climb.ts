@@ -2,7 +2,7 @@
 import type { MethodType } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
 import { attempt, noSolution, refuseUnsteady, type Attempt } from './attempt.js';
-import { densityError, mapFinal, relativeDifference } from './measurement.js';
+import { densityError, mapFinal, relativeDifference, type Measurement } from './measurement.js';
 import type { Problem, Solution } from './method.js';
 import { better, boundedSolution, fallenShort, solverShare } from './refinement.js';
 import type { RheometerSetup } from './rheometer.js';
@@ -25,7 +25,7 @@ export interface Ladder<Spec> {
    * Each rung must have at most two thirds of the error of the one below. A string says why there is no more.
    * @param excess The latest error over the tolerance, if one has been measured.
    */
-  next(excess: number | undefined): Rung<Spec> | string;
+  next(excess: number | undefined, latest?: Measurement): Rung<Spec> | string;
   /** Whether a finer rung may hold where a coarser one diverged, and what to change otherwise. */
   outgrowsDivergence: boolean;
   remedy: string;
@@ -97,7 +97,7 @@ export async function climb<Spec>(
     best ? fallenShort(best, obstacle) : noSolution(ladder.given, obstacle);
 
   for (let stalls = 0; stalls < 2;) {
-    const rung = ladder.next(excess);
+    const rung = ladder.next(excess, previous instanceof Breakdown ? undefined : previous?.measurement);
     if (typeof rung === 'string')
       return giveUp(previous instanceof Breakdown ? `${previous.message}, and ${rung}` : rung);
     problem.meter.beginPass(rung.label, previous ? 0.5 : 0.25);

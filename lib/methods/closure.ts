@@ -131,7 +131,8 @@ export const closure = defineMethod({
         `\`error\` leaves out that of the ${fit}, whose stress is off by up to ${roughly(map.error)} of itself.`,
       );
     }
-    return { ...stepToleranceLadder(spec, tolerance), warnings };
+    const isPartlyFixed = (loadedMaps.get(support)?.error ?? 0) > tolerance;
+    return { ...stepToleranceLadder(spec, tolerance), warnings, isPartlyFixed };
   },
 
   async solve(given, problem) {

@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.js';
 import { isOfDirections, type ClosedDensity, type Model } from '../models/model.js';
 import { observableOf } from '../models/reading.js';
 import type { Setup } from '../models/setup.js';
-import { at, largestMagnitude, sum } from '../numeric.js';
+import { at, difference, largestMagnitude, sum } from '../numeric.js';
 import { principalsOf } from '../principal.js';
 import type { Distribution } from '../result.js';
 import { firstOfEnd, type Measurement } from './measurement.js';
@@ -71,7 +71,7 @@ export function cellSizes({ axes, density }: Density): Float64Array {
   );
 }
 
-export function gaussianDensity(dim: number): ClosedDensity {
+export function gaussianDensity(dim: number): Required<ClosedDensity> {
   return {
     reach: Infinity,
     at(conformation) {
@@ -92,14 +92,39 @@ export function gaussianDensity(dim: number): ClosedDensity {
   };
 }
 
+function finalConformation(measurement: Measurement): Float64Array {
+  const first = firstOfEnd(measurement) + observableOf(1);
+  return measurement.history.slice(first, first + observableOf(1));
+}
+
+/** @param sides The axes of the grid, each with the centres `x`. */
+function onGrid(
+  densityAt: (x: number, y: number, z?: number) => number,
+  x: Float64Array,
+  sides: number,
+): Float64Array {
+  const placeOf = (cell: number, side: number): number =>
+    at(x, Math.floor(cell / x.length ** side) % x.length);
+  return Float64Array.from({ length: x.length ** sides }, (_, i) =>
+    densityAt(placeOf(i, 0), placeOf(i, 1), sides < 3 ? undefined : placeOf(i, 2)),
+  );
+}
+
+/** The largest distance of a projected density from the Gaussian with its conformation, over the peak of that. */
+export function distanceFromGaussian(measurement: Measurement, dim: number): number {
+  const { density, axes } = measurement.density ?? {};
+  if (!density || !axes?.x) return 0;
+  const densityAt = gaussianDensity(dim).at(finalConformation(measurement));
+  return largestMagnitude(difference(density, onGrid(densityAt, axes.x, Math.min(dim, 2)))) / densityAt(0, 0);
+}
+
 async function ofConnectors(
   rheometer: Rheometer,
   measurement: Measurement,
   cells: number,
   { dim, isProjected, reach: given }: DensityRequest,
 ): Promise<Density> {
-  const first = firstOfEnd(measurement) + observableOf(1);
-  const conformation = measurement.history.slice(first, first + observableOf(1));
+  const conformation = finalConformation(measurement);
   const sides = isProjected ? Math.min(dim, 2) : dim;
   // Rounded, so that runs at two resolutions share their grid.
   const wanted = DEVIATIONS * Math.sqrt(largestMagnitude(conformation.subarray(0, sides)));
@@ -108,14 +133,10 @@ async function ofConnectors(
   const limit = closed?.reach ?? Math.sqrt(Number(settings['b'] ?? 1));
   const reach = given ?? Math.min(limit, 2 ** (Math.ceil(2 * Math.log2(wanted) + 0.1) / 2));
   const x = centres(cells, -reach, reach);
-  const count = cells ** sides;
   const densityAt = closed?.at?.(conformation);
-  const placeOf = (cell: number, side: number): number => at(x, Math.floor(cell / cells ** side) % cells);
   const density = densityAt
-    ? Float64Array.from({ length: count }, (_, i) =>
-        densityAt(placeOf(i, 0), placeOf(i, 1), isProjected ? undefined : placeOf(i, 2)),
-      )
-    : await rheometer.density({ cells, reach, isProjected, conformation }, count);
+    ? onGrid(densityAt, x, sides)
+    : await rheometer.density({ cells, reach, isProjected, conformation }, cells ** sides);
   return { axes: { x, ...(sides > 1 && { y: x.slice() }), ...(sides > 2 && { z: x.slice() }) }, density };
 }
 
@@ -139,7 +160,7 @@ export function densityWarnings(density: Density): string[] {
   const mass = sum(density.density.map((value, i) => value * at(sizes, i)));
   if (Math.abs(mass - 1) < 0.02) return [];
   return [
-    `The distribution is too narrow for its grid, or too wide, and sums to ${mass.toPrecision(2)} over it. More cells in \`distribution\` may resolve it.`,
+    `The distribution is too narrow for its grid, or too wide, and sums to ${mass.toPrecision(2)} over it. More cells or another reach in \`distribution\` may resolve it.`,
   ];
 }
 

@@ -19,6 +19,7 @@ import {
   solveByStepTolerance,
   stepToleranceLadder,
 } from './closed-steps.js';
+import { distanceFromGaussian } from './distribution.js';
 import { KernelEngine } from './kernel-engine.js';
 import type { Measurement } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
@@ -37,6 +38,9 @@ type Spec = z.output<typeof schema>;
 
 /** Nominal seconds: the most that one run may cost, and an unknown's share of a step. */
 const COST = { run: 30, unknown: 4e-7 };
+/** A strong shear amplifies the rounding of the high coefficients, more so the higher they go. */
+const SAFE_DEGREE = 40;
+const USE_CLOSURE = 'Method closure gives the exact Gaussian of model hookean';
 const MOST_UNKNOWNS = 100_000;
 /** The terms of an equation, and the work arrays of its steps. */
 const BYTES_PER_UNKNOWN = 2000;
@@ -106,21 +110,36 @@ function weightFor(
   };
 }
 
-function refineDegree(spec: Spec, problem: Problem<'hermite'>, shrinkage: number): Promise<Solution<Spec>> {
+async function refineDegree(
+  spec: Spec,
+  problem: Problem<'hermite'>,
+  shrinkage: number,
+): Promise<Solution<Spec>> {
   const { tolerance, support } = problem;
   // The degree that gains a factor e.
   const perFold = -2 / Math.log(Math.min(shrinkage, 1 - 1e-9));
-  let degree = -perFold * Math.log(Math.min(3 * Math.sqrt(tolerance), 0.1));
+  const growth = Math.max(4, Math.min(1.5 * perFold, SAFE_DEGREE / 2));
+  let degree = Math.min(-perFold * Math.log(Math.min(3 * Math.sqrt(tolerance), 0.1)), SAFE_DEGREE - growth);
+  let distance = Infinity;
   let steps = Math.min(tolerance, 3e-4) / 3;
-  const next = (): Rung<Spec> | string => {
-    degree = evenDegree(degree + Math.max(4, 1.5 * perFold));
+  const next = (_: unknown, latest?: Measurement): Rung<Spec> | string => {
+    const earlier = distance;
+    distance = latest ? distanceFromGaussian(latest, support.dim) : Infinity;
+    if (distance > earlier && distance > Math.sqrt(tolerance))
+      return `rounding spoils this density at degree ${degree}. ${USE_CLOSURE}`;
+    degree = evenDegree(degree + growth);
     steps = Math.max(Number((steps / 10).toPrecision(2)), LEAST_STEP_TOLERANCE);
     const unknowns = unknownsAt(degree, support.dim);
     if (degree > LIMITS.degree || unknowns > MOST_UNKNOWNS)
-      return `a density this stretched needs a degree of ${degree}, which costs too much. Method closure gives the Gaussian of model hookean`;
+      return `a density this stretched needs a degree of ${degree}, which costs too much. ${USE_CLOSURE}`;
     return rungAt({ ...spec, degree }, problem, steps, COST.run / (COST.unknown * unknowns));
   };
-  return climb({ given: spec, next, outgrowsDivergence: false, remedy: CLOSED.remedy }, problem);
+  const solution = await climb(
+    { given: spec, next, outgrowsDivergence: false, remedy: CLOSED.remedy },
+    problem,
+  );
+  const exactly = solution.measurement ? distanceFromGaussian(solution.measurement, support.dim) : 0;
+  return { ...solution, densityError: Math.max(solution.densityError ?? 0, 1.5 * exactly) };
 }
 
 async function solveAtDegree(spec: Spec, problem: Problem<'hermite'>): Promise<Solution<Spec>> {
@@ -128,7 +147,13 @@ async function solveAtDegree(spec: Spec, problem: Problem<'hermite'>): Promise<S
   const steps = spec.stepTolerance ?? Math.max(problem.tolerance / 100, LEAST_STEP_TOLERANCE);
   const { method, setup, label } = rungAt(spec, problem, steps);
   problem.meter.beginPass(label, 1);
-  return fixedSolution(method, await attempt(problem, setup), CLOSED.remedy);
+  const solution = fixedSolution(method, await attempt(problem, setup), CLOSED.remedy);
+  const distance = solution.measurement ? distanceFromGaussian(solution.measurement, problem.support.dim) : 0;
+  if (distance > 0.01)
+    solution.warnings.push(
+      `The density is off the exact Gaussian by ${roughly(distance)} of its peak. The degree is too low, or so high that rounding has grown.`,
+    );
+  return solution;
 }
 
 async function solveDensity(spec: Spec, problem: Problem<'hermite'>): Promise<Solution<Spec>> {

@@ -82,6 +82,8 @@ export interface FieldLadder<Spec> {
   hasPaths: boolean;
   /** Whether the material has no resolution but the flow's own step. */
   followsSteps: boolean;
+  /** Whether something that no level refines may miss the tolerance. */
+  isPartlyFixed?: boolean;
   /** Whether its error falls only as the flow's step, and roughly its own steps in one of those. */
   hasFirstOrderSteps?: boolean;
   substeps?: number;

@@ -41,7 +41,7 @@ const BANDWIDTHS = [0.1, 0.3, 0.45];
 const STEP = { longest: 0.01, strain: 0.01, perBandwidth2: 0.12 };
 /** Nominal seconds: the most that one run may cost, a kernel in a step, and an unknown in a resolved flow. */
 const COST = { run: 30, kernel: 3e-10, unknown: 4e-9, implicit: 12 };
-const REMEDY = 'Shorten method.dt or the time, or use another method';
+const REMEDY = 'Change method.dt or method.bandwidth, shorten the time, or use another method';
 
 function filledIn(spec: Spec, { b, dim }: DumbbellSupport): Filled {
   const { particles = at(COUNTS, 0) } = spec;

@@ -69,6 +69,8 @@ export interface DumbbellSupport {
   b: number;
   dim: number;
   settings: Settings;
+  /** What no resolution can give at time 0, if anything. */
+  singularAtStart?: string | undefined;
 }
 
 export interface KernelSupport {

@@ -46,7 +46,7 @@ const valueList = z
   .min(1, valuesError)
   .max(LIMITS.densityValues, valuesError);
 const density = variant('density', {
-  exponent: numberIn(0, 1e9).optional().describe('The density is (1 - Q²/b) to this power'),
+  exponent: numberIn(0, 1e4).optional().describe('The density is (1 - Q²/b) to this power'),
   values: z
     .union([valueList, z.array(valueList).min(1).max(LIMITS.densityValues)], valuesError)
     .optional()

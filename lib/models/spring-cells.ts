@@ -32,6 +32,24 @@ function startOf({ exponent, values, reach }: Density, { b, dim }: SpringChain):
   return { ...tableOf(values, dim), startReach: reach ?? Math.sqrt(b) };
 }
 
+/** The power of the gap to the limit with which the density vanishes there. */
+function decayAtLimit({ exponent, values = [], reach }: Density, { b, dim }: SpringChain): number {
+  if (exponent !== undefined) return exponent;
+  const [side, limit] = [values.length, Math.sqrt(b)];
+  const isRadial = dim === 2 && !Array.isArray(values[0]);
+  const spacing = ((isRadial ? 1 : 2) * (reach ?? limit)) / side;
+  const centreOf = (i: number): number => (i + 0.5 - (isRadial ? 0 : side / 2)) * spacing;
+  const edge = reach ?? limit;
+  // A value spreads to the next centres, but not beyond the table's edge.
+  const farthest = (i: number): number => Math.min(edge, Math.abs(centreOf(i)) + spacing);
+  const touches = values.some((row, i) =>
+    Array.isArray(row)
+      ? row.some((value, j) => value > 0 && Math.hypot(farthest(i), farthest(j)) >= limit)
+      : row > 0 && farthest(i) >= limit,
+  );
+  return touches ? 0 : Infinity;
+}
+
 export function springCells(dumbbell: SpringChain, setup: Setup): DumbbellSupport {
   const { b, dim } = dumbbell;
   if (dim === 3) throw unexpected('model.dim', '1 or 2 for method finite-volume', dim);
@@ -46,9 +64,12 @@ export function springCells(dumbbell: SpringChain, setup: Setup): DumbbellSuppor
     USE_SAMPLING,
   );
   const hasEntropy = others.length < observe.length;
+  const decay = density ? decayAtLimit(density, dumbbell) : Infinity;
   return {
     b,
     dim,
+    singularAtStart:
+      decay < 0.5 ? 'stress' : hasEntropy && 2 * decay < b / 2 - 0.5 ? 'relative entropy' : undefined,
     settings: {
       kernel: 'lattice',
       b,

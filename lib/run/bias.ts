@@ -29,6 +29,8 @@ function relativeErrorOf(tensor: string, own: Readout, exact: Readout): number {
     atEnd,
     largest((key) => seriesOf(exact, key)),
   );
+  // The stress of a material at rest has no scale.
+  if (peak === 0) return 0;
   return Math.max(
     ratio(
       largest((key) => [own.error[key] ?? NaN]),
@@ -115,7 +117,7 @@ export function withMeasuredBias(study: Study, exact: readonly Pairing[]): Study
     let reference: Outcome | undefined;
     let best: Outcome | undefined;
     let obstacle = 'that is its bias. Leave out method for an exact one';
-    for (const spec of bias.candidates ?? [pairing.spec]) {
+    for (const [tried, spec] of (bias.candidates ?? [pairing.spec]).entries()) {
       const own = await study.solve(
         { ...pairing, spec },
         { ...task, isSearching: bias.candidates !== undefined },
@@ -128,7 +130,9 @@ export function withMeasuredBias(study: Study, exact: readonly Pairing[]): Study
         return { ...outcome, converged: study.isResolved && own.converged === null ? null : true };
       best = better(best, outcome);
       if (own.converged === false) obstacle = own.shortfall ?? obstacle;
-      if (own.converged === false || !Number.isFinite(outcome.relativeError)) break;
+      // No candidate does better than to halve the bias of the one before.
+      const hope = outcome.relativeError / 2 ** (bias.candidates.length - 1 - tried);
+      if (own.converged === false || !(hope <= task.tolerance)) break;
     }
     if (!best) throw new TypeError('A bias needs a candidate');
     return fallenShort(best, obstacle);

@@ -127,7 +127,10 @@ Observation<Real> steadyState(const PowerLawSprings& springs, const Tensor& kapp
   // Only in one dimension can a flow shorten the springs.
   const Real stretch =
       springs.dim() > 1 && isPast(0) ? 0 : bisect<Real>(springs.dim() > 1 ? 0 : -1, high, isPast);
-  return springs.observe(deviationAt(stretch).data());
+  auto deviation = deviationAt(stretch);
+  // Near the pole, the trace is known far better than the balance gives it.
+  if (stretch > 1) deviation *= static_cast<Real>(springs.dim()) * stretch / deviation.head(3).sum();
+  return springs.observe(deviation.data());
 }
 
 template <class System>

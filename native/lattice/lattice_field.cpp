@@ -20,11 +20,14 @@ struct LatticeRules {
         dt(settings.number("dt", 0, HUGE_VAL)),
         isRheometer(settings.flag("rheometer")),
         hasEntropy(settings.flag("hasEntropy")),
+        startsAtRest(settings.flag("startsAtRest")),
         cells(settings.with({{"isSquare", scheme == Scheme::jump ? 1.0 : 0.0}})) {
     require(scheme == Scheme::split || cells.length() > 1, "one dimension has one scheme");
   }
 
   [[nodiscard]] PointObservation observe(const Masses& masses, const Tensor& kappa) const {
+    if (startsAtRest && cells.isSaturated(masses))
+      throw Failure(Failure::Kind::diverged, "the springs stretch beyond what the cells resolve");
     PointObservation observation{};
     std::ranges::copy(cells.observe(masses), observation.begin());
     if (hasEntropy) observation.back() = cells.relativeEntropy(masses, kappa);
@@ -35,6 +38,7 @@ struct LatticeRules {
   double dt;
   bool isRheometer;
   bool hasEntropy;
+  bool startsAtRest;
   SpringCells cells;
 };
 
@@ -118,7 +122,7 @@ class LatticeStepper : public PointStepper {
 class LatticeField : public SteppedField {
  public:
   explicit LatticeField(const Settings& settings) : SteppedField(settings), rules_(settings) {
-    if (!settings.flag("startsAtRest")) start_.emplace(settings);
+    if (!rules_.startsAtRest) start_.emplace(settings);
   }
 
   [[nodiscard]] std::size_t rows() const override { return rules_.cells.length() * rules_.cells.lines(); }

@@ -69,6 +69,7 @@ void SpringCells::prepare() {
   centres_ = placesAt(0.5, 0.5);
   const Lattice radius = (centres_.x.square() + centres_.y.square()).sqrt();
   isActive_ = (radius < (isSquare_ ? std::sqrt(b_) - spacing_ / 2 : HUGE_VAL)).cast<double>();
+  isOutermost_ = isActive_ * (radius > std::sqrt(b_) - (isSquare_ ? 1.5 : 1) * spacing_).cast<double>();
   area_.setConstant(length(), lines_, isSquare_ ? spacing_ * spacing_ : spacing_);
   if (isDisc()) area_ *= angle() * radius;
   for (int axis = 0; axis < 2; ++axis) {
@@ -133,14 +134,18 @@ JumpRates SpringCells::upwindSpinRatesUnder(const Tensor& kappa) const {
   return {{none + std::max(rate, 0.0), none}, {none + std::max(-rate, 0.0), none}};
 }
 
-// A cell takes the value at its centre, or the mean over as many places as it has cells of a table.
+// A cell takes the value at its centre from a formula, or from a table of cells like itself. Any other table
+// can have an edge within a cell, which then takes the mean over many places.
 Lattice SpringCells::massesOf(const StartDensity& density) const {
-  const auto partsOf = [&](double size) {
-    return std::clamp(std::ceil(size / density.spacing() - 1e-9), 1.0, 256.0);
-  };
-  const bool isRound = isDisc() && density.isRound();
-  const double partsAlong = dim_ == 1 || isRound ? 1 : partsOf(isDisc() ? std::sqrt(b_) * angle() : spacing_);
-  const double partsAcross = partsOf(spacing_);
+  constexpr double kPlaces = 4e6;
+  const bool isRound = dim_ == 1 || (isDisc() && density.isRound());
+  const bool isAtCentres =
+      density.spacing() == HUGE_VAL ||
+      (std::abs(density.spacing() / spacing_ - 1) < 1e-9 && (isRound || !density.isRound()));
+  const double places = std::ceil(kPlaces / static_cast<double>(rest_.size()));
+  const double partsAcross =
+      isAtCentres ? 1 : std::min(isRound ? 256.0 : 16.0, isRound ? places : std::ceil(std::sqrt(places)));
+  const double partsAlong = isRound ? 1 : partsAcross;
   Lattice masses = Lattice::Zero(length(), lines_);
   for (Index cell = 0; cell < masses.size(); ++cell) {
     const auto [line, place] = std::div(cell, length());

@@ -33,6 +33,11 @@ class SpringCells {
   [[nodiscard]] Lattice massesOf(const StartDensity& density) const;
   // The Kramers stress, less what the cells give it at rest.
   [[nodiscard]] Observation<double> observe(const Masses& masses) const;
+  // Whether a flow has put far more mass in the outermost cells than rest does. The stress then cannot follow
+  // it.
+  [[nodiscard]] bool isSaturated(const Masses& masses) const {
+    return (isOutermost_ * masses).sum() > (0.3 + (isOutermost_ * rest_).sum()) * masses.sum();
+  }
   // The integral of density² / M, with M normalised.
   [[nodiscard]] double relativeEntropy(const Masses& masses, const Tensor& kappa) const;
   [[nodiscard]] std::vector<double> densityOn(const Masses& masses, const SquareGrid& grid) const;
@@ -67,6 +72,7 @@ class SpringCells {
   std::array<Lattice, 2> spinDrift_;    // the Péclet number of a face under a unit spin
   Lattice area_;
   Lattice isActive_;
+  Lattice isOutermost_;
   Lattice rest_;
   Dense momentWeights_;  // of xx, yy and xy: for the force, and then for the conformation
   Observation<double> atRest_{};

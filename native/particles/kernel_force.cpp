@@ -60,7 +60,8 @@ void KernelForce::sumKernels(const Cloud& cloud, double bandwidth) {
       Vector product = own[0] * loadLanes<Vector>(connectors + j);
       for (Index k = 1; k < Dim; ++k) product += own[k] * loadLanes<Vector>(connectors + k * stride + j);
       const Vector exponent = magnitude(product) - ownEnergy - loadLanes<Vector>(energies + j);
-      const Vector near = xsimd::exp(larger(exponent, Vector(kLeastExponent)));
+      // Far out, rounding can leave the exponent well above 0.
+      const Vector near = xsimd::exp(smaller(larger(exponent, Vector(kLeastExponent)), Vector(0.0)));
       const Vector far = ownDecay * loadLanes<Vector>(decays + j) / near;
       const Vector even = near + far;
       *overlap = {even, (near - far) ^ xsimd::bitofsign(product)};

@@ -76,8 +76,11 @@ class ParticleField : public SteppedField {
     drive.stepLimit = stepLimit_;
     Report history;
     advance(drive, history, job);
-    Eigen::Map<Column>(report.values.data(), kObservables) =
-        Eigen::Map<Dense>(history.values.data(), kObservables, kLooks).rowwise().mean();
+    for (std::size_t i = 0; i < kObservables; ++i) {
+      double sum = 0;
+      for (std::size_t look = 0; look < kLooks; ++look) sum += history.values[look * kObservables + i];
+      report.values[i] = sum / kLooks;
+    }
   }
 
   // The mean of the kernels, which is wider than the particles themselves.

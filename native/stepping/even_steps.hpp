@@ -12,6 +12,7 @@ class EvenSteps {
   // Whole periods of an oscillation get whole numbers of steps, so that every cycle takes the same ones.
   EvenSteps(const Drive& drive, double longest) : drive_(drive) {
     const double period = 2 * std::numbers::pi / std::abs(drive.omega);
+    longest = std::min(longest, period / kLeastStepsInPeriod);
     if (period <= drive.duration * (1 + kSlack)) longest = period / std::ceil(period / longest - kSlack);
     count_ = std::max(1.0, std::ceil(drive.duration / longest * (1 - 1e-13) - kSlack));
     checkStepLimit(count_, drive);
@@ -46,6 +47,7 @@ class EvenSteps {
 
  private:
   static constexpr double kSlack = 1e-9;
+  static constexpr double kLeastStepsInPeriod = 64;
 
   template <class Values>
   static Values blend(Values now, const Values& before, double lag) {

@@ -38,7 +38,10 @@ class Refinement<Spec> {
     };
     this.#freeParts = (['space', 'time', 'material'] as const).filter((part) => isFree[part]);
     this.#isPartlyFixed =
-      !isFree.space || time?.fixed !== undefined || !(ladder.hasLevels || ladder.followsSteps);
+      ladder.isPartlyFixed === true ||
+      !isFree.space ||
+      time?.fixed !== undefined ||
+      !(ladder.hasLevels || ladder.followsSteps);
     this.#levels.space = experiment.firstSpaceLevel;
     this.#trials = new Trials(coupling);
   }

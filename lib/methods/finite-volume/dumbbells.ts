@@ -1,4 +1,5 @@
 // FENE dumbbells on a line, a disc or a square of cells: native/lattice/.
+import { unexpected } from '../../case/validate.js';
 import { stretchRate } from '../../gradient.js';
 import type { DumbbellSupport, Stage } from '../../models/model.js';
 import { checkMemory } from '../../native/kernel.js';
@@ -20,6 +21,19 @@ function narrowestWidth(b: number, stages: readonly Stage[]): number {
   return 1 / (Math.sqrt(b) * Math.max(1, 1.5 * Math.max(...rates)));
 }
 
+export function checkStart(
+  { cells }: Spec,
+  { settings, singularAtStart }: DumbbellSupport,
+  isSteady: boolean,
+): void {
+  if (isSteady && settings['startsAtRest'] === false)
+    throw unexpected('initial.type', 'equilibrium, since a steady state has forgotten its start', 'density');
+  if (singularAtStart && cells === undefined) {
+    const reason = `This start has mass at the springs' limit, so its ${singularAtStart} is infinite or nearly so, and no error can be measured`;
+    throw unexpected('method.cells', 'a number, for method finite-volume', cells, reason);
+  }
+}
+
 export function dumbbellVolumes(
   { scheme: given, dt = 0 }: Spec,
   { b, dim, settings }: DumbbellSupport,
@@ -30,8 +44,9 @@ export function dumbbellVolumes(
     dim === 1 ? 1 : scheme === 'split' ? ANGLES_PER_RING * cells : cells;
   const bandBytes = (cells: number): number => 16 * cells * anglesOf(cells) ** 2;
   return {
-    // The force on the density at the limit goes as the gap to the power b/2 - 1.
-    order: scheme === 'upwind' ? 1 : Math.min(2, b / 2),
+    // The force on the density at the limit goes as the gap to the power b/2 - 1, which gives the order b/2. Its term
+    // and that of second order have opposite signs, so the changes understate it, and a lower order allows for that.
+    order: Math.min(scheme === 'upwind' ? 1 : 2, Math.max(0.5, b - 2)),
     steadySolve: 'direct',
     defaults: dim === 2 ? { scheme } : {},
     firstCells: (stages) => (isDisc ? 1.5 : 4) / narrowestWidth(b, stages),

@@ -10,7 +10,7 @@ import { attempt, fixedSolution } from '../attempt.js';
 import { climb, type Rung } from '../climb.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
-import { dumbbellVolumes } from './dumbbells.js';
+import { checkStart, dumbbellVolumes } from './dumbbells.js';
 import { rodVolumes } from './rods.js';
 import { schema, type Spec, type Volumes } from './schema.js';
 
@@ -24,6 +24,12 @@ const RUN = { seconds: 60, bytes: 2 * 2 ** 30 };
 const COST_OF_OSCILLATION = 6;
 const REMEDY = 'Shorten the time, lower the rate, or use method spectral';
 
+const MORE_CELLS = 'Raise method.cells, or use method spectral';
+/** A dumbbell's cells converge less regularly, so a resolved flow starts with more and doubles them. */
+const FIELD_GROWTH = { rods: { first: 1, factor: GROWTH.least }, dumbbells: { first: 1.4, factor: 2 } };
+
+const remedyFor = (support: Support['finite-volume']): string =>
+  support instanceof Rods ? REMEDY : MORE_CELLS;
 const evenCells = (cells: number): number => 2 * Math.ceil(cells / 2);
 
 function volumesOf(spec: Spec, support: Support['finite-volume']): Volumes {
@@ -74,7 +80,10 @@ function refineCells(spec: Spec, problem: Problem<'finite-volume'>): Promise<Sol
       ? `${cells} cells would cost too much`
       : rungAt(spec, problem, cells);
   };
-  return climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem);
+  return climb(
+    { given: spec, next, outgrowsDivergence: !(problem.support instanceof Rods), remedy: REMEDY },
+    problem,
+  );
 }
 
 export const finiteVolume = defineMethod({
@@ -96,22 +105,26 @@ export const finiteVolume = defineMethod({
   },
 
   async solve(spec, problem) {
+    if (!(problem.support instanceof Rods))
+      checkStart(spec, problem.support, problem.experiment.goal === 'steady');
     if (spec.cells === undefined) return refineCells(spec, problem);
     if (spec.dt !== undefined && problem.experiment.goal === 'steady')
       throw unexpected('method.dt', 'none, since a steady solve takes no steps', spec.dt);
     checkMemory('method.cells', solveCostAt(spec, problem, spec.cells).bytes);
     const { method, label, setup } = rungAt(spec, problem, spec.cells);
     problem.meter.beginPass(label, 1);
-    return fixedSolution(method, await attempt(problem, setup), REMEDY);
+    return fixedSolution(method, await attempt(problem, setup), remedyFor(problem.support));
   },
 
   fieldLadder(spec, { support, stages }) {
     const volumes = volumesOf(spec, support);
-    const first = firstCells(volumes, stages);
+    const { first, factor } = FIELD_GROWTH[support instanceof Rods ? 'rods' : 'dumbbells'];
     const ladder = deterministicLadder(spec, spec.cells === undefined, (level) => ({
       ...spec,
       ...volumes.defaults,
-      cells: spec.cells ?? evenCells(Math.min(LIMITS.volumeCells, first * GROWTH.least ** level)),
+      cells:
+        spec.cells ??
+        evenCells(Math.min(LIMITS.volumeCells, first * firstCells(volumes, stages) * factor ** level)),
     }));
     return support instanceof Rods ? ladder : { ...ladder, hasFirstOrderSteps: true, substeps: 10 };
   },
@@ -124,6 +137,11 @@ export const finiteVolume = defineMethod({
     const { cells = usual, planar: isPlanar = false } = spec;
     const { settings, unknowns } = volumes.gridOf(cells, isPlanar);
     checkMemory('points and method.cells', 8 * unknowns * request.points);
-    return new KernelEngine({ ...spec, ...volumes.defaults, cells }, REMEDY, settings, request);
+    return new KernelEngine(
+      { ...spec, ...volumes.defaults, cells },
+      remedyFor(request.support),
+      settings,
+      request,
+    );
   },
 });

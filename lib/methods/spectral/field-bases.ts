@@ -9,7 +9,7 @@ import { basisSize, operatorBytes } from './cost.js';
 import { harmonicSettings, harmonicSize } from './rods.js';
 import type { Spec } from './schema.js';
 import { modesFor, segmentSettings } from './segments.js';
-import { spanningGradients, variantSettings, withSteps } from './variants.js';
+import { remedyFor, spanningGradients, variantSettings, withSteps } from './variants.js';
 
 export interface FieldBases {
   points: number;
@@ -20,8 +20,6 @@ export interface FieldBases {
   size(degree: number): { unknowns: number; bytes: number };
   engine(degree: number): KernelEngine<Spec>;
 }
-
-const REMEDY = 'Raise method.degree or leave it out, or use method brownian';
 
 export function springBases(
   spec: Spec & { stepTolerance: number; weightExponent: number },
@@ -51,7 +49,7 @@ export function springBases(
     engine: (degree) =>
       new KernelEngine(
         { ...withSteps(given, stepTolerance), degree },
-        REMEDY,
+        remedyFor(given),
         { ...settings, degree },
         request,
       ),
@@ -76,7 +74,7 @@ export function rodBases(
       const { unknowns } = harmonicSize(settingsAt(degree));
       return { unknowns, bytes: 8 * unknowns * (points + 400) };
     },
-    engine: (degree) => new KernelEngine({ ...spec, degree }, REMEDY, settingsAt(degree), request),
+    engine: (degree) => new KernelEngine({ ...spec, degree }, remedyFor(spec), settingsAt(degree), request),
   };
 }
 

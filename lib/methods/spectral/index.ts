@@ -23,7 +23,7 @@ import {
   type Spec,
 } from './schema.js';
 import { solveSegments } from './segments.js';
-import { checkVariant, withSteps } from './variants.js';
+import { checkVariant, remedyFor, withSteps } from './variants.js';
 
 const FIXED_STEP_LIMIT = 1e8;
 
@@ -58,7 +58,7 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
   };
   meter.beginPass(`spectral, degree ${degree}`, 1);
   const outcome = await runner.run(basis, stepTolerance, FIXED_STEP_LIMIT);
-  const solution = fixedSolution(method, outcome, 'Raise method.degree, or leave it out');
+  const solution = fixedSolution(method, outcome, remedyFor(spec));
   const likely = evenDegree(support.likelyDegree(experiment.stages, weightExponent, -Math.log10(tolerance)));
   solution.warnings.push(...degreeWarnings(spec, likely, tolerance));
   return solution;

@@ -11,6 +11,12 @@ export function hasFixedSteps({ scheme = 'adaptive' }: Spec): boolean {
   return scheme !== 'adaptive';
 }
 
+/** What to change if a run at a fixed degree breaks down. */
+export function remedyFor(spec: Spec): string {
+  const ofDegree = 'method.degree or leave it out, or use method brownian';
+  return hasFixedSteps(spec) ? `Change method.dt, or raise ${ofDegree}` : `Raise ${ofDegree}`;
+}
+
 export function checkVariant(spec: Spec, dim: number): void {
   const { basis = 'total-degree', scheme, degree = 0 } = spec;
   if (basis !== 'total-degree' && degree > LIMITS.paperBasisDegree)
