@@ -1,12 +1,41 @@
 #include "particles/kernel_force.hpp"
 
+#include <bit>
+#include <numbers>
+
 namespace rheokin {
 namespace {
 
 constexpr auto kPairsPerVector = static_cast<Index>(Vector::size);
 constexpr Index kRowsPerCheckpoint = 256;
-// Below this exponent a kernel is 0 for every purpose, and its products stay clear of slow subnormal numbers.
-constexpr double kLeastExponent = -300;
+
+// 2 to a whole power. Below the least, a kernel is 0 for every purpose, and its products stay clear of slow
+// subnormal numbers. No kernel needs more than the most, but far out rounding can ask for it.
+Vector wholePowerOfTwo(const Vector& power) {
+  constexpr double kLeast = -400;
+  constexpr double kMost = 2;
+  // The sum has the biased exponent in its lowest bits.
+  const Vector biased = xsimd::min(xsimd::max(power, Vector(kLeast)), Vector(kMost)) + (0x1p52 + 1023);
+  return std::bit_cast<Vector>(std::bit_cast<Bits>(biased) << 52);
+}
+
+// 2^x and 2^-x for |x| ≤ 1/2, to 1e-14. Their Taylor series share the even and the odd terms.
+std::array<Vector, 2> smallPowersOfTwo(const Vector& x) {
+  constexpr auto kTerms = [] {
+    std::array<double, 12> terms = {1};
+    for (std::size_t n = 1; n < terms.size(); ++n)
+      terms[n] = terms[n - 1] * std::numbers::ln2 / static_cast<double>(n);
+    return terms;
+  }();
+  const Vector square = x * x;
+  Vector even(kTerms[10]);
+  Vector odd(kTerms[11]);
+  for (int n = 8; n >= 0; n -= 2) {
+    even = even * square + kTerms[n];
+    odd = odd * square + kTerms[n + 1];
+  }
+  return {even + x * odd, even - x * odd};
+}
 
 void addLanes(double* memory, const Vector& value) {
   storeLanes(memory, loadLanes<Vector>(memory) + value);
@@ -33,18 +62,19 @@ void KernelForce::evaluate(const Cloud& cloud, double bandwidth, Cloud& push) {
   push.bottomRows(cloud.rows() - pairs_).setZero();
 }
 
-// One exponential serves four kernels: K is symmetric, and K(q_i, q_j) K(q_i, -q_j) = exp(-(q_i² + q_j²) /
-// h²).
+// K(q_i, ±q_j) = exp(-q_i² / 2h²) exp(-q_j² / 2h²) exp(±q_i·q_j / h²), so one series serves four kernels.
+// Each factor keeps its whole powers of 2 apart, since it may be out of range where the product is not.
 template <Index Dim>
 void KernelForce::sumKernels(const Cloud& cloud, double bandwidth) {
-  const double scale = 1 / (bandwidth * bandwidth);
-  energy_ = scale / 2 * cloud.topRows(padded_).square().rowwise().sum();
-  energy_.tail(padded_ - pairs_).setConstant(1e300);
-  decay_ = (-2 * energy_ > kLeastExponent).select((-2 * energy_).max(kLeastExponent).exp(), 0.0);
+  const double scale = std::numbers::log2e / (bandwidth * bandwidth);
+  fractions_ = -scale / 2 * cloud.topRows(padded_).square().rowwise().sum();
+  wholes_ = fractions_.rint();
+  fractions_ = (std::numbers::ln2 * (fractions_ - wholes_)).exp();
+  fractions_.tail(padded_ - pairs_).setZero();
   sums_.setZero(padded_);
   const double* connectors = cloud.data();
-  const double* energies = energy_.data();
-  const double* decays = decay_.data();
+  const double* wholes = wholes_.data();
+  const double* fractions = fractions_.data();
   double* sums = sums_.data();
   const Index stride = cloud.rows();
   const Index end = padded_;
@@ -53,18 +83,20 @@ void KernelForce::sumKernels(const Cloud& cloud, double bandwidth) {
     if (i % kRowsPerCheckpoint == 0) job_.checkpoint();
     std::array<Vector, Dim> own;
     for (Index k = 0; k < Dim; ++k) own[k] = Vector(scale * cloud(i, k));
-    const Vector ownEnergy(energies[i]);
-    const Vector ownDecay(decays[i]);
+    const Vector ownWhole(wholes[i]);
+    const Vector ownFraction(fractions[i]);
     Vector sum(0.0);
     for (Index j = i - i % kPairsPerVector; j < end; j += kPairsPerVector, ++overlap) {
       Vector product = own[0] * loadLanes<Vector>(connectors + j);
       for (Index k = 1; k < Dim; ++k) product += own[k] * loadLanes<Vector>(connectors + k * stride + j);
-      const Vector exponent = magnitude(product) - ownEnergy - loadLanes<Vector>(energies + j);
-      // Far out, rounding can leave the exponent well above 0.
-      const Vector near = xsimd::exp(smaller(larger(exponent, Vector(kLeastExponent)), Vector(0.0)));
-      const Vector far = ownDecay * loadLanes<Vector>(decays + j) / near;
-      const Vector even = near + far;
-      *overlap = {even, (near - far) ^ xsimd::bitofsign(product)};
+      const Vector shift = xsimd::nearbyint(product);
+      const auto [up, down] = smallPowersOfTwo(product - shift);
+      const Vector whole = ownWhole + loadLanes<Vector>(wholes + j);
+      const Vector fraction = ownFraction * loadLanes<Vector>(fractions + j);
+      const Vector ofSame = fraction * wholePowerOfTwo(whole + shift) * up;
+      const Vector ofOpposite = fraction * wholePowerOfTwo(whole - shift) * down;
+      const Vector even = ofSame + ofOpposite;
+      *overlap = {even, ofSame - ofOpposite};
       sum += even;
       // The pairs of the row's own vector have rows that hold it too.
       if (j > i) addLanes(sums + j, even);
@@ -75,11 +107,10 @@ void KernelForce::sumKernels(const Cloud& cloud, double bandwidth) {
 
 template <Index Dim>
 void KernelForce::sumPushes(const Cloud& cloud, Cloud& push) {
-  Eigen::ArrayXd& inverse = energy_;
-  inverse.head(pairs_) = sums_.head(pairs_).inverse();
-  inverse.tail(padded_ - pairs_).setZero();
+  inverseSums_.setZero(padded_);
+  inverseSums_.head(pairs_) = sums_.head(pairs_).inverse();
   const double* connectors = cloud.data();
-  const double* inverses = inverse.data();
+  const double* inverses = inverseSums_.data();
   double* pushes = push.data();
   const Index stride = cloud.rows();
   const Index end = padded_;

@@ -42,9 +42,11 @@ class KernelForce {
   double otherShare_;
   const Job& job_;
   LargeBuffer<Overlap> overlaps_;  // each row from its own vector on
-  Eigen::ArrayXd energy_;          // q² / 2h²
-  Eigen::ArrayXd decay_;           // exp(-q² / h²)
+  // exp(-q² / 2h²) is a fraction, times 2 to a whole power.
+  Eigen::ArrayXd fractions_;
+  Eigen::ArrayXd wholes_;
   Eigen::ArrayXd sums_;
+  Eigen::ArrayXd inverseSums_;
 };
 
 // h² = median² / log N, where the median is that of the distances between particles (Liu and Wang, 2016).
