@@ -274,6 +274,14 @@ it.each([2, 2.5, 3, 3.5])('the error holds for springs as short as b = %d', asyn
   }
 });
 
+it('the stress of short springs is of second order too', async () => {
+  const input = { model: fene(3, 1), flow: { type: 'uniaxial', rate: 1 }, time: 'steady' };
+  const exact = (await simulate({ ...input, tolerance: 1e-10 })).final['stress.xx'];
+  const errorAt = async (cells) =>
+    (await simulate({ ...input, method: volumes({ cells }) })).final['stress.xx'] - exact;
+  expectWithin(Math.log2((await errorAt(500)) / (await errorAt(1000))), 2, 0.2);
+});
+
 it('springs that the cells cannot follow end in an error', async () => {
   const field = createField({ model: fene(50, 2), method: volumes(), points: 1 });
   const error = await failureOf(field.advance(Float64Array.of(3, 0, 0, 0, -3, 0, 0, 0, 0), 3));

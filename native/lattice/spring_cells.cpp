@@ -17,6 +17,13 @@ std::array<Lattice, 2> fittedFactors(const Lattice& peclet) {
   return {against + peclet.max(0.0), against - peclet.min(0.0)};
 }
 
+// The mean of gap^power across a cell, over its value at the centre. The density times the force goes as such
+// a power of the gap to the limit, and if that is below 1 the centres alone would lose the second order.
+Lattice meanOverCentre(const Lattice& gap, double power) {
+  const Lattice integral = (gap + 0.5).pow(power + 1) - (gap - 0.5).max(0.0).pow(power + 1);
+  return integral / ((power + 1) * gap.pow(power));
+}
+
 }  // namespace
 
 SpringCells::SpringCells(const Settings& settings)
@@ -81,7 +88,8 @@ void SpringCells::prepare() {
   rest_ = isActive_ * area_ * (centres_.logRest - centres_.logRest.maxCoeff()).exp();
   rest_ /= rest_.sum();
 
-  const Lattice stiffness = isActive_ / (1 - radius.square() / b_).max(1e-15);
+  Lattice stiffness = isActive_ / (1 - radius.square() / b_).max(1e-15);
+  if (b_ < 4 && !isSquare_) stiffness *= meanOverCentre((std::sqrt(b_) - radius) / spacing_, b_ / 2 - 1);
   const std::array<Lattice, 3> squares = {centres_.x.square(), centres_.y.square(), centres_.x * centres_.y};
   momentWeights_.resize(rest_.size(), 6);
   for (Index i = 0; i < 3; ++i) {

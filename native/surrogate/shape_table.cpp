@@ -21,6 +21,8 @@ constexpr std::size_t prolatenessNodes(std::size_t dim) {
   return dim == 3 ? 41 : 1;
 }
 
+}  // namespace
+
 // The first of the four nodes around a place, and their Lagrange weights, lane by lane.
 struct CubicStencil {
   using Lanes = std::array<double, Vector::size>;
@@ -41,8 +43,6 @@ struct CubicStencil {
   Vector first;
   std::array<Lanes, kStencil> weights;
 };
-
-}  // namespace
 
 ShapeTable::ShapeTable(const Settings& settings)
     : ShapeMap(settings),

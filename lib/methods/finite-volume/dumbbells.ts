@@ -3,6 +3,7 @@ import { unexpected } from '../../case/validate.js';
 import { stretchRate } from '../../gradient.js';
 import type { DumbbellSupport, Stage } from '../../models/model.js';
 import { checkMemory } from '../../native/kernel.js';
+import { clamp } from '../../numeric.js';
 import type { Spec, Volumes } from './schema.js';
 
 /** The arrays that the kernel keeps of each cell. */
@@ -44,9 +45,9 @@ export function dumbbellVolumes(
     dim === 1 ? 1 : scheme === 'split' ? ANGLES_PER_RING * cells : cells;
   const bandBytes = (cells: number): number => 16 * cells * anglesOf(cells) ** 2;
   return {
-    // The force on the density at the limit goes as the gap to the power b/2 - 1, which gives the order b/2. Its term
-    // and that of second order have opposite signs, so the changes understate it, and a lower order allows for that.
-    order: Math.min(scheme === 'upwind' ? 1 : 2, Math.max(0.5, b - 2)),
+    // Short springs have mass at their limit, which adds a term of the order b/2 + 1, or b/2 at a square's ragged edge.
+    // Its sign is the opposite, so the changes understate the error, and a lower order allows for that.
+    order: { split: b < 4 ? 1 : 2, upwind: 1, jump: clamp(b / 4, 0.5, 2) }[scheme],
     steadySolve: 'direct',
     defaults: dim === 2 ? { scheme } : {},
     firstCells: (stages) => (isDisc ? 1.5 : 4) / narrowestWidth(b, stages),
