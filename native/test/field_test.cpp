@@ -303,11 +303,11 @@ TEST_CASE("every other kernel of FENE dumbbells agrees with the spectral one") {
                                       0, 0, 0, 0, 0,  0, 0, 1, 0, 0, 0, 0, 0};
   const std::vector<std::pair<Values, double>> kernels = {
       {{{"basis", "jg1"}}, 1e-4},
-      {{{"basis", "jginf"}, {"rheometer", 1.0}}, 1e-4},
+      {{{"basis", "jginf"}}, 1e-4},
       {{{"scheme", "bdf2"}}, 1e-3},
       {{{"scheme", "rotation"}, {"gradients", planar}}, 1e-3},
       {{{"kernel", "lattice"}, {"scheme", "split"}}, 3e-2},
-      {{{"kernel", "lattice"}, {"scheme", "upwind"}}, 6e-2},
+      {{{"kernel", "lattice"}, {"scheme", "upwind"}, {"angles", 47.0}, {"points", 1.0}}, 6e-2},
       {{{"kernel", "lattice"}, {"scheme", "jump"}}, 3e-2},
       {{{"kernel", "particles"}, {"isImplicit", 0.0}}, 0.15},
       {{{"kernel", "particles"}, {"isImplicit", 1.0}, {"bandwidth", 0.0}}, 0.3}};
@@ -332,19 +332,17 @@ TEST_CASE("Hermite functions have the moments of Hookean dumbbells") {
     CHECK(distance(observe(hermite, dim), observe({{"kernel", "peterlin"}, {"b", HUGE_VAL}}, dim)) < 1e-6);
 }
 
-TEST_CASE("the maps of the quasi-equilibrium closure follow Newton's method") {
-  for (const auto& [map, dim] : {std::pair("table", 2), std::pair("network", 1)}) {
-    Values closure = {{"kernel", "quasi-equilibrium"}, {"points", 5.0}, {"stepTolerance", 1e-4}};
-    const auto exact = observe(closure, dim);
-    closure["map"] = map;
-    closure["formula"] = "shape-map";
-    const Settings settings = settingsWith(closure, dim);
-    std::vector<double> numbers;
-    inJob([&](Job& job) { numbers = evaluateFormula(settings, &job); });
-    numbers.pop_back();
-    closure["mapNumbers"] = numbers;
-    CHECK(distance(observe(closure, dim), exact) < 2e-3);
-  }
+// A network would take minutes to train under the sanitizers.
+TEST_CASE("the table of the quasi-equilibrium closure follows Newton's method") {
+  Values closure = {{"kernel", "quasi-equilibrium"}, {"points", 5.0}, {"stepTolerance", 1e-4}};
+  const auto exact = observe(closure, 2);
+  closure["map"] = "table";
+  closure["formula"] = "shape-map";
+  std::vector<double> numbers;
+  inJob([&](Job& job) { numbers = evaluateFormula(settingsWith(closure, 2), &job); });
+  numbers.pop_back();
+  closure["mapNumbers"] = numbers;
+  CHECK(distance(observe(closure, 2), exact) < 1e-4);
 }
 
 TEST_CASE("the closed form of fibres is the natural closure") {
