@@ -20,6 +20,7 @@ export const LIMITS = {
   stages: 1000,
   variants: 19,
   channelPoints: 256,
+  gapModes: 128,
   cells: 200_000,
   refine: 8,
   coordinate: 1e9,

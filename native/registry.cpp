@@ -14,6 +14,7 @@
 #include "composite/levels.hpp"
 #include "composite/modes.hpp"
 #include "composite/pooled.hpp"
+#include "confined/confined_flow.hpp"
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
 #include "hermite/hermite_field.hpp"
@@ -85,6 +86,7 @@ std::vector<double> evaluateFormula(const Settings& settings, Job* job) {
   const std::string& formula = settings.text("formula");
   if (formula == "bingham") return binghamOfBatch(settings, job);
   if (formula == "shape-map" && job != nullptr) return fitShapeMap(settings, *job);
+  if (formula == "confined-flow" && job != nullptr) return solveConfinedFlow(settings, *job);
   if (formula == "shape-map-size") return {static_cast<double>(shapeMapSize(settings))};
   if (formula == "spectral-size") {
     const SpectralSize size = spectralSize(settings);

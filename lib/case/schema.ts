@@ -25,7 +25,10 @@ const samples = z
 
 const probesError = { error: `a list of 1 to ${LIMITS.probes} values of y, or of pairs [x, y]` };
 const probes = z
-  .array(z.union([numberIn(0, 1), pair], { error: 'a number from 0 to 1, or a pair [x, y]' }), probesError)
+  .array(
+    z.union([numberIn(-1, 1), pair], { error: 'a value of y between the walls, or a pair [x, y]' }),
+    probesError,
+  )
   .min(1, probesError)
   .max(LIMITS.probes, probesError)
   .describe('Where to report values: y across a channel, or [x, y] in a plane flow');

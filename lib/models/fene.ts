@@ -17,7 +17,10 @@ import {
 export const fene = defineModel({
   schema: variant('fene', { b: extensibility, dim }),
   summary: 'Finitely extensible nonlinear elastic springs',
-  create: ({ b, dim }, setup) => springModel(springChain('fene', b, dim), setup),
+  create: ({ b, dim }, setup) => ({
+    ...springModel(springChain('fene', b, dim), setup),
+    dumbbell: { spring: 'fene', b },
+  }),
   methods: {
     spectral({ b, dim }, setup) {
       momentsOnly(springChain('fene', b, dim), setup, 'spectral', USE_SAMPLING);

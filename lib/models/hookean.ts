@@ -17,7 +17,10 @@ const dumbbell = (spec: { dim: number }): SpringChain => springChain('hookean', 
 export const hookean = defineModel({
   schema: variant('hookean', { dim }),
   summary: 'Linear springs: the Oldroyd-B fluid',
-  create: (spec, setup) => springModel(dumbbell(spec), setup),
+  create: (spec, setup) => ({
+    ...springModel(dumbbell(spec), setup),
+    dumbbell: { spring: 'hookean', b: Infinity },
+  }),
   methods: {
     closure(spec, setup) {
       momentsOnly(dumbbell(spec), setup, 'closure', USE_SAMPLING);

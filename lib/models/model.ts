@@ -128,6 +128,8 @@ export interface Model {
   microstructure?: readonly Tensor[];
   /** For rods and fibres. */
   rods?: Rods;
+  /** For a dumbbell with no closure. The `b` of a Hookean one is infinite. */
+  dumbbell?: { spring: 'hookean' | 'fene'; b: number };
   /** The solvent's share of the zero-shear viscosity, where the model's own parameters fix it. */
   solventFraction?: number;
   /** For a melt, whose shear stress can fall as the rate rises. */

@@ -101,6 +101,9 @@ function channelPanels(result: Result, profile: Record<string, Float64Array>): P
   const profiles = [
     panel(y, 'final velocity / U', columnsUnder('velocity.x', profile)),
     panel(y, `final ${unitsOf(result).stress}`, columnsUnder('stress.', profile)),
+    ...('density' in profile
+      ? [panel(y, 'final density of beads / its mean', columnsUnder('density', profile))]
+      : []),
     ...('orientation.xx' in profile
       ? [panel(y, 'final orientation ⟨uu⟩', columnsUnder('orientation.', profile))]
       : []),
@@ -109,7 +112,7 @@ function channelPanels(result: Result, profile: Record<string, Float64Array>): P
   const atProbes = Object.entries(columnsUnder('velocity.x@', series)).map(
     ([place, values]) => [`y = ${place}`, values] as const,
   );
-  const velocities = { mean: series['flowRate'] ?? time, ...Object.fromEntries(atProbes) };
+  const velocities = { mean: series['velocity.x'] ?? time, ...Object.fromEntries(atProbes) };
   return [panel({ title: 'time / (L/U)', values: time }, 'velocity / U', velocities), ...profiles];
 }
 
@@ -168,7 +171,10 @@ export async function toSvg(result: Result): Promise<string> {
     ...(result.profile
       ? {
           concat: channelPanels(result, result.profile),
-          columns: 'orientation.xx' in result.profile && result.time.length > 0 ? 2 : 3,
+          columns:
+            ['orientation.xx', 'density'].some((key) => key in result.final) && result.time.length > 0
+              ? 2
+              : 3,
         }
       : { vconcat: [...homogeneousRows(result), ...density] }),
     ...PAGE,

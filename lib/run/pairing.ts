@@ -91,3 +91,12 @@ export function ofFields(pairings: readonly Pairing[]): readonly Pairing[] {
   const able = pairings.filter(({ definition }) => !definition.isRheometerOnly);
   return able.length > 0 ? able : pairings;
 }
+
+/** Those of a model's methods that are in the list, in its order. */
+export function pairingsAmong(modelSpec: Parsed['model'], types: readonly string[]): Pairing[] {
+  const own: readonly string[] = methodTypesOf(definitionFor(MODELS, modelSpec));
+  const specOf = (type: string): MethodSpec => definitionFor(METHODS, { type }).schema.parse({ type });
+  return types
+    .filter((type) => own.includes(type))
+    .flatMap((type) => pairUp(modelSpec, specOf(type)).pairings);
+}

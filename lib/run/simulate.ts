@@ -15,7 +15,7 @@ import { RESULT_FORMAT, type Result } from '../result.js';
 import { withMeasuredBias } from './bias.js';
 import { solveWithBestMethod } from './choose-method.js';
 import { readSimulateOptions, type SimulateOptions } from './options.js';
-import { ofFields, pairUp, type Pairing } from './pairing.js';
+import { ofFields, pairUp, pairingsAmong, type Pairing } from './pairing.js';
 import { studyOf } from './study.js';
 
 /**
@@ -47,18 +47,24 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const { model, pairings: asked } = pairUp(parsed.model, parsed.method, setup, diffusivity);
   const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
     definitionFor(FLOWS, parsed.flow);
-  const everyPairing = parsed.method ? pairUp(parsed.model, undefined, setup, diffusivity).pairings : asked;
   const planned = await flowDefinition.create(parsed.flow, model, 'flow', signal);
+  const ownMethods = 'plan' in planned ? planned.own?.methods : undefined;
+  const everyPairing = ownMethods
+    ? pairingsAmong(parsed.model, ownMethods)
+    : parsed.method
+      ? pairUp(parsed.model, undefined, setup, diffusivity).pairings
+      : asked;
   const suited = (some: readonly Pairing[]): readonly Pairing[] =>
     'plan' in planned ? ofFields(some) : some;
   const study = withMeasuredBias(studyOf(model, planned, parsed, everyPairing), suited(everyPairing));
-  const pairings = suited(asked);
+  const pairings = suited(parsed.method ? asked : everyPairing);
   const [first] = pairings;
   throwIfAborted(signal);
 
   const defaultTolerance = Math.max(
     first?.definition.toleranceFor?.(first.spec) ?? first?.definition.defaultTolerance ?? 0,
     study.finestDefaultTolerance,
+    (first?.definition.isSampled ? study.sampledDefaultTolerance : undefined) ?? 0,
   );
   const tolerance = parsed.tolerance ?? defaultTolerance;
   const meter = new ProgressMeter(onProgress);

@@ -39,6 +39,7 @@ export interface Study {
   flowDefaults: Record<string, unknown>;
   /** No method's default tolerance is finer than this. */
   finestDefaultTolerance: number;
+  sampledDefaultTolerance?: number | undefined;
   isResolved: boolean;
   /** Whether a run is cheap enough to try the model's next method unasked. */
   triesOtherMethods: boolean;
@@ -134,18 +135,24 @@ function resolvedStudy(
     // The flow reports its own progress; a step of the field is too short to.
     options: { ...options, onFraction: undefined },
   });
-  const { timing, isCostly } = flow.plan(given, { tolerance: finestDefaultTolerance, isSampled: false });
+  // As for a sampling method, since that takes every key of a flow.
+  const { timing, isCostly } = flow.plan(given, {
+    tolerance: finestDefaultTolerance,
+    isSampled: flow.own !== undefined,
+  });
   return {
     timing,
     isResolved: true,
-    triesOtherMethods: !isCostly,
+    triesOtherMethods: !isCostly && !flow.own,
+    sampledDefaultTolerance: flow.sampledDefaultTolerance,
     flowDefaults,
     finestDefaultTolerance,
     solveAlone: (task) => refineResolvedFlow({ ...couple(task, false), ...NO_MATERIAL }),
     async solve(pairing, task) {
       const { definition, spec } = pairing;
-      const support = pairing.support();
       const coupling = couple(task, definition.isSampled);
+      if (flow.own) return refineResolvedFlow({ ...coupling, ...flow.own.materialFor(spec) });
+      const support = pairing.support();
       const request = { support, dim: model.dim, tolerance: undefined, options: coupling.options };
       const { experiment } = coupling;
       const { time } = experiment.knobs;

@@ -51,7 +51,8 @@ class EvenSteps {
 
   template <class Values>
   static Values blend(Values now, const Values& before, double lag) {
-    for (std::size_t i = 0; lag > kSlack && i < now.size(); ++i) now[i] += lag * (before[i] - now[i]);
+    for (decltype(now.size()) i = 0; lag > kSlack && i < now.size(); ++i)
+      now[i] += lag * (before[i] - now[i]);
     return now;
   }
 

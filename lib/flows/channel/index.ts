@@ -10,13 +10,7 @@ import { flowCurveWarnings } from '../resolved/flow-curve.js';
 import { fluidDefaults, fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
-import {
-  DEFAULT_SAMPLES,
-  outputTimes,
-  refuseFieldOutputs,
-  refuseSteadySamples,
-  type Timing,
-} from '../timing.js';
+import type { Timing } from '../timing.js';
 import { Channel, type Driving } from './channel.js';
 import { Gauges } from './gauges.js';
 import { LONGEST_TO_MEAN_STEP, gradedTime, relaxToSteady, startUp } from './marches.js';
@@ -64,13 +58,6 @@ function checkRange(spec: ChannelSpec, fluid: Fluid, time: number | 'steady', wa
   }
 }
 
-function heightsOf({ probes = [] }: Timing): number[] {
-  return probes.map((probe, i) => {
-    if (typeof probe === 'number' && probe >= 0 && probe <= 1) return probe;
-    throw unexpected(`probes[${i}]`, 'a number from 0 to 1', probe);
-  });
-}
-
 function planChannel(
   spec: ChannelSpec,
   driving: Driving,
@@ -78,27 +65,14 @@ function planChannel(
   timing: Timing,
   isSampled: boolean,
 ): ResolvedExperiment {
-  const { time, samples = DEFAULT_SAMPLES } = timing;
-  refuseFieldOutputs(timing);
-  const probes = heightsOf(timing);
-  if (time === undefined || time === 'periodic')
-    throw unexpected('time', 'an end time or "steady" for this flow', time);
-  if (time === 'steady') refuseSteadySamples(timing);
+  const gauges = new Gauges(model, timing);
+  const { end: time, times } = gauges;
   if (time === 'steady' && model.rods?.diffuses === false) {
     const reason = 'They keep turning, or align ever more slowly. Or give model.interaction';
     throw unexpected('time', 'an end time for fibres that do not diffuse', time, reason);
   }
-  const times = time === 'steady' ? new Float64Array(0) : outputTimes(samples, time);
-  if (times.length * probes.length > LIMITS.probeSamples) {
-    throw unexpected(
-      'probes and samples',
-      `a product of at most ${LIMITS.probeSamples}`,
-      times.length * probes.length,
-    );
-  }
 
   const fluid = fluidOf(spec, model, LEAST_SOLVENT_FRACTION);
-  const gauges = new Gauges(model, probes);
   const viscosity = fluid.solventViscosity + fluid.polymerViscosity;
   const wallRate = Math.abs(driving.walls[1] - driving.walls[0]) + Math.abs(driving.force) / (2 * viscosity);
   checkRange(spec, fluid, time, wallRate);
@@ -112,7 +86,7 @@ function planChannel(
         : 'Shorten the time, ask for "steady", or raise flow.solventFraction or flow.Wi',
     steadier: 'Refine flow.steps or the method, or raise flow.solventFraction',
     mostSeconds: COST.trial,
-    timing: { time, ...(time !== 'steady' && { samples }), ...(timing.probes && { probes }) },
+    timing: gauges.timing,
     stages: [
       {
         kappa: shearGradient(fluid.Wi * wallRate),
@@ -158,7 +132,7 @@ function planChannel(
       };
       return flowCurveWarnings(fluid, shear, shearStressAt);
     },
-    present: (survey) => gauges.present(survey, times),
+    present: (survey) => gauges.present(survey),
     sourceOf: (key) => gauges.sourceOf(key),
   };
 }

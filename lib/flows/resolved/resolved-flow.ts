@@ -1,4 +1,5 @@
 // A flow that is solved together with its material, of which it sees only a field.
+import type { Engine, FieldLadder } from '../../methods/method.js';
 import type { Stage } from '../../models/model.js';
 import type { Settings } from '../../native/addon.js';
 import type { KernelOptions } from '../../native/kernel.js';
@@ -104,10 +105,24 @@ export interface Aim {
   isSampled: boolean;
 }
 
+/** What stands in for a method's field. */
+export interface OwnMaterial<Spec> {
+  ladder: FieldLadder<Spec>;
+  createEngine: (spec: Spec, points: number) => Engine<Spec>;
+}
+
 export interface ResolvedFlow {
   /** The values of the flow's keys whose defaults depend on the rest of the case. */
   defaults?: Record<string, unknown>;
   /** No method's default tolerance is finer than this. */
   finestDefaultTolerance: number;
+  /** The same for a sampling method, if it is another. */
+  sampledDefaultTolerance?: number;
+  /** For a flow whose molecules are not local, and so no field: the methods that it has itself. */
+  own?: {
+    methods: readonly string[];
+    /** Throws an InputError for any other method, or for an option that it lacks. */
+    materialFor<Spec extends { type: string }>(method: Spec): OwnMaterial<Spec>;
+  };
   plan(timing: Timing, aim: Aim): ResolvedExperiment;
 }

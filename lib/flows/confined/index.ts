@@ -1,0 +1,152 @@
+// Poiseuille flow between walls so close that a dumbbell's size matters: native/confined/.
+import type { z } from 'zod';
+
+import { integerIn, numberIn, variant } from '../../case/fields.js';
+import { unexpected } from '../../case/validate.js';
+import { LIMITS } from '../../limits.js';
+import type { Model } from '../../models/model.js';
+import { Formula } from '../../native/formula.js';
+import { at, clamp } from '../../numeric.js';
+import { Profiles, VELOCITY, withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
+import { defineFlow } from '../flow.js';
+import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
+import { requireDim, shearGradient } from '../simple-flows.js';
+import type { Timing } from '../timing.js';
+import { CONFINED_METHODS, confinedMaterial } from './material.js';
+
+const schema = variant('confined-poiseuille', {
+  confinement: numberIn(0, 10).describe("A dumbbell's unit of length, over half the gap"),
+  force: numberIn(-1e4, 1e4).describe('Minus the pressure gradient, in nkT over half the gap'),
+  solventViscosity: numberIn(1e-3, 1e6).describe('In nkT times the relaxation time'),
+  modes: integerIn(1, LIMITS.gapModes).optional().describe('Even polynomials across the gap'),
+  steps: integerIn(1, LIMITS.flowSteps).optional().describe('Time steps'),
+});
+type Spec = z.output<typeof schema>;
+type Dumbbell = NonNullable<Model['dumbbell']>;
+
+/** What the solver reads, and then those that follow from it. */
+const READ = 5;
+const QUANTITIES = [
+  { key: VELOCITY, group: 'velocity' },
+  { key: 'density', group: 'density' },
+  ...['springStress.xx', 'springStress.yy', 'stress.xy', 'stress.xx', 'stress.yy', 'N1'].map((key) => ({
+    key,
+    group: 'stress',
+  })),
+];
+/** The noise of a value at one height is far above that of a mean. */
+const SAMPLED_TOLERANCE = 0.15;
+/** A density's steps double three times. */
+const LONGEST_TO_MEAN_STEP = 32 / 15;
+/** Less than this, and rounding would spoil a bead's reflection. */
+const LEAST_CONFINEMENT = 1e-6;
+
+/** Each bead adds a pressure. One unit of that is left out, so that the stress is 0 in the bulk at rest. */
+function withStresses(reading: Float64Array): Float64Array {
+  const places = reading.length / READ;
+  const column = (index: number): Float64Array => reading.subarray(index * places, (index + 1) * places);
+  const lessPressure = (index: number): Float64Array =>
+    column(index).map((value, i) => value + 1 - 2 * at(column(1), i));
+  const normal = column(2).map((value, i) => value - at(column(3), i));
+  return Float64Array.from([...reading, ...lessPressure(2), ...lessPressure(3), ...normal]);
+}
+
+/**
+ * The layer at a wall is about as thick as a dumbbell, and polynomials resolve it with the root of that. A sample's
+ * noise grows with the modes, and its tolerance needs fewer.
+ */
+function firstModes({ confinement }: Spec, isSampled: boolean): number {
+  const wanted = confinement === 0 ? 4 : clamp(5.5 / Math.sqrt(confinement), 6, 50);
+  return isSampled ? Math.max(3, wanted / 2.5) : wanted;
+}
+
+/** Sampled dumbbells run for three times their slowest time, which is mostly that of crossing the gap, and then as long again. */
+function steadyDuration({ confinement }: Spec): number {
+  return 6 * Math.max(3, confinement === 0 ? 0 : 8 / (Math.PI * confinement) ** 2);
+}
+
+function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean): ResolvedExperiment {
+  const { confinement, force, solventViscosity } = spec;
+  const profiles = new Profiles(timing, QUANTITIES, -1);
+  const isDirect = profiles.end === 'steady' && !isSampled;
+  if (isDirect && spec.steps !== undefined)
+    throw unexpected('flow.steps', 'none, since a steady solve takes no steps', spec.steps);
+  const end = profiles.end === 'steady' ? steadyDuration(spec) : profiles.end;
+  // The stress is explicit in the balance, which the solvent must bear, and so is the shear in the dumbbells' step.
+  const leastSteps = Math.ceil(((isSampled ? 1 : LONGEST_TO_MEAN_STEP) * end) / solventViscosity);
+  if ((spec.steps ?? Infinity) < leastSteps)
+    throw unexpected('flow.steps', `at least ${leastSteps}, or the run would be unstable`, spec.steps);
+  const firstSteps = Math.ceil(
+    Math.max(32, (4 * end) / solventViscosity, end * Math.max(20, (2 * Math.abs(force)) / solventViscosity)),
+  );
+  return {
+    timing: profiles.timing,
+    stages: [{ kappa: shearGradient(0), omega: 0, duration: end }],
+    mostSeconds: 120,
+    cheaper: isSampled
+      ? 'Loosen the tolerance, shorten the time, or use the Fokker-Planck equation'
+      : 'Shorten the time, or lower flow.force',
+    steadier: 'Lower flow.force, or use method brownian',
+    knobs: {
+      space: { fixed: spec.modes, at: (level) => Math.round(firstModes(spec, isSampled) * 1.35 ** level) },
+      time: isDirect ? undefined : { fixed: spec.steps, at: (level) => firstSteps * 2 ** level },
+    },
+    firstSpaceLevel: 1,
+    isCostly: false,
+    flowKeys: ({ space: modes, time: steps }) => ({ modes, ...(!isDirect && { steps }) }),
+    workloadOf: ({ space: modes, time: steps }) => ({
+      label: `${modes} modes${isDirect ? '' : ` and ${steps} steps`}`,
+      points: isSampled ? 1 : modes + 1,
+      steps,
+      flowSeconds: 0,
+      flowUnknowns: 0,
+      isPastLimit: modes > LIMITS.gapModes || steps > LIMITS.flowSteps,
+    }),
+    pointsAt: ({ space: modes }) => (isSampled ? 1 : modes + 1),
+    longestStep: () => undefined,
+    async run({ space: modes, time: steps }, { field, options }, onStep) {
+      const { times, stations, probes, places } = profiles;
+      const settings = {
+        ...{ formula: 'confined-flow', ...dumbbell, ...field, confinement, force, solventViscosity },
+        ...{ modes, steps: isDirect ? 0 : steps, end, times, stations, probes: probes.length },
+      };
+      const [history, atEnd] = [
+        new Float64Array(times.length * READ * places),
+        new Float64Array(READ * (1 + stations.length)),
+      ];
+      await new Formula({ ...options, onFraction: onStep }, 'flow').evaluate(settings, [history, atEnd]);
+      const earlier = Array.from(times, (_, row) =>
+        history.subarray(row * READ * places, (row + 1) * READ * places),
+      );
+      // The layer at a wall converges far more slowly than the rest.
+      return withProfilesApart(profiles.survey(earlier.map(withStresses), withStresses(atEnd)), places);
+    },
+    present: (survey) => profiles.present(withProfilesJoined(survey)),
+    sourceOf: (key) => profiles.sourceOf(key),
+  };
+}
+
+export const confinedPoiseuille = defineFlow({
+  schema,
+  summary: 'Dumbbells between close walls at y = -1 and 1, under a pressure gradient',
+  create(spec, { dumbbell, dim }, field): ResolvedFlow {
+    if (!dumbbell)
+      throw unexpected(
+        `${field}.type`,
+        'another flow, since this one takes only the models fene and hookean',
+        spec.type,
+      );
+    requireDim(field, spec.type, dim, [2], 'Its dumbbells lie in a plane');
+    if (dumbbell.b <= 2) throw unexpected('model.b', 'more than 2 in this flow', dumbbell.b);
+    if (spec.confinement > 0 && spec.confinement < LEAST_CONFINEMENT)
+      throw unexpected(`${field}.confinement`, `0, or at least ${LEAST_CONFINEMENT}`, spec.confinement);
+    const wallRate = Math.abs(spec.force) / (spec.solventViscosity + 0.5);
+    const first = { modes: firstModes(spec, true), degree: clamp(4 + wallRate / 2, 4, 12) };
+    return {
+      finestDefaultTolerance: RESOLVED_TOLERANCE,
+      sampledDefaultTolerance: SAMPLED_TOLERANCE,
+      plan: (timing, { isSampled }) => plan(spec, dumbbell, timing, isSampled),
+      own: { methods: CONFINED_METHODS, materialFor: (method) => confinedMaterial(method, first) },
+    };
+  },
+});

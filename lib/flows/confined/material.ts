@@ -1,0 +1,102 @@
+// The ladders of the two methods for confined dumbbells. Their beads feel the flow at two heights, so they are no
+// field of points, and an engine only carries its settings to the flow's own solver.
+import { unexpected } from '../../case/validate.js';
+import { LIMITS } from '../../limits.js';
+import { BATCHES, batchSeeds } from '../../methods/brownian/field-ladder.js';
+import { deterministicLadder } from '../../methods/kernel-engine.js';
+import type { Engine } from '../../methods/method.js';
+import { evenDegree } from '../../methods/spectral/schema.js';
+import type { Settings } from '../../native/addon.js';
+import type { OwnMaterial } from '../resolved/resolved-flow.js';
+
+interface Options {
+  type: string;
+  degree?: number | undefined;
+  paths?: number | undefined;
+  seed?: number | undefined;
+}
+
+export const CONFINED_METHODS = ['spectral', 'hermite', 'brownian'];
+/** Each batch must fill the bundles of any processor. */
+const PATH_UNIT = 32 * BATCHES;
+/** With fewer in a batch, the noise of its own velocity would stretch its springs. */
+const FIRST_PATHS = 4096 * BATCHES;
+
+function carrierOf<Spec>(method: Spec, rows: number, settings: Settings): Engine<Spec> {
+  const advance = (): Promise<void> => Promise.reject(new TypeError('Confined dumbbells are not a field'));
+  return { method, rows, settings, remedy: '', advance, dispose: () => undefined };
+}
+
+function refuseOthers(spec: Options, taken: readonly string[]): void {
+  for (const [key, value] of Object.entries(spec) as [string, unknown][]) {
+    if (value !== undefined && key !== 'type' && !taken.includes(key))
+      throw unexpected(
+        `method.${key}`,
+        `none, since this flow takes only ${taken.join(' and ')} of method ${spec.type}`,
+        value,
+      );
+  }
+}
+
+function sampled<Spec extends Options>(spec: Spec, costPerPath: number): OwnMaterial<Spec> {
+  refuseOthers(spec, ['paths', 'seed']);
+  if ((spec.paths ?? 0) % PATH_UNIT !== 0)
+    throw unexpected('method.paths', `a multiple of ${PATH_UNIT} in this flow`, spec.paths);
+  return {
+    ladder: {
+      given: spec,
+      hasLevels: false,
+      hasPaths: spec.paths === undefined,
+      followsSteps: true,
+      hasFirstOrderSteps: true,
+      substeps: costPerPath,
+      at: (_, pathLevel) => ({
+        ...spec,
+        paths: spec.paths ?? Math.min(LIMITS.paths, FIRST_PATHS * 2 ** pathLevel),
+      }),
+      batchesOf: (method) =>
+        batchSeeds(method.seed ?? 1).map((seed) => ({
+          ...method,
+          seed,
+          paths: (method.paths ?? 0) / BATCHES,
+        })),
+    },
+    createEngine(method) {
+      const { paths = 0, seed = 1 } = method;
+      return carrierOf(method, 3 * paths, { isSampled: true, paths, seed });
+    },
+  };
+}
+
+/** @param first The degree to start from, and the modes of the velocity. */
+export function confinedMaterial<Spec extends Options>(
+  spec: Spec,
+  first: { degree: number; modes: number },
+): OwnMaterial<Spec> {
+  if (!CONFINED_METHODS.includes(spec.type))
+    throw unexpected(
+      'method.type',
+      'spectral for fene, hermite for hookean, or brownian, in this flow',
+      spec.type,
+    );
+  if (spec.type === 'brownian') return sampled(spec, 0.5 + first.modes / 8);
+  refuseOthers(spec, ['degree']);
+  const degreeAt = (level: number): number =>
+    evenDegree(spec.degree ?? Math.max(first.degree + 4 * level, first.degree * 1.25 ** level));
+  return {
+    ladder: {
+      ...deterministicLadder(spec, spec.degree === undefined, (level) => ({
+        ...spec,
+        degree: degreeAt(level),
+      })),
+      substeps: 100,
+    },
+    createEngine(method) {
+      const { degree = 0 } = method;
+      return carrierOf(method, spec.type === 'hermite' ? 1.5 * degree + 1 : (degree / 2 + 1) ** 2, {
+        isSampled: false,
+        degree,
+      });
+    },
+  };
+}
