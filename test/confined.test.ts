@@ -70,6 +70,19 @@ it.each([fene(9, 2), hookean])(
   },
 );
 
+it('the weight of the basis does not change the answer', async () => {
+  const flowRateAt = async (weightExponent) =>
+    (
+      await simulate({
+        ...confined(1, { modes: 5, steps: 100 }),
+        method: { ...spectral(16), weightExponent },
+        time: 0.5,
+        samples: 2,
+      })
+    ).final.flowRate;
+  for (const exponent of [1.5, 3]) expectWithin(await flowRateAt(exponent), await flowRateAt(4.5), 1e-4);
+});
+
 it('the steps are of second order, and end at the steady state', async () => {
   const run = (steps, time) =>
     simulate({
@@ -114,7 +127,8 @@ it.each([
   [{ model: { type: 'fene-p', b: 9, dim: 2 } }, 'flow.type'],
   [{ model: fene(2, 2) }, 'model.b'],
   [{ method: { type: 'mlmc' } }, 'method.type'],
-  [{ method: { type: 'spectral', weightExponent: 1 } }, 'method.weightExponent'],
+  [{ method: { type: 'spectral', weightExponent: 5 } }, 'method.weightExponent'],
+  [{ method: { type: 'spectral', maxOrder: 4 } }, 'method.maxOrder'],
   [{ method: { type: 'brownian', dt: 0.01 } }, 'method.dt'],
   [{ method: { type: 'brownian', paths: 1000 } }, 'method.paths'],
   [{ probes: [[0, 0]] }, 'probes[0]'],

@@ -9,6 +9,9 @@
 namespace rheokin {
 namespace {
 
+// The basis is far from orthogonal between the walls, so a solve is followed by others for what it leaves.
+constexpr int kSweeps = 12;
+
 class ConfinedDensity : public ConfinedDumbbells {
  public:
   ConfinedDensity(const GapBasis& basis, const GapVelocity& flow, std::span<const double> stations,
@@ -19,7 +22,14 @@ class ConfinedDensity : public ConfinedDumbbells {
                     [&](std::size_t i) { readings_[1 + i] = readingsAt(basis, stations[i]); });
     for (int parity = 0; parity < 2; ++parity)
       state_[parity] = change_[parity] = Column::Zero(basis.unknowns(parity));
-    state_[0](0) = equations_.scale();
+    inverse_[0] = tamedDiffusion(0);
+    invertWithMean(job);
+    // At rest the odd part is 0, and the even part steady.
+    for (int sweep = 0; sweep < kSweeps; ++sweep) {
+      Column residual = -equations_.diffusion(0) * state_[0];
+      residual(0) = 1 - meanDensity().dot(state_[0]);
+      state_[0] += inverse_[0] * residual;
+    }
     findVelocity();
   }
 
@@ -38,8 +48,7 @@ class ConfinedDensity : public ConfinedDumbbells {
     const ByParity<Column> convected = equations_.convect(velocity_, state_);
     job.parallelFor(2, 10 * static_cast<double>(inverse_[0].size()), [&](std::size_t task) {
       const int parity = static_cast<int>(task);
-      Column rate =
-          convected[parity] - equations_.diffusion(parity).selfadjointView<Eigen::Lower>() * state_[parity];
+      Column rate = convected[parity] - equations_.diffusion(parity) * state_[parity];
       if (!isFirst) {
         rate += convected[parity] - earlierConvected_[parity];
         rate += equations_.mass(parity).selfadjointView<Eigen::Lower>() * Column(change_[parity] / (2 * dt));
@@ -55,9 +64,12 @@ class ConfinedDensity : public ConfinedDumbbells {
   // viscosity only falls as the rate rises.
   void solveSteady(Job& job) override {
     constexpr int kMostIterations = 12;
-    // What such a change leaves is about its square.
+    // What the first leaves is about its square. Up to the second, a change that has stopped falling is
+    // rounding.
     constexpr double kLastChange = 1e-5;
-    inverse_[1] = equations_.diffusion(1);
+    constexpr double kMostRounding = 1e-4;
+    double earlierChange = HUGE_VAL;
+    inverse_[1] = tamedDiffusion(1);
     invert(inverse_[1], job);
     velocity_.setZero();
     for (int iteration = 0; iteration < kMostIterations && velocity_.allFinite(); ++iteration) {
@@ -72,7 +84,8 @@ class ConfinedDensity : public ConfinedDumbbells {
       const Column change =
           jacobian.partialPivLu().solve(flow_.under(equations_.load() * state_[1]) - velocity_);
       velocity_ += change;
-      if (change.norm() <= kLastChange * velocity_.norm()) return settle();
+      const bool hasStalled = change.norm() > std::exchange(earlierChange, change.norm()) / 4;
+      if (change.norm() <= (hasStalled ? kMostRounding : kLastChange) * velocity_.norm()) return settle();
       job.setProgress(1 - std::pow(0.7, iteration + 1));
     }
     throw Failure(Failure::Kind::diverged, "Newton's method found no steady state");
@@ -98,12 +111,23 @@ class ConfinedDensity : public ConfinedDumbbells {
     }
   }
 
+  // For the inverses alone. The sweeps, whose residuals are exact, take the addition out again.
+  [[nodiscard]] Dense tamedDiffusion(int parity) const {
+    Dense matrix = equations_.diffusion(parity);
+    matrix.diagonal().array() += 1e-8 * equations_.means()(0, 0);
+    return matrix;
+  }
+
   // The odd unknowns are eliminated from the steady equations under the present velocity.
   void factorSteady(const Job& job) {
     evenOfOdd_ = equations_.convection(0, velocity_, job);
     oddOfEven_ = panelProduct(inverse_[1], equations_.convection(1, velocity_, job), job);
-    inverse_[0] = equations_.diffusion(0) - panelProduct(evenOfOdd_, oddOfEven_, job);
-    // The constant's equation is 0 = 0, so the mean density takes its place.
+    inverse_[0] = tamedDiffusion(0) - panelProduct(evenOfOdd_, oddOfEven_, job);
+    invertWithMean(job);
+  }
+
+  // The constant's equation is 0 = 0, so the mean density takes its place.
+  void invertWithMean(const Job& job) {
     inverse_[0].row(0) = meanDensity();
     invert(inverse_[0], job);
   }
@@ -118,9 +142,8 @@ class ConfinedDensity : public ConfinedDumbbells {
     return {even, direct + oddOfEven_ * even};
   }
 
-  // The basis is far from orthogonal between the walls, so one solve would leave errors of 1e-6.
   void settle() {
-    for (int sweep = 0; sweep < 4; ++sweep) {
+    for (int sweep = 0; sweep < kSweeps; ++sweep) {
       ByParity<Column> residual = equations_.convect(velocity_, state_);
       for (int parity = 0; parity < 2; ++parity)
         residual[parity] -= equations_.diffusion(parity) * state_[parity];

@@ -30,8 +30,8 @@ class ConfinedDumbbells {
   [[nodiscard]] virtual Dense observe(Index stations, const Job& job) const = 0;
 };
 
-// Both start at rest. Settings: those of Spring, which is hookean or fene; confinement; stations; and degree
-// for the first, and paths and seed for the second.
+// Both start at rest. Settings: those of Spring, which is hookean or fene; confinement; stations; and those
+// of GapBasis for the first, and paths and seed for the second.
 std::unique_ptr<ConfinedDumbbells> makeConfinedDensity(const Settings& settings, const GapVelocity& flow,
                                                        Job& job);
 std::unique_ptr<ConfinedDumbbells> makeConfinedSample(const Settings& settings, const GapVelocity& flow,

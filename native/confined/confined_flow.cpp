@@ -60,7 +60,8 @@ class ConfinedRun {
   void step(double dt, std::size_t steps) {
     job_.checkpoint();
     dumbbells_->step(dt, job_);
-    if (!(dumbbells_->velocity().norm() < 1e100)) throwDiverged(dt * stepsTaken_);
+    time_ += dt;
+    if (!(dumbbells_->velocity().norm() < 1e100)) throwDiverged(time_);
     job_.setProgress(++stepsTaken_ / static_cast<double>(steps));
   }
 
@@ -85,6 +86,7 @@ class ConfinedRun {
   std::span<const double> stations_;
   std::vector<double> values_;
   double stepsTaken_ = 0;
+  double time_ = 0;
 };
 
 }  // namespace

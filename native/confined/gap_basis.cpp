@@ -49,13 +49,15 @@ ByParity<Dense> splitByParity(const Dense& columns) {
 
 GapBasis::GapBasis(const Settings& settings)
     : b_(std::min(settings.number("b", 2, HUGE_VAL), kLongestSpring)),
+      exponent_(std::min(settings.number("weightExponent", 1, HUGE_VAL), b_ / 2)),
       confinement_(settings.number("confinement", 0, 1e3)),
       half_(static_cast<Index>(settings.count("degree", 2, 1024) / 2)),
       // The higher powers of Q_x have no bearing on the stress of Hookean springs.
       degreeX_(b_ < kLongestSpring ? 2 * half_ : 2),
       heights_(static_cast<Index>(settings.count("modes", 1, 256)) + 1),
-      reach_(std::min({std::sqrt(b_), 2 / confinement_, 7 + 2 * std::sqrt(2 * half_)})),
-      alongX_(gaussGegenbauer(b_ / 2 - 1, degreeX_ + 2)) {}
+      reach_(std::min({std::sqrt(b_), 2 / confinement_,
+                       (7 + 2 * std::sqrt(2 * half_)) * std::sqrt(b_ / (2 * exponent_))})),
+      alongX_(gaussGegenbauer(exponent_ - 1, degreeX_ + 2)) {}
 
 Index GapBasis::shapes(int parity) const {
   Index count = 0;
@@ -82,7 +84,7 @@ GapSlice GapBasis::sliceAt(double qy, double weight) const {
   const Eigen::ArrayXd qx = std::sqrt(b_ * chord2) * shares;
   // These have M times the spring's stiffness.
   const Eigen::ArrayXd pulls =
-      weight * std::exp((b_ - 1) / 2 * std::log1p(-qy * qy / b_)) * alongX_.weights.array();
+      weight * std::exp((exponent_ - 0.5) * std::log1p(-qy * qy / b_)) * alongX_.weights.array();
   GapSlice slice;
   slice.weights = pulls * chord2 * (1 - shares.square());
   Dense integrands(qx.size(), 4);
@@ -90,14 +92,14 @@ GapSlice GapBasis::sliceAt(double qy, double weight) const {
 
   std::vector<std::vector<Jet>> ofX;
   for (const double x : qx)
-    ofX.push_back(gegenbauerJets({unit * x, unit, 0}, {chord2, 0, -2 * qy / b_}, b_ / 2, degreeX_));
+    ofX.push_back(gegenbauerJets({unit * x, unit, 0}, {chord2, 0, -2 * qy / b_}, exponent_, degreeX_));
   for (int parity = 0; parity < 2; ++parity) {
     for (Dense* table : {&slice.values[parity], &slice.slopesX[parity], &slice.slopesY[parity]})
       table->resize(qx.size(), shapes(parity));
     Index shape = 0;
     for (Index i = parity; i <= degreeX_; i += 2) {
       const std::vector<Jet> ofY = gegenbauerJets({unit * qy, 0, unit}, {1, 0, 0},
-                                                  (b_ + 1) / 2 + static_cast<double>(i), 2 * half_ - i);
+                                                  exponent_ + 0.5 + static_cast<double>(i), 2 * half_ - i);
       for (Index j = parity; i + j <= 2 * half_; j += 2, ++shape) {
         for (Index node = 0; node < qx.size(); ++node) {
           const Jet jet = productOf(ofX[node][i], ofY[j]);
@@ -107,6 +109,8 @@ GapSlice GapBasis::sliceAt(double qy, double weight) const {
         }
       }
     }
+    const Dense outward = qx.matrix().asDiagonal() * slice.slopesX[parity] + qy * slice.slopesY[parity];
+    slice.springPulls[parity] = (0.5 - exponent_ / b_) * pulls.matrix().asDiagonal() * outward;
     slice.moments[parity] = slice.values[parity].transpose() * integrands;
   }
   return slice;

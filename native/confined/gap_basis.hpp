@@ -1,4 +1,6 @@
-// The density of confined dumbbells as M(Q) times a polynomial, where M is the density at rest with no walls.
+// The density of confined dumbbells as M = (1 - Q² / b)^s times a polynomial. With s = b / 2 that is 1 at
+// rest. A smaller s needs a higher degree for that, but has no spurious growing modes until a far higher
+// rate.
 //
 // The polynomials are even in Q, so only Q_y > 0 is integrated. They are also even in (y, Q_x), so those that
 // are even in Q_x have the even Legendre polynomials in y, and the others the odd ones.
@@ -22,11 +24,15 @@ struct GapSlice {
   ByParity<Dense> slopesX;
   ByParity<Dense> slopesY;
   Column weights;  // with M
+  // The spring's pull on each test function, less the share that the slope of M stands for. It includes the
+  // weights.
+  ByParity<Dense> springPulls;
   // M times 1, and times xx, yy and xy of Q F, as columns. A row for each polynomial.
   ByParity<Dense> moments;
 };
 
-// Settings: b, which may be infinite; confinement; degree, which is the total one in Q; and modes.
+// Settings: b, which may be infinite; confinement; weightExponent, which is s; degree, which is the total one
+// in Q; and modes.
 class GapBasis {
  public:
   explicit GapBasis(const Settings& settings);
@@ -49,6 +55,7 @@ class GapBasis {
 
  private:
   double b_;
+  double exponent_;
   double confinement_;
   Index half_;     // of the degree
   Index degreeX_;  // the most in Q_x

@@ -8,7 +8,7 @@ namespace {
 
 // Some polynomials all but vanish where the walls let dumbbells be. This much of the identity keeps them
 // tame.
-constexpr double kTaming = 1e-10;
+constexpr double kAddedMass = 1e-10;
 
 // The factors of a Kronecker product: an integral over Q_x, and one over y.
 struct GapTerm {
@@ -63,9 +63,10 @@ GapOperator::GapOperator(const GapBasis& basis, const GapVelocity& flow, const J
       };
       const Dense overlap = squared(slice.values, slice.weights);
       ofMass[parity].push_back({overlap, squared(layer.values, weights)});
-      ofDiffusion[parity].push_back(
-          {(squared(slice.slopesX, slice.weights) + squared(slice.slopesY, slice.weights)) / 2,
-           squared(layer.values, weights)});
+      const Dense spreading =
+          (squared(slice.slopesX, slice.weights) + squared(slice.slopesY, slice.weights)) / 2;
+      const Dense pulling = slice.springPulls[parity].transpose() * slice.values[parity];
+      ofDiffusion[parity].push_back({spreading + pulling, squared(layer.values, weights)});
       ofDiffusion[parity].push_back(
           {std::pow(basis.confinement(), 2) / 8 * overlap, squared(slopes, weights)});
       layer.exchanges[parity] =
@@ -82,14 +83,12 @@ GapOperator::GapOperator(const GapBasis& basis, const GapVelocity& flow, const J
     addReadings(slice, mean, mean, means_);
   }
 
-  scale_ = 1 / means_(0, 0);
   for (int parity = 0; parity < 2; ++parity) {
     mass_[parity] = sumOfProducts(ofMass[parity], job);
     diffusion_[parity] = sumOfProducts(ofDiffusion[parity], job);
     // The constant is spared, so that mass is still conserved.
     const Index tamed = basis.unknowns(parity) - 1 + parity;
-    mass_[parity].diagonal().tail(tamed).array() += kTaming / scale_;
-    diffusion_[parity].diagonal().tail(tamed).array() += kTaming / scale_;
+    mass_[parity].diagonal().tail(tamed).array() += kAddedMass * means_(0, 0);
   }
 }
 

@@ -1,5 +1,5 @@
 // The Galerkin equations of a confined density, over the whole domain of y and Q. The walls' condition is
-// then natural, mass is conserved, and the state at rest is exact:
+// then natural, and mass is conserved:
 //
 //   mass du/dt = -diffusion u + convection(v) u.
 //
@@ -16,8 +16,6 @@ class GapOperator {
  public:
   GapOperator(const GapBasis& basis, const GapVelocity& flow, const Job& job);
 
-  // The factor that gives the first polynomial, which is 1, a mean density of 1.
-  [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] const Dense& mass(int parity) const { return mass_[parity]; }
   [[nodiscard]] const Dense& diffusion(int parity) const { return diffusion_[parity]; }
   // Takes the odd unknowns to the load on each mode of the velocity.
@@ -40,7 +38,6 @@ class GapOperator {
   [[nodiscard]] static Dense shearAcross(const Layer& layer, const Column& velocity);
 
   Index heights_;
-  double scale_ = 0;
   std::vector<Layer> layers_;
   ByParity<Dense> mass_;
   ByParity<Dense> diffusion_;

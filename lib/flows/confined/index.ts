@@ -12,7 +12,7 @@ import { defineFlow } from '../flow.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
-import { CONFINED_METHODS, confinedMaterial } from './material.js';
+import { CONFINED_METHODS, MILD_RATE, confinedMaterial } from './material.js';
 
 const schema = variant('confined-poiseuille', {
   confinement: numberIn(0, 10).describe("A dumbbell's unit of length, over half the gap"),
@@ -60,6 +60,10 @@ function firstModes({ confinement }: Spec, isSampled: boolean): number {
   return isSampled ? Math.max(3, wanted / 2.5) : wanted;
 }
 
+function wallRateOf({ force, solventViscosity }: Spec): number {
+  return Math.abs(force) / (solventViscosity + 0.5);
+}
+
 /** Sampled dumbbells run for three times their slowest time, which is mostly that of crossing the gap, and then as long again. */
 function steadyDuration({ confinement }: Spec): number {
   return 6 * Math.max(3, confinement === 0 ? 0 : 8 / (Math.PI * confinement) ** 2);
@@ -76,8 +80,13 @@ function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean
   const leastSteps = Math.ceil(((isSampled ? 1 : LONGEST_TO_MEAN_STEP) * end) / solventViscosity);
   if ((spec.steps ?? Infinity) < leastSteps)
     throw unexpected('flow.steps', `at least ${leastSteps}, or the run would be unstable`, spec.steps);
+  const perStrain = !isSampled && wallRateOf(spec) > MILD_RATE ? 30 : 2;
   const firstSteps = Math.ceil(
-    Math.max(32, (4 * end) / solventViscosity, end * Math.max(20, (2 * Math.abs(force)) / solventViscosity)),
+    Math.max(
+      32,
+      (4 * end) / solventViscosity,
+      end * Math.max(20, (perStrain * Math.abs(force)) / solventViscosity),
+    ),
   );
   return {
     timing: profiles.timing,
@@ -140,13 +149,15 @@ export const confinedPoiseuille = defineFlow({
     if (dumbbell.b <= 2) throw unexpected('model.b', 'more than 2 in this flow', dumbbell.b);
     if (spec.confinement > 0 && spec.confinement < LEAST_CONFINEMENT)
       throw unexpected(`${field}.confinement`, `0, or at least ${LEAST_CONFINEMENT}`, spec.confinement);
-    const wallRate = Math.abs(spec.force) / (spec.solventViscosity + 0.5);
-    const first = { modes: firstModes(spec, true), degree: clamp(4 + wallRate / 2, 4, 12) };
     return {
       finestDefaultTolerance: RESOLVED_TOLERANCE,
       sampledDefaultTolerance: SAMPLED_TOLERANCE,
       plan: (timing, { isSampled }) => plan(spec, dumbbell, timing, isSampled),
-      own: { methods: CONFINED_METHODS, materialFor: (method) => confinedMaterial(method, first) },
+      own: {
+        methods: CONFINED_METHODS,
+        materialFor: (method) =>
+          confinedMaterial(method, { b: dumbbell.b, wallRate: wallRateOf(spec) }, firstModes(spec, true)),
+      },
     };
   },
 });

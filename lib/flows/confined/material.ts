@@ -7,15 +7,24 @@ import { deterministicLadder } from '../../methods/kernel-engine.js';
 import type { Engine } from '../../methods/method.js';
 import { evenDegree } from '../../methods/spectral/schema.js';
 import type { Settings } from '../../native/addon.js';
+import { clamp } from '../../numeric.js';
 import type { OwnMaterial } from '../resolved/resolved-flow.js';
 
 interface Options {
   type: string;
   degree?: number | undefined;
+  weightExponent?: number | undefined;
   paths?: number | undefined;
   seed?: number | undefined;
 }
 
+/** The springs' limit, and roughly the highest shear rate. */
+interface Strain {
+  b: number;
+  wallRate: number;
+}
+
+export const MILD_RATE = 4;
 export const CONFINED_METHODS = ['spectral', 'hermite', 'brownian'];
 /** Each batch must fill the bundles of any processor. */
 const PATH_UNIT = 32 * BATCHES;
@@ -68,10 +77,25 @@ function sampled<Spec extends Options>(spec: Spec, costPerPath: number): OwnMate
   };
 }
 
-/** @param first The degree to start from, and the modes of the velocity. */
+/** The weight of the density at rest suits a mild flow. A strong one needs a flatter weight, and so a higher degree. */
+function basisFor(
+  { weightExponent }: Options,
+  { b, wallRate }: Strain,
+): { weightExponent: number; firstDegree: number } {
+  if (weightExponent !== undefined && (weightExponent < 1 || weightExponent > b / 2))
+    throw unexpected('method.weightExponent', `a number from 1 to ${b / 2} in this flow`, weightExponent);
+  const usual = wallRate > MILD_RATE ? Math.max(1, b / 2 - 4) : b / 2;
+  const lowered = Number.isFinite(b) ? b / 2 - (weightExponent ?? usual) : 0;
+  return {
+    weightExponent: weightExponent ?? usual,
+    firstDegree: clamp(Math.max(4 + wallRate / 2, 2 * lowered), 4, 12),
+  };
+}
+
 export function confinedMaterial<Spec extends Options>(
   spec: Spec,
-  first: { degree: number; modes: number },
+  strain: Strain,
+  firstModes: number,
 ): OwnMaterial<Spec> {
   if (!CONFINED_METHODS.includes(spec.type))
     throw unexpected(
@@ -79,10 +103,11 @@ export function confinedMaterial<Spec extends Options>(
       'spectral for fene, hermite for hookean, or brownian, in this flow',
       spec.type,
     );
-  if (spec.type === 'brownian') return sampled(spec, 0.5 + first.modes / 8);
-  refuseOthers(spec, ['degree']);
+  if (spec.type === 'brownian') return sampled(spec, 0.5 + firstModes / 8);
+  refuseOthers(spec, spec.type === 'spectral' ? ['degree', 'weightExponent'] : ['degree']);
+  const { weightExponent, firstDegree } = basisFor(spec, strain);
   const degreeAt = (level: number): number =>
-    evenDegree(spec.degree ?? Math.max(first.degree + 4 * level, first.degree * 1.25 ** level));
+    evenDegree(spec.degree ?? Math.max(firstDegree + 4 * level, firstDegree * 1.25 ** level));
   return {
     ladder: {
       ...deterministicLadder(spec, spec.degree === undefined, (level) => ({
@@ -96,6 +121,7 @@ export function confinedMaterial<Spec extends Options>(
       return carrierOf(method, spec.type === 'hermite' ? 1.5 * degree + 1 : (degree / 2 + 1) ** 2, {
         isSampled: false,
         degree,
+        weightExponent,
       });
     },
   };
