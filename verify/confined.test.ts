@@ -23,8 +23,9 @@ it('Brownian dynamics has the steady flow at confinement 0.2', async () => {
 });
 
 it('has the trends that Lozinski, Owens and Fang describe', async () => {
-  const run = (input) => simulate({ ...input, time: 'steady', probes: [0], tolerance: 0.03 });
-  const bluntness = ({ final }) => final['velocity.x'] / final['velocity.x@0'];
+  const run = (input) => simulate({ ...input, time: 'steady', probes: [0, 0.2], tolerance: 0.03 });
+  // A greater force flattens the profile near the centre line.
+  const bluntness = ({ final }) => final['velocity.x@0.2'] / final['velocity.x@0'];
   const mild = await run(confined(0.2));
   expect(bluntness(await run(confined(0.2, { force: 10 })))).toBeGreaterThan(bluntness(mild));
   const { final } = await run({ ...confined(0.2), model: { type: 'hookean', dim: 2 } });
