@@ -33,6 +33,19 @@ describe('at rest', () => {
     expectWithin(probes['springStress.yy'][2], 0.782301, 1e-6);
   });
 
+  it('a sample keeps that density', async () => {
+    const input = {
+      ...confined(0.3, { force: 0 }),
+      time: 0.5,
+      samples: 2,
+      probes: [0],
+      method: { type: 'brownian' },
+    };
+    const { final, error } = await simulate(input);
+    expectWithin(final['density@0'], 1 / (1 - 0.3 * 0.33837890625), SAMPLING_SLACK * error.density);
+    expect(error.density).toBeLessThan(0.06);
+  });
+
   it('the normal stress is the same across the gap, however narrow', () =>
     forAll(fc.tuple(logUniform(2.5, 1e5), logUniform(0.01, 10)), 15, async ([b, confinement]) => {
       const input = {

@@ -10,6 +10,7 @@ import { at, clamp } from '../../numeric.js';
 import { Profiles, VELOCITY, withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
 import { defineFlow } from '../flow.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
+import { trackOf } from '../resolved/survey.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
 import { CONFINED_METHODS, MILD_RATE, confinedMaterial } from './material.js';
@@ -127,8 +128,12 @@ function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean
       const earlier = Array.from(times, (_, row) =>
         history.subarray(row * READ * places, (row + 1) * READ * places),
       );
+      const survey = profiles.survey(earlier.map(withStresses), withStresses(atEnd));
+      // A fluid at rest has only its noise for a velocity, so that is judged by what a unit force would drive.
+      if (force === 0)
+        for (const key of [VELOCITY, 'flowRate']) trackOf(survey, key).scale = 1 / solventViscosity;
       // The layer at a wall converges far more slowly than the rest.
-      return withProfilesApart(profiles.survey(earlier.map(withStresses), withStresses(atEnd)), places);
+      return withProfilesApart(survey, places);
     },
     present: (survey) => profiles.present(withProfilesJoined(survey)),
     sourceOf: (key) => profiles.sourceOf(key),
