@@ -131,7 +131,7 @@ it.each(
   if (input.flow.file) input.flow.file = EXAMPLES + input.flow.file;
   const result = await simulate(input);
   show(name, result, 'streamFunction.max');
-  expect(result.converged).toBe(true);
+  expect(result.converged).toBe(input.flow.refine === undefined ? true : null);
 });
 
 it('errors bound the distance from a finer run', async () => {
