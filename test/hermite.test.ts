@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
 import { InputError, createField, simulate } from '../lib/index.js';
+import { sum } from '../lib/numeric.js';
 import {
   expectAgreement,
   expectWithin,
@@ -21,7 +22,6 @@ import { poiseuilleErrors, solveOnSquare } from './square-flows.js';
 
 const hookean = (dim) => ({ type: 'hookean', dim });
 const hermite = (options) => ({ type: 'hermite', ...options });
-const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 // The first two figures are an independent code's for the steady state. The last two are printed.
 it.each([

@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { ConvergenceError, InputError, createField, simulate } from '../lib/index.js';
 import { fene as feneModel } from '../lib/models/fene.js';
 import { Kernel } from '../lib/native/kernel.js';
+import { sum } from '../lib/numeric.js';
 import {
   expectAgreement,
   expectWithin,
@@ -20,7 +21,6 @@ import {
 
 const particles = (options) => ({ type: 'particles', ...options });
 const hookean = { type: 'hookean', dim: 2 };
-const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 describe('the kernel', () => {
   const PAIRS = 13;

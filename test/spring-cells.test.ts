@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { ConvergenceError, InputError, createField, simulate } from '../lib/index.js';
 import { fene as feneModel } from '../lib/models/fene.js';
 import { Kernel } from '../lib/native/kernel.js';
+import { sum } from '../lib/numeric.js';
 import { DISC_DATA, relaxOnLine, volumes } from './spring-cells-support.js';
 import {
   expectAgreement,
@@ -27,7 +28,6 @@ const SCHEMES = [
   { dim: 2, scheme: 'jump' },
 ];
 const MIXED = { 1: [[0.7]], 2: [[0.3, 1.2], [-0.2, -0.3]] }; // prettier-ignore
-const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 describe('the tables of Liu and Yu', () => {
   // They compare piecewise constants on the finest grid, which is what makes these errors of first order.

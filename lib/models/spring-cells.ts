@@ -37,9 +37,9 @@ function decayAtLimit({ exponent, values = [], reach }: Density, { b, dim }: Spr
   if (exponent !== undefined) return exponent;
   const [side, limit] = [values.length, Math.sqrt(b)];
   const isRadial = dim === 2 && !Array.isArray(values[0]);
-  const spacing = ((isRadial ? 1 : 2) * (reach ?? limit)) / side;
-  const centreOf = (i: number): number => (i + 0.5 - (isRadial ? 0 : side / 2)) * spacing;
   const edge = reach ?? limit;
+  const spacing = ((isRadial ? 1 : 2) * edge) / side;
+  const centreOf = (i: number): number => (i + 0.5 - (isRadial ? 0 : side / 2)) * spacing;
   // A value spreads to the next centres, but not beyond the table's edge.
   const farthest = (i: number): number => Math.min(edge, Math.abs(centreOf(i)) + spacing);
   const touches = values.some((row, i) =>

@@ -26,6 +26,11 @@ export function methodTypesOf({ methods }: { methods: object }): MethodType[] {
   return Object.keys(methods) as MethodType[];
 }
 
+/** A method with no options given. */
+export function defaultsOf(type: string): MethodSpec {
+  return definitionFor(METHODS, { type }).schema.parse({ type });
+}
+
 export function takesModel(pairing: Pairing): boolean {
   try {
     pairing.support();
@@ -67,7 +72,7 @@ export function pairUp(
       throw unexpected('method.type', `${known} for model ${modelSpec.type}`, type);
     }
     const definition: Pairing['definition'] = definitionFor(METHODS, { type });
-    const spec = asked ?? definition.schema.parse({ type });
+    const spec = asked ?? defaultsOf(type);
     const support = (): Support[MethodType] => {
       const ofModel = supportFor(modelSpec, setup);
       definition.check?.(spec, ofModel);
@@ -95,8 +100,7 @@ export function ofFields(pairings: readonly Pairing[]): readonly Pairing[] {
 /** Those of a model's methods that are in the list, in its order. */
 export function pairingsAmong(modelSpec: Parsed['model'], types: readonly string[]): Pairing[] {
   const own: readonly string[] = methodTypesOf(definitionFor(MODELS, modelSpec));
-  const specOf = (type: string): MethodSpec => definitionFor(METHODS, { type }).schema.parse({ type });
   return types
     .filter((type) => own.includes(type))
-    .flatMap((type) => pairUp(modelSpec, specOf(type)).pairings);
+    .flatMap((type) => pairUp(modelSpec, defaultsOf(type)).pairings);
 }

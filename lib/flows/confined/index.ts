@@ -89,6 +89,7 @@ function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean
       end * Math.max(20, (perStrain * Math.abs(force)) / solventViscosity),
     ),
   );
+  const pointsFor = (modes: number): number => (isSampled ? 1 : modes + 1);
   return {
     timing: profiles.timing,
     stages: [{ kappa: shearGradient(0), omega: 0, duration: end }],
@@ -106,13 +107,13 @@ function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean
     flowKeys: ({ space: modes, time: steps }) => ({ modes, ...(!isDirect && { steps }) }),
     workloadOf: ({ space: modes, time: steps }) => ({
       label: `${modes} modes${isDirect ? '' : ` and ${steps} steps`}`,
-      points: isSampled ? 1 : modes + 1,
+      points: pointsFor(modes),
       steps,
       flowSeconds: 0,
       flowUnknowns: 0,
       isPastLimit: modes > LIMITS.gapModes || steps > LIMITS.flowSteps,
     }),
-    pointsAt: ({ space: modes }) => (isSampled ? 1 : modes + 1),
+    pointsAt: ({ space: modes }) => pointsFor(modes),
     longestStep: () => undefined,
     async run({ space: modes, time: steps }, { field, options }, onStep) {
       const { times, stations, probes, places } = profiles;

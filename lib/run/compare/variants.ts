@@ -6,9 +6,8 @@ import { caseSchema, type Case } from '../../case/schema.js';
 import { validate } from '../../case/validate.js';
 import { InputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import { METHODS } from '../../methods/registry.js';
 import { MODELS } from '../../models/registry.js';
-import { methodTypesOf, pairUp, takesModel, type MethodSpec } from '../pairing.js';
+import { defaultsOf, methodTypesOf, pairUp, takesModel } from '../pairing.js';
 
 type Model = Case['model'];
 type Method = NonNullable<Case['method']>;
@@ -110,10 +109,6 @@ function describeChanges(spec: { type: string }, base: { type: string } | undefi
     ([key, value]) => `${key} ${typeof value === 'string' ? value : JSON.stringify(value)}`,
   );
   return shown.length > 0 ? `${spec.type} (${shown.join(', ')})` : spec.type;
-}
-
-function defaultsOf(type: string): MethodSpec {
-  return definitionFor(METHODS, { type }).schema.parse({ type });
 }
 
 /**
