@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
 import { ConvergenceError, InputError, simulate } from '../lib/index.js';
+import { expectSoundMarches } from './closure-support.js';
 import {
   expectAgreement,
   expectWithin,
@@ -91,4 +92,17 @@ it.each(['fene-p', 'fene-qe', 'fene-yu-du-liu'])(
     const input = { model: { type, b: 50 }, flow: { type: 'uniaxial', rate: 1000 } };
     expectAgreement(await simulate({ ...input, time: 0.1 }), await simulate({ ...input, time: 'steady' }));
   },
+);
+
+it.each([1, 2, 3])('FENE-P with dim %d keeps a conformation that is positive and within the limit', (dim) =>
+  expectSoundMarches({
+    type: 'fene-p',
+    dim,
+    limitOf: (b) => b,
+    mostRate: 30,
+    // In a flow that spirals outwards, the conformation of a long spring rings for many times b.
+    time: 4000,
+    tolerance: 1e-4,
+    numRuns: 12,
+  }),
 );
