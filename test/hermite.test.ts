@@ -98,6 +98,42 @@ describe.each([1, 2, 3])('in %d dimensions', (dim) => {
   });
 });
 
+describe('backward Euler steps', () => {
+  // In their Table 2's flow, these steps alone give C_xy the errors 1.9e-2, 9.7e-3 and 4.9e-3.
+  it.each([16, 32, 64])('%d of them give the exact discrete conformation in shear', async (steps) => {
+    const method = hermite({ degree: 8, alpha: 0.5, dt: 2 / steps });
+    const { final, converged } = await simulate({ model: hookean(2), flow: shear(0.5), time: 2, method });
+    expectWithin(final['conformation.xy'], 0.5 * (1 - (1 + 2 / steps) ** -steps), 1e-13);
+    expect(converged).toBe(null);
+  });
+
+  it.each([1, 2, 3])('are of first order for the density of stiffening springs, with dim %d', async (dim) => {
+    const kappa = [[0.2, 0.5, 0.1], [-0.3, dim === 2 ? -0.2 : -0.1, 0.2], [0.1, -0.2, -0.1]]; // prettier-ignore
+    const densityBy = async (options) =>
+      (
+        await simulate({
+          model: { type: 'peterlin', springExponent: 2, noiseExponent: 1, dim },
+          flow: gradient(kappa.slice(0, dim).map((row) => row.slice(0, dim))),
+          time: 1,
+          method: hermite({ degree: 12, alpha: 0.6, ...options }),
+          distribution: { cells: 12, reach: 4 },
+        })
+      ).distribution.density;
+    const exact = await densityBy({ stepTolerance: 1e-10 });
+    const errorAt = async (dt) =>
+      rootMeanSquare((await densityBy({ dt })).map((value, i) => value - exact[i]));
+    expectWithin(Math.log2((await errorAt(0.01)) / (await errorAt(0.005))), 1, 0.03);
+  });
+
+  it('give each point of a field its own history', async () => {
+    const rates = [0, 0.4, -0.9];
+    const field = createField({ model: hookean(3), method: hermite({ degree: 4, dt: 0.1 }), points: 3 });
+    await field.advance(Float64Array.from(rates.flatMap((rate) => padded([[0, rate]]).flat())), 1);
+    rates.forEach((rate, point) => expectWithin(field.stress[6 * point + 3], rate * (1 - 1.1 ** -10), 1e-13));
+    field.dispose();
+  });
+});
+
 describe('a density that rounding spoils', () => {
   const input = { model: hookean(2), flow: shear(2), time: 2, distribution: 24 };
 
@@ -181,6 +217,18 @@ describe('the diffusion of the centres of mass', () => {
     expect(Math.log2(coarse / fine)).toBeGreaterThan(1.8);
   });
 
+  // Then 2 C_xy - D C_xy'' = 1 - 2y, with no slope at the walls.
+  it('rounds off the stress at the walls in Experiment 2', async () => {
+    const { places, fields } = await solveOnSquare({
+      fluid: { Re: 0, Wi, solventFraction: 1, modulus: 0, polymerDiffusivity: 0.01 },
+      forceAt: () => [2, 0],
+      ...{ cells: 24, steps: 200, time: 10, degree: 2 },
+    });
+    const decay = Math.sqrt(2 / 0.01);
+    const exactAt = (y) => 0.5 - y + Math.sinh(decay * (y - 0.5)) / (decay * Math.cosh(decay / 2));
+    places.forEach(([, y], node) => expectWithin(fields['conformation.xy'][node], exactAt(y), 5e-3));
+  });
+
   it('acts alike on every method that carries a density', async () => {
     const cavity = { type: 'cavity', Wi: 0.3, refine: -1.5, dt: 0.02 };
     const stressBy = async (model, method, polymerDiffusivity) =>
@@ -210,6 +258,9 @@ it.each([
   [{ method: hermite({ alpha: 0.9 }), distribution: true }, 'method.alpha'],
   [{ model: { type: 'peterlin', noiseExponent: 1 } }, 'model.noiseExponent'],
   [{ model: fene(10) }, 'method.type'],
+  [{ method: hermite({ dt: 0.1 }) }, 'method.dt'],
+  [{ method: hermite({ degree: 4, dt: 0.1 }), time: 'steady' }, 'method.dt'],
+  [{ method: hermite({ degree: 4, dt: 0.1, stepTolerance: 1e-3 }) }, 'method.stepTolerance'],
   [
     { flow: { type: 'cavity', Wi: 1, polymerDiffusivity: 1 }, method: { type: 'brownian' } },
     'flow.polymerDiffusivity',

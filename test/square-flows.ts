@@ -48,7 +48,7 @@ export function solveOnSquare({ cells, degree, forceAt, startForceAt, ...run }) 
     ['right', { kind: 'periodic', partner: 'left' }],
   ]);
   const shape = { ...blockMeshes(() => [rectangle(lines, lines, sides)]), conditions, forceAt, startForceAt };
-  const field = { ...hookean.methods.hermite({ dim: 2 }, {}).settings, degree, alpha: 0.5 };
+  const field = { ...hookean.methods.hermite({ dim: 2 }, {}).settings, degree, alpha: 0.5, dt: 0 };
   return solveUnderForce({ ...run, shape, field, refine: 0 });
 }
 

@@ -127,3 +127,36 @@ it('a short pulse of fast flow is within its range', async () => {
   });
   expect(warnings).toEqual([]);
 });
+
+describe('the elastic energy', () => {
+  const observe = ['elasticEnergy'];
+
+  it('is their G(M) in two dimensions', async () => {
+    const { final, error } = await simulate({ model: closure(20), flow: shear(1), time: 2, observe });
+    const trace = final['conformation.xx'] + final['conformation.yy'];
+    expectWithin(final.elasticEnergy, -trace / 4 - 7.5 * Math.log(1 - trace / 10), 1e-12);
+    expect(error.elasticEnergy).toBeLessThan(1e-5);
+  });
+
+  // The stiffness, which is twice G', is N1 over the same difference of the conformation.
+  it.each([2, 3])("with dim %d gains the flow's work, less G' tr stress", async (dim) => {
+    const samples = [1.499, 1.5, 1.501];
+    const { series } = await simulate({
+      model: closure(8, dim),
+      flow: shear(0.9),
+      time: 2,
+      samples,
+      observe,
+      tolerance: 1e-10,
+    });
+    const now = (key) => series[key]?.[1] ?? 0;
+    const slope = now('N1') / (now('conformation.xx') - now('conformation.yy')) / 2;
+    const rate = 0.9 * now('stress.xy') - slope * (now('stress.xx') + now('stress.yy') + now('stress.zz'));
+    expectWithin((series.elasticEnergy[2] - series.elasticEnergy[0]) / 0.002, rate, 1e-6);
+  });
+
+  it('is refused for another model', () =>
+    expect(simulate({ model: fene(10), flow: shear(1), time: 1, observe })).rejects.toThrow(
+      /fene-yu-du-liu/,
+    ));
+});

@@ -91,6 +91,35 @@ describe('Table 5.1 of Yu, Du and Liu', () => {
   });
 });
 
+describe('the other cavities of Yu, Du and Liu', () => {
+  /** The largest differences of some closures' stream functions from that of FENE dumbbells, as shares of it. */
+  async function gapsOf(ansatzes, slide) {
+    const flow = { ...YU_DU_LIU_CAVITY.flow, refine: -0.5, slide };
+    const streamsBy = async (model, method) =>
+      (await simulate({ ...YU_DU_LIU_CAVITY, flow, model, method })).snapshots[0].fields.streamFunction;
+    const exact = await streamsBy(fene(100, 2), { type: 'spectral', degree: 20, weightExponent: 20 });
+    const gaps = [];
+    for (const ansatz of ansatzes) {
+      const model = { type: 'fene-yu-du-liu', b: 100, dim: 2, ansatz };
+      const closed = await streamsBy(model, { type: 'closure', stepTolerance: 1e-4 });
+      gaps.push(largest([...closed].map((value, i) => value - exact[i])) / largest([...exact]));
+    }
+    show(JSON.stringify(slide ?? ansatzes), gaps);
+    return gaps;
+  }
+
+  it('a reduced ansatz changes the flow far more than the full one', async () => {
+    const [full, ...reduced] = await gapsOf(['full', 'no-shear', 'no-normal']);
+    for (const gap of reduced) expect(gap).toBeGreaterThan(10 * full);
+  });
+
+  // They call these very similar. One standard deviation of their three runs of 100 fields is 1.6%.
+  it.each([{ right: 1 }, { right: -1 }, { bottom: -1 }, { bottom: 1 }])(
+    'the closure follows FENE dumbbells where %j slides too',
+    async (slide) => expect((await gapsOf(['full'], slide))[0]).toBeLessThan(3 * 0.016),
+  );
+});
+
 describe('the particles of Bao, Liu and Wang', () => {
   const method = { type: 'particles', particles: 200 };
 

@@ -1,13 +1,9 @@
 // Plane flows against published benchmarks, one method against another, and errors against finer runs.
-import { readFileSync, readdirSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parse } from 'yaml';
 
-import { isPlaneFlow } from '../lib/flows/registry.js';
 import { simulate } from '../lib/index.js';
+import { example } from '../test/example-cases.js';
 import { orderInSpace, orderInTime } from '../test/manufactured.js';
 import {
   CONTRACTION,
@@ -27,9 +23,6 @@ function show(label, { final, error, info }, ...keys) {
   const values = keys.map((key) => `${key} ${final[key].toPrecision(7)} ± ${error[key]?.toPrecision(2)}`);
   console.log(`${label}: ${values.join(', ')}; ${info.seconds.toFixed(1)} s`);
 }
-
-const EXAMPLES = fileURLToPath(new URL('../examples/', import.meta.url));
-const example = (name) => parse(readFileSync(`${EXAMPLES}${name}.yaml`, 'utf8'));
 
 describe('benchmarks', () => {
   it.each([...CYLINDER_DRAG.keys()])('cylinder at Wi %d', async (Wi) =>
@@ -119,19 +112,6 @@ describe('FENE against FENE-P (Wapperom, Keunings and Legat, 2000)', () => {
     show('contraction, FENE', kinetic, key, 'vortexLength');
     expect(kinetic.final[key] + kinetic.error[key]).toBeLessThan(closed.final[key]);
   });
-});
-
-it.each(
-  readdirSync(EXAMPLES)
-    .filter((file) => file.endsWith('.yaml'))
-    .map((file) => file.replace('.yaml', ''))
-    .filter((name) => isPlaneFlow(example(name).flow.type)),
-)('example %s converges', async (name) => {
-  const input = example(name);
-  if (input.flow.file) input.flow.file = EXAMPLES + input.flow.file;
-  const result = await simulate(input);
-  show(name, result, 'streamFunction.max');
-  expect(result.converged).toBe(input.flow.refine === undefined ? true : null);
 });
 
 it('errors bound the distance from a finer run', async () => {

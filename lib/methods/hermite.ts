@@ -20,7 +20,7 @@ import {
   stepToleranceLadder,
 } from './closed-steps.js';
 import { distanceFromGaussian } from './distribution.js';
-import { KernelEngine } from './kernel-engine.js';
+import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import type { Measurement } from './measurement.js';
 import { defineMethod, type Problem, type Solution } from './method.js';
 import { extrapolationCap } from './refinement.js';
@@ -32,6 +32,9 @@ const schema = variant('hermite', {
     .describe('Total degree, rounded down to even. Giving it fixes the resolution'),
   alpha: numberIn(1e-4, 10).optional().describe('The functions have the weight exp(-alpha² Q²)'),
   stepTolerance: stepTolerance.optional(),
+  dt: numberIn(1e-12, LIMITS.time)
+    .optional()
+    .describe('With `degree`: takes backward Euler steps of at most this'),
   planar: planar.optional(),
 });
 type Spec = z.output<typeof schema>;
@@ -52,11 +55,11 @@ function unknownsAt(degree: number, dim: number): number {
 
 /** By default the density at rest is the first function alone. */
 function settingsOf(
-  { degree = 2, alpha = Math.SQRT1_2 }: Spec,
+  { degree = 2, alpha = Math.SQRT1_2, dt = 0 }: Spec,
   support: DumbbellSupport,
   stepTolerance: number,
 ): Settings {
-  return { ...support.settings, degree: evenDegree(degree), alpha, stepTolerance };
+  return { ...support.settings, degree: evenDegree(degree), alpha, dt, stepTolerance };
 }
 
 function rungAt(
@@ -66,7 +69,7 @@ function rungAt(
   stepLimit = CLOSED.stepLimit,
 ): Rung<Spec> {
   return {
-    method: experiment.goal === 'steady' ? spec : { ...spec, stepTolerance },
+    method: experiment.goal === 'steady' || spec.dt !== undefined ? spec : { ...spec, stepTolerance },
     setup: { settings: settingsOf(spec, support, stepTolerance), stepLimit, density: { reach: Infinity } },
     label: `hermite, degree ${evenDegree(spec.degree ?? 2)}`,
     stepErrorCap: extrapolationCap(stepTolerance),
@@ -144,6 +147,8 @@ async function refineDegree(
 
 async function solveAtDegree(spec: Spec, problem: Problem<'hermite'>): Promise<Solution<Spec>> {
   if (problem.experiment.goal === 'steady') refuseSteadySteps(spec);
+  if (problem.experiment.goal === 'steady' && spec.dt !== undefined)
+    throw unexpected('method.dt', 'none, since a steady solve takes no steps', spec.dt);
   const steps = spec.stepTolerance ?? Math.max(problem.tolerance / 100, LEAST_STEP_TOLERANCE);
   const { method, setup, label } = rungAt(spec, problem, steps);
   problem.meter.beginPass(label, 1);
@@ -151,7 +156,7 @@ async function solveAtDegree(spec: Spec, problem: Problem<'hermite'>): Promise<S
   const distance = solution.measurement ? distanceFromGaussian(solution.measurement, problem.support.dim) : 0;
   if (distance > 0.01)
     solution.warnings.push(
-      `The density is off the exact Gaussian by ${roughly(distance)} of its peak. The degree is too low, or so high that rounding has grown.`,
+      `The density is off the exact Gaussian by ${roughly(distance)} of its peak. The degree is too low, or so high that rounding has grown.${spec.dt === undefined ? '' : ' Long steps add to it.'}`,
     );
   return solution;
 }
@@ -189,8 +194,12 @@ export const hermite = defineMethod({
   isSampled: false,
   carriesDensity: () => true,
 
-  check({ degree = 2 }, { dim }) {
-    checkMemory('method.degree', BYTES_PER_UNKNOWN * unknownsAt(degree, dim));
+  check({ degree, dt, stepTolerance }, { dim }) {
+    if (dt !== undefined && degree === undefined)
+      throw unexpected('method.dt', 'none without method.degree', dt);
+    if (dt !== undefined && stepTolerance !== undefined)
+      throw unexpected('method.stepTolerance', 'none, since method.dt is given', stepTolerance);
+    checkMemory('method.degree', BYTES_PER_UNKNOWN * unknownsAt(degree ?? 2, dim));
   },
 
   solve(spec, problem) {
@@ -199,17 +208,17 @@ export const hermite = defineMethod({
     return spec.degree === undefined ? solveMoments(spec, problem) : solveAtDegree(spec, problem);
   },
 
-  fieldLadder: (spec, { tolerance }) => stepToleranceLadder(spec, tolerance),
+  fieldLadder: (spec, { tolerance }) =>
+    spec.dt === undefined
+      ? stepToleranceLadder(spec, tolerance)
+      : deterministicLadder(spec, false, () => spec),
 
   createEngine(given, request) {
     refuseUnusedAlpha(given);
     checkMemory('points and method.degree', 8 * request.points * unknownsAt(given.degree ?? 2, request.dim));
-    const method = { ...given, stepTolerance: fieldStepTolerance(given, request) };
-    return new KernelEngine(
-      method,
-      CLOSED.remedy,
-      settingsOf(method, request.support, method.stepTolerance),
-      request,
-    );
+    refuseUnusedTolerance(request, given.dt !== undefined && 'method.dt fixes the resolution');
+    const steps = fieldStepTolerance(given, request);
+    const method = given.dt === undefined ? { ...given, stepTolerance: steps } : given;
+    return new KernelEngine(method, CLOSED.remedy, settingsOf(method, request.support, steps), request);
   },
 });

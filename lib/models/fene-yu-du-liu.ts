@@ -8,7 +8,7 @@ import { largestMagnitude } from '../numeric.js';
 import { between } from '../principal.js';
 import { defineModel, type ClosedDensity, type Stage } from './model.js';
 import { momentsOnly } from './molecule.js';
-import { extensibility, springChain, springModel } from './springs.js';
+import { extensibility, springChain, springModel, type SpringChain } from './springs.js';
 
 const schema = variant('fene-yu-du-liu', {
   b: extensibility,
@@ -75,6 +75,22 @@ function densityOf({ b, dim }: Spec): ClosedDensity {
   };
 }
 
+/**
+ * Their G(M), whose slope is half the stiffness of the stress. The work of the flow then goes into it:
+ * dG/dt = stress : kappa − G'(M) tr stress.
+ */
+function dumbbellOf(b: number, dim: number): SpringChain {
+  const pole = (dim * b) / (dim + 2);
+  const weight = (dim + 4) / (2 * (dim + 2));
+  return {
+    ...springChain('fene', b, dim),
+    energyAt: (trace) => ({
+      value: -trace / (dim + 2) - weight * pole * Math.log1p(-trace / pole),
+      slope: -1 / (dim + 2) + weight / (1 - trace / pole),
+    }),
+  };
+}
+
 export const feneYuDuLiu = defineModel({
   schema,
   summary: 'A closure of FENE springs that is exact in weak flow',
@@ -82,12 +98,12 @@ export const feneYuDuLiu = defineModel({
   create({ b, dim, ansatz = 'full' }, setup) {
     if (ansatz !== 'full' && dim !== 2)
       throw unexpected('model.ansatz', 'full unless model.dim is 2', ansatz);
-    return springModel(springChain('fene', b, dim), setup);
+    return springModel(dumbbellOf(b, dim), setup);
   },
   methods: {
     closure(spec, setup) {
       const { b, dim, ansatz = 'full' } = spec;
-      momentsOnly(springChain('fene', b, dim), setup, 'closure', 'Use model fene');
+      momentsOnly(dumbbellOf(b, dim), setup, 'closure', 'Use model fene');
       return {
         settings: { kernel: 'yu-du-liu', b, dim, ansatz },
         density: densityOf(spec),

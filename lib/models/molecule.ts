@@ -1,7 +1,7 @@
 // What all linear molecules share, from dumbbells to bead-rod chains: the measures of their shape.
 import { unexpected } from '../case/validate.js';
 import type { ChainSupport, Extra, Model, Tensor } from './model.js';
-import { isotropic, observableOf, type Reading, type Terms } from './reading.js';
+import { isotropic, observableOf, valueOfReading, type Reading, type Terms } from './reading.js';
 import { initialConnector, startsAtRest, type Observable, type Setup } from './setup.js';
 
 export interface Molecule {
@@ -15,6 +15,8 @@ export interface Molecule {
   fourthMoment: number;
   /** A dumbbell's end-to-end tensor is its conformation, and is not reported again. */
   reportsEndToEnd: boolean;
+  /** For a closure that has one: the elastic energy and its slope, as functions of tr C. */
+  energyAt?: (trace: number) => { value: number; slope: number };
 }
 
 const CONFORMATION = 1;
@@ -101,6 +103,21 @@ class Shape {
       case 'momentGenerating': {
         const tensor = this.#add({ name: key, atRest: isotropic(NaN, GENERATING_AT.length) });
         return GENERATING_AT.map((y, i) => ({ key: `${key}@${y}`, terms: [[observableOf(tensor, i), 1]] }));
+      }
+      case 'elasticEnergy': {
+        const traceOf = (valueOf: (observable: number) => number): number =>
+          valueOfReading({ key, terms: this.#trace(CONFORMATION, 1) }, valueOf);
+        const energyAt = this.molecule.energyAt ?? refuse('model fene-yu-du-liu');
+        const termsAt: Reading['termsAt'] = (valueOf) =>
+          this.#trace(CONFORMATION, energyAt(traceOf(valueOf)).slope);
+        return [
+          {
+            key,
+            terms: this.#trace(CONFORMATION, 1 / 2),
+            termsAt,
+            valueAt: (valueOf) => energyAt(traceOf(valueOf)).value,
+          },
+        ];
       }
       case 'stepSize':
       case 'relativeEntropy':

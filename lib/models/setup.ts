@@ -15,6 +15,7 @@ const OBSERVABLES = [
   'momentGenerating',
   'stepSize',
   'relativeEntropy',
+  'elasticEnergy',
 ] as const;
 export type Observable = (typeof OBSERVABLES)[number];
 

@@ -18,6 +18,7 @@ class HermiteBasis {
   void prepare();
 
   [[nodiscard]] std::size_t dim() const { return dim_; }
+  [[nodiscard]] int degree() const { return degree_; }
   [[nodiscard]] double alpha2() const { return alpha_ * alpha_; }
   // They are in the order of their total degree. The first, of degree 0, holds the mass.
   [[nodiscard]] std::size_t size() const { return countUpTo(degree_); }

@@ -1,8 +1,9 @@
 #include "hermite/hermite_field.hpp"
 
 #include "closure/steady_conformation.hpp"
-#include "hermite/hermite_system.hpp"
+#include "hermite/backward_euler_step.hpp"
 #include "stepping/extrapolated_field.hpp"
+#include "stepping/fixed_step_field.hpp"
 
 namespace rheokin {
 namespace {
@@ -25,11 +26,11 @@ class HermiteField : public ExtrapolatedField<HermiteSystem> {
     steady_ = system().basis().gaussian(conformation);
   }
 
-  std::vector<double> densityOn(const Settings& grid, const Job& /*job*/) override {
-    Column coefficients = system().rest();
-    for (std::size_t row = 0; row < rows(); ++row)
-      coefficients(static_cast<Index>(row) + 1) += unknown(row, 0);
-    return system().basis().densityOn(steady_.size() > 0 ? steady_ : coefficients, SquareGrid(grid, dim()));
+  std::vector<double> densityOn(const Settings& grid, const Job& job) override {
+    if (steady_.size() > 0) return system().basis().densityOn(steady_, SquareGrid(grid, dim()));
+    const Column u =
+        Column::NullaryExpr(static_cast<Index>(rows()), [&](Index row) { return unknown(row, 0); });
+    return system().densityOf(u, grid, job);
   }
 
  private:
@@ -39,6 +40,8 @@ class HermiteField : public ExtrapolatedField<HermiteSystem> {
 }  // namespace
 
 std::unique_ptr<Field> makeHermiteField(const Settings& settings) {
+  if (settings.number("dt", 0, HUGE_VAL) > 0)
+    return std::make_unique<FixedStepField<BackwardEulerStep>>(settings);
   return std::make_unique<HermiteField>(settings);
 }
 

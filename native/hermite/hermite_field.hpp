@@ -7,7 +7,8 @@
 
 namespace rheokin {
 
-// Settings: those of ExtrapolatedField, PowerLawSprings and HermiteBasis.
+// Settings: those of ExtrapolatedField, PowerLawSprings and HermiteBasis; and dt, which if above 0 is the
+// longest backward Euler step.
 std::unique_ptr<Field> makeHermiteField(const Settings& settings);
 
 }  // namespace rheokin

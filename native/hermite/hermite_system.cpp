@@ -64,14 +64,19 @@ PowerLawSprings::Excess<Vector> HermiteSystem::excessOf(const Vector* u) const {
                                    static_cast<double>(basis_.dim()));
 }
 
-void HermiteSystem::flowTerm(const Flow& kappa, const Vector* u, Vector* out,
-                             const Vector* /*upcoming*/) const {
+auto HermiteSystem::factorsAt(const Flow& kappa, const Vector* u) const -> std::array<Vector, kFactors> {
   const auto excess = excessOf(u);
   std::array<Vector, kFactors> factors;
   std::ranges::copy(kappa, factors.begin());
   factors[kSpring] = 1.0 + excess.spring;
   factors[kNoise] = 1.0 + excess.noise;
   factors[kImbalance] = excess.noise - excess.spring;
+  return factors;
+}
+
+void HermiteSystem::flowTerm(const Flow& kappa, const Vector* u, Vector* out,
+                             const Vector* /*upcoming*/) const {
+  const auto factors = factorsAt(kappa, u);
   std::size_t term = 0;
   std::size_t forcing = 0;
   for (std::size_t i = 0; i < rows_.size(); ++i) {
@@ -99,8 +104,15 @@ void HermiteSystem::eulerStep(const Relaxation& relaxation, double h, const Vect
   }
 }
 
-Observation<Vector> HermiteSystem::observe(const Flow& /*flow*/, const Vector* u) const {
+Observation<Vector> HermiteSystem::observe(const Vector* u) const {
   return springs_.observe(deviationOf(u).data());
+}
+
+std::vector<double> HermiteSystem::densityOf(const Column& u, const Settings& grid,
+                                             const Job& /*job*/) const {
+  Column coefficients = rest_;
+  coefficients.tail(u.size()) += u;
+  return basis_.densityOn(coefficients, SquareGrid(grid, basis_.dim()));
 }
 
 // Hookean dumbbells can stretch without bound. They are stopped well before they overflow.

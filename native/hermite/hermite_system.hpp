@@ -44,10 +44,16 @@ class HermiteSystem {
   [[nodiscard]] Relaxation relaxation(double h, const Flow& flow, const Vector* u, const Job& job) const;
   void eulerStep(const Relaxation& relaxation, double h, const Vector* u, const Vector* term,
                  Vector* out) const;
-  [[nodiscard]] Observation<Vector> observe(const Flow& flow, const Vector* u) const;
+  [[nodiscard]] Observation<Vector> observe(const Vector* u) const;
+  [[nodiscard]] Observation<Vector> observe(const Flow& /*flow*/, const Vector* u) const {
+    return observe(u);
+  }
+  [[nodiscard]] std::vector<double> densityOf(const Column& u, const Settings& grid, const Job& job) const;
   [[nodiscard]] static bool isPhysical(const Observation<Vector>& observation);
 
  private:
+  friend class BackwardEulerStep;
+
   // The factors of the terms: the entries of kappa, then the three below.
   enum Factor : std::uint8_t { kSpring = kGradientSize, kNoise, kImbalance, kFactors };
 
@@ -64,6 +70,7 @@ class HermiteSystem {
   };
 
   void addRow(const HermiteBasis::Degrees& degrees);
+  [[nodiscard]] std::array<Vector, kFactors> factorsAt(const Flow& kappa, const Vector* u) const;
   [[nodiscard]] Symmetric<Vector> deviationOf(const Vector* u) const;
   [[nodiscard]] PowerLawSprings::Excess<Vector> excessOf(const Vector* u) const;
 

@@ -1,5 +1,7 @@
 #include "lattice/jumps.hpp"
 
+#include <numbers>
+
 namespace rheokin {
 namespace {
 
@@ -54,22 +56,23 @@ void ExplicitJumps::step(Masses masses) {
 
 // What stays in a cell counts as one more outflow. Eliminating a cell sends its inflows on to where its
 // outflows go.
-void LineJumps::setUp(const Lattice& ahead, const Lattice& back, double dt) {
+void LineJumps::setUp(const Lattice& ahead, const Lattice& back, const Lattice& loss, double dt) {
   const Index last = ahead.cols() - 1;
   toNext_ = dt * ahead;
   fromNext_ = dt * nextAlong(1, back);
   for (Lattice* values : {&toLast_, &fromLast_, &inversePivot_}) values->resize(ahead.rows(), ahead.cols());
   toLast_.col(0) = dt * back.col(0);
   fromLast_.col(0) = dt * ahead.col(last);
-  Eigen::ArrayXd stays = Eigen::ArrayXd::Ones(ahead.rows());
-  Eigen::ArrayXd staysInLast = stays;
+  Eigen::ArrayXd stays = 1 + dt * loss.col(0);
+  Eigen::ArrayXd staysInLast = 1 + dt * loss.col(last);
   for (Index i = 0; i < last; ++i) {
     inversePivot_.col(i) = (stays + toNext_.col(i) + toLast_.col(i)).inverse();
     stays *= inversePivot_.col(i);
     toNext_.col(i) *= inversePivot_.col(i);
     toLast_.col(i) *= inversePivot_.col(i);
     staysInLast += fromLast_.col(i) * stays;
-    stays = fromNext_.col(i) * stays + (i + 1 < last ? 1 : 0);
+    stays *= fromNext_.col(i);
+    if (i + 1 < last) stays += 1 + dt * loss.col(i + 1);
     toLast_.col(i + 1) = fromNext_.col(i) * toLast_.col(i);
     fromLast_.col(i + 1) = fromLast_.col(i) * toNext_.col(i);
   }
@@ -126,6 +129,25 @@ void BandedJumps::step(Masses masses) const {
     mass[cell] *= band_(width_, cell);
     addMultiple(mass[cell], &band_(width_ - reach, cell), mass + cell - reach, reach);
   }
+}
+
+// The jumps round a ring damp the wave k at 4 sin²(pi k / count) times their rate.
+void FourierJumps::setUp(const JumpRates& rates, double dt) {
+  const Index count = rates.ahead[0].rows();
+  const double angle = 2 * std::numbers::pi / static_cast<double>(count);
+  const Eigen::ArrayXd angles = Eigen::ArrayXd::LinSpaced(count, 0, angle * static_cast<double>(count - 1));
+  const Eigen::ArrayXd wave = (angles.cos() + angles.sin()) / std::sqrt(count);
+  transform_ = Dense::NullaryExpr(count, count, [&](Index i, Index k) { return wave(i * k % count); });
+  const Eigen::ArrayXd damping = 4 * (angles / 2).sin().square();
+  across_.setUp(rates.ahead[1], rates.back[1], rates.ahead[0].colwise() * damping, dt);
+}
+
+// Rounding can leave an empty cell just below 0.
+void FourierJumps::step(Masses masses) {
+  waves_.noalias() = transform_ * masses.matrix();
+  across_.step({waves_.data(), waves_.rows(), waves_.cols()});
+  masses.matrix().noalias() = transform_ * waves_;
+  masses = masses.max(0.0);
 }
 
 }  // namespace rheokin

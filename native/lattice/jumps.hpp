@@ -1,7 +1,7 @@
 // Probability that jumps between neighbouring cells, and the steps that move it.
 //
 // Every step conserves mass and keeps it positive, at any length. The implicit ones eliminate cells as
-// Grassmann, Taksar and Heyman (1985) do: each pivot is a sum of outflows, so no number is ever a difference.
+// Grassmann, Taksar and Heyman (1985) do: each pivot is a sum of outflows, and never a difference.
 #pragma once
 
 #include "core/job.hpp"
@@ -41,7 +41,9 @@ class ExplicitJumps {
 // The backward Euler step of the jumps along the second axis alone. The lines lie side by side in SIMD lanes.
 class LineJumps {
  public:
-  void setUp(const Lattice& ahead, const Lattice& back, double dt);
+  // A cell's mass also vanishes at the rate `loss`.
+  void setUp(const Lattice& ahead, const Lattice& back, const Lattice& loss, double dt);
+  void setUp(const Lattice& ahead, const Lattice& back, double dt) { setUp(ahead, back, 0 * ahead, dt); }
   void step(Masses masses) const;
 
  private:
@@ -63,6 +65,19 @@ class BandedJumps {
   Index width_ = 0;
   // Column i holds the jumps from cell i to the cells i - width ... i + width, and 1 / pivot in the middle.
   Lattice band_;
+};
+
+// The same step where the rates are alike all along the first axis and both ways round it, as on a disc with
+// no strain. Each wave round the rings then has a line of its own (Liu and Yu, 2012, equation 4.2).
+class FourierJumps {
+ public:
+  void setUp(const JumpRates& rates, double dt);
+  void step(Masses masses);
+
+ private:
+  Dense transform_;  // Hartley's, which is real and is its own inverse
+  LineJumps across_;
+  Dense waves_;
 };
 
 }  // namespace rheokin

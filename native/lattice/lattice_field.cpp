@@ -76,6 +76,7 @@ class LatticeStepper : public PointStepper {
     gain_ = gain;
     if (rules_.scheme != Scheme::split) explicit_.step(masses());
     if (rules_.scheme == Scheme::jump) return;
+    if (isRound()) return fourier_.step(masses());
     if (!isSplit()) return banded_.step(masses());
     transposed_ = masses().transpose();
     round_.step({transposed_.data(), transposed_.rows(), transposed_.cols()});
@@ -91,9 +92,14 @@ class LatticeStepper : public PointStepper {
   [[nodiscard]] Masses masses() const { return {state_, cells_.length(), cells_.lines()}; }
   [[nodiscard]] bool isSplit() const { return rules_.scheme == Scheme::split && cells_.isDisc(); }
 
+  [[nodiscard]] bool isRound() const {
+    return rules_.scheme == Scheme::upwind && strainRate(kappa_).isZero(0);
+  }
+
   void setUp(const Tensor& kappa, double dt) {
     if (rules_.scheme == Scheme::upwind) {
       explicit_.setUp(cells_.upwindSpinRatesUnder(kappa), dt);
+      if (isRound()) return fourier_.setUp(cells_.strainRatesUnder(kappa), dt);
       return banded_.setUp(cells_.strainRatesUnder(kappa), dt, job_);
     }
     const JumpRates rates = cells_.ratesUnder(kappa);
@@ -113,6 +119,7 @@ class LatticeStepper : public PointStepper {
   bool staysAtRest_ = false;
   ExplicitJumps explicit_;
   BandedJumps banded_;
+  FourierJumps fourier_;
   LineJumps round_;
   LineJumps across_;
   Lattice transposed_;

@@ -10,13 +10,17 @@ namespace rheokin {
 template <class Lane>
 class Bdf2Step {
  public:
+  using System = FeneSystem<Lane>;
+
   explicit Bdf2Step(const FeneSystem<Lane>& system) : system_(system), unknowns_(system.rows()) {}
 
   [[nodiscard]] std::size_t rows() const { return 2 * unknowns_ + FeneSystem<Lane>::kMostModes; }
   [[nodiscard]] std::size_t workRows() const { return 2 * unknowns_; }
 
   // The explicit term is stable below about this strain over the highest power of r.
-  [[nodiscard]] double longestStep(double fastestRate) const {
+  [[nodiscard]] double longestStep(std::span<const double> gradients) const {
+    const double fastestRate =
+        Eigen::Map<const Column>(gradients.data(), std::ssize(gradients)).lpNorm<Eigen::Infinity>();
     return 0.2 / (fastestRate * 2 * static_cast<double>(system_.basis().radialCount(0)));
   }
 

@@ -18,6 +18,8 @@ namespace rheokin {
 template <class Lane>
 class RotationStep {
  public:
+  using System = FeneSystem<Lane>;
+
   explicit RotationStep(const FeneSystem<Lane>& system) : system_(system) {
     // A Schur form cannot be cancelled, and takes seconds at this size.
     constexpr std::size_t kMostUnknowns = 1400;
@@ -30,7 +32,7 @@ class RotationStep {
 
   [[nodiscard]] std::size_t rows() const { return system_.rows(); }
   [[nodiscard]] std::size_t workRows() const { return 3 * rows(); }
-  [[nodiscard]] static double longestStep(double /*fastestRate*/) { return HUGE_VAL; }
+  [[nodiscard]] static double longestStep(std::span<const double> /*gradients*/) { return HUGE_VAL; }
 
   void setUp(double dt, const Job& job) {
     if (std::abs(dt - 2 * h_) <= 1e-12 * dt) return;

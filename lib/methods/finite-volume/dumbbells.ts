@@ -22,7 +22,7 @@ function narrowestWidth(b: number, stages: readonly Stage[]): number {
   return 1 / (Math.sqrt(b) * Math.max(1, 1.5 * Math.max(...rates)));
 }
 
-export function checkStart(
+function checkStart(
   { cells }: Spec,
   { settings, singularAtStart }: DumbbellSupport,
   isSteady: boolean,
@@ -35,22 +35,37 @@ export function checkStart(
   }
 }
 
-export function dumbbellVolumes(
-  { scheme: given, dt = 0 }: Spec,
-  { b, dim, settings }: DumbbellSupport,
-): Volumes {
+export function dumbbellVolumes(spec: Spec, support: DumbbellSupport): Volumes {
+  const { scheme: given, dt = 0 } = spec;
+  const { b, dim, settings } = support;
+  if (given !== undefined && dim === 1)
+    throw unexpected('method.scheme', 'none but for dumbbells with dim 2', given);
   const scheme = given ?? (dim === 2 && b >= LEAST_B_OF_SQUARE ? 'jump' : 'split');
   const isDisc = dim === 2 && scheme !== 'jump';
   const anglesOf = (cells: number): number =>
     dim === 1 ? 1 : scheme === 'split' ? ANGLES_PER_RING * cells : cells;
   const bandBytes = (cells: number): number => 16 * cells * anglesOf(cells) ** 2;
+  const firstCells = (stages: readonly Stage[]): number => (isDisc ? 1.5 : 4) / narrowestWidth(b, stages);
   return {
     // Short springs have mass at their limit, which adds a term of the order b/2 + 1, or b/2 at a square's ragged edge.
     // Its sign is the opposite, so the changes understate the error, and a lower order allows for that.
     order: { split: b < 4 ? 1 : 2, upwind: 1, jump: clamp(b / 4, 0.5, 2) }[scheme],
     steadySolve: 'direct',
     defaults: dim === 2 ? { scheme } : {},
-    firstCells: (stages) => (isDisc ? 1.5 : 4) / narrowestWidth(b, stages),
+    firstCells,
+    // The rates are found anew in every step.
+    costOfOscillation: 6,
+    outgrowsDivergence: true,
+    checkRun(isSteady) {
+      checkStart(spec, support, isSteady);
+    },
+    // These cells converge less regularly than a rod's, so there are more of them, and they double.
+    inField: {
+      cells: firstCells([]),
+      first: 1.4,
+      factor: 2,
+      steps: { hasFirstOrderSteps: true, substeps: 10 },
+    },
     solveCost: (cells) => ({ seconds: 5e-10 * cells * anglesOf(cells) ** 3, bytes: bandBytes(cells) }),
     gridOf(cells) {
       const angles = anglesOf(cells);

@@ -10,7 +10,7 @@ import { attempt, fixedSolution } from '../attempt.js';
 import { climb, type Rung } from '../climb.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
-import { checkStart, dumbbellVolumes } from './dumbbells.js';
+import { dumbbellVolumes } from './dumbbells.js';
 import { rodVolumes } from './rods.js';
 import { schema, type Spec, type Volumes } from './schema.js';
 
@@ -20,20 +20,14 @@ const FEWEST_CELLS = 12;
 const GROWTH = { least: 1.5, most: 2.5 };
 /** The most that one run may cost. Seconds are nominal. */
 const RUN = { seconds: 60, bytes: 2 * 2 ** 30 };
-/** An oscillation changes a dumbbell's rates in every step. */
-const COST_OF_OSCILLATION = 6;
 const REMEDY = 'Shorten the time, lower the rate, or use method spectral';
-
 const MORE_CELLS = 'Raise method.cells, or use method spectral';
-/** A dumbbell's cells converge less regularly, so a resolved flow starts with more and doubles them. */
-const FIELD_GROWTH = { rods: { first: 1, factor: GROWTH.least }, dumbbells: { first: 1.4, factor: 2 } };
 
-const remedyFor = (support: Support['finite-volume']): string =>
-  support instanceof Rods ? REMEDY : MORE_CELLS;
+const remedyFor = ({ outgrowsDivergence }: Volumes): string => (outgrowsDivergence ? MORE_CELLS : REMEDY);
 const evenCells = (cells: number): number => 2 * Math.ceil(cells / 2);
 
 function volumesOf(spec: Spec, support: Support['finite-volume']): Volumes {
-  return support instanceof Rods ? rodVolumes(support) : dumbbellVolumes(spec, support);
+  return support instanceof Rods ? rodVolumes(spec, support) : dumbbellVolumes(spec, support);
 }
 
 function firstCells(volumes: Volumes, stages: readonly Stage[]): number {
@@ -44,8 +38,8 @@ function rungAt(spec: Spec, { support, experiment }: Problem<'finite-volume'>, c
   const volumes = volumesOf(spec, support);
   const isPlanar = experiment.stages.every(({ kappa }) => hasAxisZ(kappa));
   const { settings, secondsPerStep } = volumes.gridOf(cells, isPlanar);
-  const isRebuilt = !(support instanceof Rods) && experiment.stages.some(({ omega }) => omega !== 0);
-  const affordable = RUN.seconds / secondsPerStep / (isRebuilt ? COST_OF_OSCILLATION : 1);
+  const oscillates = experiment.stages.some(({ omega }) => omega !== 0);
+  const affordable = RUN.seconds / secondsPerStep / (oscillates ? volumes.costOfOscillation : 1);
   return {
     method: { ...spec, ...volumes.defaults, cells },
     setup: {
@@ -81,7 +75,7 @@ function refineCells(spec: Spec, problem: Problem<'finite-volume'>): Promise<Sol
       : rungAt(spec, problem, cells);
   };
   return climb(
-    { given: spec, next, outgrowsDivergence: !(problem.support instanceof Rods), remedy: REMEDY },
+    { given: spec, next, outgrowsDivergence: volumes.outgrowsDivergence, remedy: REMEDY },
     problem,
   );
 }
@@ -96,29 +90,28 @@ export const finiteVolume = defineMethod({
   isOnRequestOnly: true,
   carriesDensity: (support) => !(support instanceof Rods),
 
-  check({ cells, scheme, dt }, support) {
-    if (scheme !== undefined && (support instanceof Rods || support.dim === 1))
-      throw unexpected('method.scheme', 'none but for dumbbells with dim 2', scheme);
-    if (dt !== undefined && support instanceof Rods) throw unexpected('method.dt', 'none for this model', dt);
+  check(spec, support) {
+    const { cells, dt } = spec;
+    volumesOf(spec, support);
     if (dt !== undefined && cells === undefined)
       throw unexpected('method.dt', 'none without method.cells', dt);
   },
 
   async solve(spec, problem) {
-    if (!(problem.support instanceof Rods))
-      checkStart(spec, problem.support, problem.experiment.goal === 'steady');
+    const volumes = volumesOf(spec, problem.support);
+    volumes.checkRun?.(problem.experiment.goal === 'steady');
     if (spec.cells === undefined) return refineCells(spec, problem);
     if (spec.dt !== undefined && problem.experiment.goal === 'steady')
       throw unexpected('method.dt', 'none, since a steady solve takes no steps', spec.dt);
     checkMemory('method.cells', solveCostAt(spec, problem, spec.cells).bytes);
     const { method, label, setup } = rungAt(spec, problem, spec.cells);
     problem.meter.beginPass(label, 1);
-    return fixedSolution(method, await attempt(problem, setup), remedyFor(problem.support));
+    return fixedSolution(method, await attempt(problem, setup), remedyFor(volumes));
   },
 
   fieldLadder(spec, { support, stages }) {
     const volumes = volumesOf(spec, support);
-    const { first, factor } = FIELD_GROWTH[support instanceof Rods ? 'rods' : 'dumbbells'];
+    const { first, factor, steps } = volumes.inField;
     const ladder = deterministicLadder(spec, spec.cells === undefined, (level) => ({
       ...spec,
       ...volumes.defaults,
@@ -126,22 +119,16 @@ export const finiteVolume = defineMethod({
         spec.cells ??
         evenCells(Math.min(LIMITS.volumeCells, first * firstCells(volumes, stages) * factor ** level)),
     }));
-    return support instanceof Rods ? ladder : { ...ladder, hasFirstOrderSteps: true, substeps: 10 };
+    return { ...ladder, ...steps };
   },
 
   createEngine(spec, request) {
     refuseUnusedTolerance(request, 'method.cells fixes the resolution of a finite-volume field');
     const volumes = volumesOf(spec, request.support);
-    const usual =
-      request.support instanceof Rods ? FIELD_CELLS : Math.max(FIELD_CELLS, firstCells(volumes, []));
+    const usual = evenCells(clamp(volumes.inField.cells, FIELD_CELLS, LIMITS.volumeCells / 4));
     const { cells = usual, planar: isPlanar = false } = spec;
     const { settings, unknowns } = volumes.gridOf(cells, isPlanar);
     checkMemory('points and method.cells', 8 * unknowns * request.points);
-    return new KernelEngine(
-      { ...spec, ...volumes.defaults, cells },
-      remedyFor(request.support),
-      settings,
-      request,
-    );
+    return new KernelEngine({ ...spec, ...volumes.defaults, cells }, remedyFor(volumes), settings, request);
   },
 });

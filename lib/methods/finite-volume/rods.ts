@@ -1,14 +1,20 @@
 // Rods and fibres in latitude-longitude cells (Helzel and Otto, 2006).
+import { unexpected } from '../../case/validate.js';
 import type { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
 import { likelyRodDegree } from '../rod-resolution.js';
-import type { Volumes } from './schema.js';
+import type { Spec, Volumes } from './schema.js';
 
-export function rodVolumes(rods: Rods): Volumes {
+export function rodVolumes({ scheme, dt }: Spec, rods: Rods): Volumes {
+  if (scheme !== undefined) throw unexpected('method.scheme', 'none but for dumbbells with dim 2', scheme);
+  if (dt !== undefined) throw unexpected('method.dt', 'none for this model', dt);
   return {
     order: 2,
     steadySolve: 'none',
+    costOfOscillation: 1,
+    outgrowsDivergence: false,
+    inField: { cells: 0, first: 1, factor: 1.5 },
     firstCells: (stages) => likelyRodDegree(rods, stages, 3),
     gridOf(cells, isPlanar) {
       const isHalved = isPlanar && at(rods.start, 4) === 0 && at(rods.start, 5) === 0;

@@ -35,6 +35,20 @@ export interface Volumes {
    * @param isPlanar Whether z is an axis of every gradient.
    */
   gridOf(cells: number, isPlanar: boolean): { settings: Settings; unknowns: number; secondsPerStep: number };
+  /** How much more a step costs in an oscillation. */
+  costOfOscillation: number;
+  /** Whether more cells can cure a run that breaks down. */
+  outgrowsDivergence: boolean;
+  /** Refuses a run that these cells cannot start. */
+  checkRun?(isSteady: boolean): void;
+  inField: {
+    /** The least that a field has unasked. */
+    cells: number;
+    /** A resolved flow starts with `first` times the first cells, and multiplies them by `factor`. */
+    first: number;
+    factor: number;
+    steps?: { hasFirstOrderSteps: true; substeps: number };
+  };
   /** Of a direct steady solve, and the memory that it takes. */
   solveCost?(cells: number): { seconds: number; bytes: number };
 }
