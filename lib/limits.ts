@@ -21,6 +21,8 @@ export const LIMITS = {
   variants: 19,
   channelPoints: 256,
   gapModes: 128,
+  nematicPoints: 10_001,
+  slitCells: 100_000,
   cells: 200_000,
   refine: 8,
   coordinate: 1e9,

@@ -18,13 +18,16 @@
 #include "flow/channel_modes.hpp"
 #include "flow/gauges.hpp"
 #include "hermite/hermite_field.hpp"
+#include "lagrangian/lagrangian_rods.hpp"
 #include "lattice/lattice_field.hpp"
 #include "melt/adaptive_fields.hpp"
 #include "melt/brownian_segments.hpp"
 #include "melt/deformation_field.hpp"
 #include "melt/memory_field.hpp"
 #include "melt/ottinger_field.hpp"
+#include "nematic/couette_cell.hpp"
 #include "particles/particle_field.hpp"
+#include "recirculating/steady_fibres.hpp"
 #include "rods/jeffery_field.hpp"
 #include "rods/rod_field.hpp"
 #include "rods/rod_law.hpp"
@@ -66,6 +69,9 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   if (kernel == "brownian") return makeSampler(settings);
   if (kernel == "richardson") return makeRichardsonPair(settings, makeSampler);
   if (kernel == "harmonic-rods") return makeHarmonicRods(settings);
+  if (kernel == "lagrangian-rods") return makeLagrangianRods(settings);
+  if (kernel == "streamline-fibres") return makeStreamlineFibres(settings);
+  if (kernel == "upwind-fibres") return makeUpwindFibres(settings);
   if (kernel == "jeffery") return makeJefferyField(settings);
   if (kernel == "orientation-closure") return makeOrientationClosure(settings);
   if (kernel == "finite-volume") return makeVolumeField(settings);
@@ -87,6 +93,7 @@ std::vector<double> evaluateFormula(const Settings& settings, Job* job) {
   if (formula == "bingham") return binghamOfBatch(settings, job);
   if (formula == "shape-map" && job != nullptr) return fitShapeMap(settings, *job);
   if (formula == "confined-flow" && job != nullptr) return solveConfinedFlow(settings, *job);
+  if (formula == "nematic-couette" && job != nullptr) return solveNematicCouette(settings, *job);
   if (formula == "shape-map-size") return {static_cast<double>(shapeMapSize(settings))};
   if (formula == "spectral-size") {
     const SpectralSize size = spectralSize(settings);

@@ -3,14 +3,6 @@
 #include <Eigen/LU>
 
 namespace rheokin {
-namespace {
-
-Place nearestInside(const Place& local) {
-  const Eigen::Vector3d shares = (-overshoots(local)).cwiseMax(0);
-  return Place(shares(2), shares(0)) / shares.sum();
-}
-
-}  // namespace
 
 Locator::Locator(const Mesh& mesh) : mesh_(mesh) {
   const NodeVectors& nodes = mesh.nodes();

@@ -19,6 +19,11 @@ inline Eigen::Vector3d overshoots(const Place& local) {
   return {-local.y(), local.sum() - 1, -local.x()};
 }
 
+inline Place nearestInside(const Place& local) {
+  const Eigen::Vector3d shares = (-overshoots(local)).cwiseMax(0);
+  return Place(shares(2), shares(0)) / shares.sum();
+}
+
 class Locator {
  public:
   explicit Locator(const Mesh& mesh);

@@ -21,6 +21,7 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
       fluid_(settings),
       dt_(settings.number("dt", 1e-300, 1e300)),
       isSteady_(settings.flag("steady")),
+      isIterated_(settings.flag("isIterated")),
       ramp_(settings.number("ramp", 0, isSteady_ ? 0 : HUGE_VAL)),
       momentum_(mesh_, batches_, fluid_),
       firstGuess_(nodeVectorsFrom(settings.numbers("wallVelocity"), mesh_)),
@@ -30,6 +31,9 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
     if (boundary.kind == Boundary::Kind::inflow) inlets_.emplace_back(mesh_, boundary, fluid_);
   }
   if (field != nullptr) polymer_.emplace(settings, *field, mesh_, batches_, fluid_, dt_, job);
+  if (!settings.numbers("cuts").empty()) networks_.emplace(settings, mesh_, batches_, fluid_, job);
+  if (networks_ && polymer_) polymer_->takeGradientsFrom(*networks_);
+  require(isIterated_ ? isSteady_ : !networks_, "networks need an iteration, and that a steady state");
   balance_.rate = isSteady_ ? 0 : 1.5 / dt_;
   balance_.force = motion_.velocity;
   if (const auto given = settings.numbers("initialVelocity"); !given.empty()) {
@@ -92,11 +96,11 @@ void PlaneFlow::solveAtStart(const NodeVectors& guess, Job& job) {
 
 void PlaneFlow::step(Job& job) {
   const NodeVectors velocity = motion_.velocity;
-  const NodeVectors change = velocity - earlierVelocity_;
+  const NodeVectors change = (isIterated_ ? 0 : 1) * (velocity - earlierVelocity_);
   // Against a running mean of the velocity, the lag viscosity damps all that oscillates faster than the mean
   // follows (Åkervik et al., 2006). Steady states stay as they are, but the way to them is not true to time.
-  const double followed = isDamped_ ? std::min(1.0, dt_ / (kTimeOfMean * fluid_.relaxationTime)) : 1;
-  balance_.oldVelocity = (1 - followed) * balance_.oldVelocity + followed * velocity;
+  followed_ = isDamped_ ? std::min(1.0, dt_ / (kTimeOfMean * fluid_.relaxationTime)) : 1;
+  balance_.oldVelocity = (1 - followed_) * balance_.oldVelocity + followed_ * velocity;
   if (fluid_.alignedViscosity > 0 && !isSteady_) balance_.oldVelocity += change;
   if (polymer_)
     polymer_->advance(velocity + change / 2, velocity + change, balance_.oldVelocity, inlets_, job);
@@ -117,6 +121,7 @@ void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
   solving_.time([&] {
     motion_.velocity = std::move(guess);
     for (Inlet& inlet : inlets_) inlet.solve(motion_.velocity, balance_, job);
+    if (networks_) return networks_->solve(motion_.velocity, balance_, followed_, job);
     momentum_.correct(motion_, balance_, job);
   });
   if (!(motion_.velocity.norm() + motion_.pressure().norm() * 1e-30 < kMostSpeed)) {

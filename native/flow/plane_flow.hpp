@@ -14,6 +14,8 @@ namespace rheokin {
 
 // Settings: those of Mesh, Fluid and Polymer, and
 //   dt, steady
+//   isIterated     for a steady state: the material takes the latest velocity as it is, with no prediction
+//   cuts           empty, or those of NetworkMomentum, which then takes the place of the elements
 //   wallVelocity   u and v at each node, which are zero except on moving walls
 //   ramp           the time in which the walls come evenly up to that from rest, or 0
 //   initialVelocity  u and v at each node, or empty for a fluid at rest. It must have the walls' velocity.
@@ -53,8 +55,10 @@ class PlaneFlow {
   Fluid fluid_;
   double dt_;
   bool isSteady_;
+  bool isIterated_;
   double ramp_;
   Momentum momentum_;
+  std::optional<NetworkMomentum> networks_;
   std::vector<Inlet> inlets_;
   std::optional<Polymer> polymer_;
   NodeVectors firstGuess_;  // which has the velocity of the walls
@@ -63,6 +67,7 @@ class PlaneFlow {
   NodeVectors earlierVelocity_;  // a step ago
   Balance balance_;
   bool isDamped_ = false;
+  double followed_ = 1;  // the share of the latest velocity in the balance's old one
   bool hasStarted_ = false;
   double stepsTaken_ = 0;
   Stopwatch solving_;

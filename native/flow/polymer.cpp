@@ -1,5 +1,7 @@
 #include "flow/polymer.hpp"
 
+#include "flow/carried_field.hpp"
+
 namespace rheokin {
 namespace {
 
@@ -10,8 +12,8 @@ constexpr double kMostSubsteps = 1e5;
 // The stress of a Hookean dumbbell sheared at a rate of 7.
 constexpr double kWellStretched = 100;
 
-std::unique_ptr<Transport> makeTransport(const Settings& settings, const Mesh& mesh,
-                                         const CellBatches& batches) {
+std::unique_ptr<Transport> makeTransport(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches, const Fluid& fluid) {
+  if (auto* own = dynamic_cast<SelfCarriedField*>(&field)) return own->attachTo(mesh, batches, fluid.weissenberg);
   const std::string& name = settings.text("transport");
   if (name == "semi-lagrangian") return makeSemiLagrangianTransport(mesh);
   if (name == "none") return nullptr;
@@ -27,7 +29,7 @@ Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const
       batches_(batches),
       fluid_(fluid),
       dt_(dt),
-      transport_(makeTransport(settings, mesh, batches)),
+      transport_(makeTransport(settings, field, mesh, batches, fluid)),
       stepViscosity_(field.points()) {
   require(field.points() == mesh.pointCount() && field.replicas() == 1, "the field must match the mesh");
   if (const double diffusivity = settings.number("polymerDiffusivity", 0, HUGE_VAL); diffusivity > 0)
@@ -35,8 +37,22 @@ Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const
   drive_.duration = dt / fluid.weissenberg;
   drive_.times = {drive_.duration};
   drive_.stepLimit = kMostSubsteps;
+  shearBeforehand(settings.numbers("startRates"), job);
   field.observe(carried_, job);
   estimateStepViscosity();
+}
+
+void Polymer::shearBeforehand(std::span<const double> rates, Job& job) {
+  constexpr double kRelaxationTimes = 10;
+  if (rates.empty()) return;
+  require(rates.size() * kCellPoints == field_.points(), "startRates needs a rate for each cell, and no inflow");
+  Drive drive;
+  drive.kappa.resize(field_.points() * kGradientSize);
+  for (std::size_t point = 0; point < field_.points(); ++point)
+    drive.kappa[point * kGradientSize + 1] = fluid_.weissenberg * rates[point / kCellPoints];
+  drive.duration = kRelaxationTimes * fluid_.relaxationTime / fluid_.weissenberg;
+  drive.times = {drive.duration};
+  field_.advance(drive, strained_, job);
 }
 
 void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, const NodeVectors& observed,
@@ -73,11 +89,20 @@ void Polymer::carry(const NodeVectors& velocity, Job& job) {
   });
 }
 
-// The elements keep the volume only on average, so the trace is taken out. The gradient is not smoothed: the
-// material's points can hold it exactly, and then the work done on the polymer is what the flow loses.
 void Polymer::writeGradients(const NodeVectors& velocity, std::span<const Inlet> inlets,
                              std::vector<double>& kappa, const Job& job) const {
   kappa.resize(field_.points() * kGradientSize);
+  if (networks_ != nullptr) {
+    networks_->writeGradients(fluid_.weissenberg, kappa);
+  } else {
+    writeElementGradients(velocity, kappa, job);
+  }
+  for (const Inlet& inlet : inlets) inlet.writeGradients(velocity, fluid_.weissenberg, kappa);
+}
+
+// The elements keep the volume only on average, so the trace is taken out. The gradient is not smoothed: the
+// material's points can hold it exactly, and then the work done on the polymer is what the flow loses.
+void Polymer::writeElementGradients(const NodeVectors& velocity, std::vector<double>& kappa, const Job& job) const {
   batches_.forEach(job, 1000, [&](std::size_t index) {
     const CellBatch& batch = batches_[index];
     const SixVectors nodal = batch.atNodes(velocity);
@@ -94,7 +119,6 @@ void Polymer::writeGradients(const NodeVectors& velocity, std::span<const Inlet>
     batch.writeToPoints(ofV.x, &kappa[3], kGradientSize);
     batch.writeToPoints(ofV.y, &kappa[4], kGradientSize);
   });
-  for (const Inlet& inlet : inlets) inlet.writeGradients(velocity, fluid_.weissenberg, kappa);
 }
 
 // The field's own messages speak of its own time.

@@ -9,11 +9,12 @@
 #include "flow/diffusion.hpp"
 #include "flow/inlet.hpp"
 #include "flow/transport.hpp"
+#include "meshless/network_momentum.hpp"
 
 namespace rheokin {
 
 // Settings: transport, which is dg, semi-lagrangian, or none to leave each point to itself;
-// transportTolerance; and polymerDiffusivity, which acts for half a step on each side of the transport.
+// transportTolerance; polymerDiffusivity, which acts for half a step on each side of the transport; and startRates, which is empty, or for each cell the shear rate under which its material has settled before the start. A SelfCarriedField has its own transport.
 class Polymer {
  public:
   Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
@@ -29,6 +30,9 @@ class Polymer {
   // Adds to the step's viscosity up to `damping` times the polymer's own, most where it is stretched.
   void setDamping(double damping) { damping_ = damping; }
 
+  // The gradients in the cells are then the latest of these networks, whatever velocity is given.
+  void takeGradientsFrom(const NetworkMomentum& networks) { networks_ = &networks; }
+
   // Tensors × points × components.
   [[nodiscard]] std::span<const double> tensors() const { return carried_.values; }
   [[nodiscard]] std::span<const double> stress() const {
@@ -42,6 +46,8 @@ class Polymer {
  private:
   void writeGradients(const NodeVectors& velocity, std::span<const Inlet> inlets, std::vector<double>& kappa,
                       const Job& job) const;
+  void writeElementGradients(const NodeVectors& velocity, std::vector<double>& kappa, const Job& job) const;
+  void shearBeforehand(std::span<const double> rates, Job& job);
   void checkStrain() const;
   void strain(Job& job);
   void carry(const NodeVectors& velocity, Job& job);
@@ -53,6 +59,7 @@ class Polymer {
   const Fluid& fluid_;
   double dt_;
   double damping_ = 0;
+  const NetworkMomentum* networks_ = nullptr;
   std::unique_ptr<Transport> transport_;
   std::optional<MaterialDiffusion> diffusion_;
   Drive drive_;

@@ -14,6 +14,8 @@ export interface Driving {
   walls: readonly [number, number];
   /** Minus the pressure gradient. */
   force: number;
+  /** In a start-up, the share of it that acts at a time. The default is 1. */
+  gainAt?(time: number): number;
 }
 
 export class Channel {
@@ -33,6 +35,7 @@ export class Channel {
   readonly #rodLag: number;
   readonly #finalKappa: Float64Array | undefined;
   #time = 0;
+  #force: number;
 
   constructor(
     readonly fluid: Fluid,
@@ -40,6 +43,7 @@ export class Channel {
     readonly modes: Modes,
     readonly material: Material,
   ) {
+    this.#force = driving.force * (driving.gainAt?.(0) ?? 1);
     const zeros = modes.inertia.map(() => 0);
     this.#kappa = new Float64Array(modes.weights.columns * GRADIENT_SIZE);
     this.#rodLag = 0.8 * fluid.alignedShare * fluid.polymerViscosity;
@@ -79,6 +83,7 @@ export class Channel {
     // Bead-rod chains answer at once with a viscosity, which their explicit stress could not bear. Twice as much is
     // added at the new time and taken away at the old. That is of first order, as their own steps are.
     const lag = 2 * viscousShare * polymerViscosity;
+    this.#force = this.driving.force * (this.driving.gainAt?.(this.#time + dt) ?? 1);
     const last = this.#last;
     const growth = dt / last.dt;
     // dx/dt = (newWeight × this change - oldWeight × the last change) / dt.
@@ -134,7 +139,7 @@ export class Channel {
   }
 
   #push(mode: number): number {
-    return this.driving.force * at(this.modes.mean.entries, mode);
+    return this.#force * at(this.modes.mean.entries, mode);
   }
 
   #creepingVelocity(viscosity: number): Float64Array {

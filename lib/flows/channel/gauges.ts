@@ -7,29 +7,31 @@ import { valueOfReading, type Reading } from '../../models/reading.js';
 import { readingsOf } from '../readings.js';
 import type { Timing } from '../timing.js';
 import type { Channel } from './channel.js';
-import { Profiles, VELOCITY } from './profiles.js';
+import { Profiles, UNIT_GAP, VELOCITY } from './profiles.js';
 
 export class Gauges extends Profiles {
-  readonly #readings: Reading[];
+  readonly readings: Reading[];
 
+  /** @param hasRate Whether the shear rate is read too, after all the rest. */
   constructor(
     readonly model: Model,
     timing: Timing,
+    gap = UNIT_GAP,
+    readonly hasRate = false,
   ) {
     const readings = readingsOf(model, []);
     const groups = tensorNames(model);
-    super(timing, [
-      { key: VELOCITY, group: 'velocity' },
-      ...readings.map(({ key, terms }) => ({ key, group: at(groups, tensorOf(at(terms, 0)[0])) })),
-    ]);
-    this.#readings = readings;
+    const ofMaterial = readings.map(({ key, terms }) => ({ key, group: at(groups, tensorOf(at(terms, 0)[0])) }));
+    const ofRate = hasRate ? [{ key: 'shearRate', group: 'shearRate' }] : [];
+    super(timing, [{ key: VELOCITY, group: 'velocity' }, ...ofMaterial, ...ofRate], gap);
+    this.readings = readings;
   }
 
   /** Quantities × places. */
   read(channel: Channel, places: number): Float64Array {
     const { modes, material, velocity, driving } = channel;
     const [lower, upper] = driving.walls;
-    const values = new Float64Array((1 + this.#readings.length) * places);
+    const values = new Float64Array(this.quantities.length * places);
     values[0] = (lower + upper) / 2 + modes.mean.rowTimes(0, velocity);
     for (let station = 0; station < places - 1; station++) {
       const line = lower + (upper - lower) * at(this.stations, station);
@@ -37,7 +39,7 @@ export class Gauges extends Profiles {
     }
     const { mirrored } = channel;
     const rates = mirrored && channel.ratesOf(velocity);
-    this.#readings.forEach((reading, index) => {
+    this.readings.forEach((reading, index) => {
       for (let place = 0; place < places; place++) {
         const matrix = place === 0 ? modes.weights : modes.interpolation;
         const valueOf = (observable: number): number => {
@@ -58,6 +60,11 @@ export class Gauges extends Profiles {
         values[(1 + index) * places + place] = valueOfReading(reading, valueOf);
       }
     });
+    if (this.hasRate) {
+      const atPoints = channel.ratesOf(velocity);
+      const atStations = Array.from({ length: places - 1 }, (_, i) => modes.interpolation.rowTimes(i, atPoints));
+      values.set([modes.weights.rowTimes(0, atPoints), ...atStations], values.length - places);
+    }
     return values;
   }
 

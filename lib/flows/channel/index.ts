@@ -7,14 +7,15 @@ import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
 import { defineFlow } from '../flow.js';
 import { flowCurveWarnings } from '../resolved/flow-curve.js';
-import { fluidDefaults, fluidOf, fluidShape, type Fluid } from '../resolved/parameters.js';
+import { fluidDefaults, fluidOf, fluidShape } from '../resolved/parameters.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { requireDim, shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
 import { Channel, type Driving } from './channel.js';
 import { Gauges } from './gauges.js';
-import { LONGEST_TO_MEAN_STEP, gradedTime, relaxToSteady, startUp } from './marches.js';
+import { gradedTime, relaxToSteady, startUp } from './marches.js';
 import { channelModes } from './modes.js';
+import { COST, LEAST_SOLVENT_FRACTION, RELAXATION_STEP, checkRange, firstStepsOf } from './steps.js';
 
 const channelShape = {
   ...fluidShape,
@@ -24,39 +25,6 @@ const channelShape = {
     .describe('Time steps, or steps of relaxation to a steady state'),
 };
 type ChannelSpec = z.output<z.ZodObject<typeof channelShape>>;
-
-/** A step of relaxation, in the material's relaxation times. */
-const RELAXATION_STEP = 0.5;
-/** The polymer's stress is explicit, and the steps that this needs grow as the solvent's share falls. */
-const LEAST_SOLVENT_FRACTION = 1e-3;
-/** Nominal seconds: the most that one run may cost, and the flow's own share of a step. */
-const COST = { trial: 60, step: 1e-4 };
-
-/**
- * The polymer's stress is explicit in the momentum equation. That is stable if the longest step is shorter
- * than the time in which the stress, rising at its instantaneous modulus, would overtake the solvent's.
- */
-function stableSteps({ elasticTime, solventViscosity, polymerViscosity }: Fluid, end: number): number {
-  const retardationTime = (elasticTime * solventViscosity) / polymerViscosity;
-  return Math.ceil((LONGEST_TO_MEAN_STEP * end) / retardationTime);
-}
-
-function checkRange(spec: ChannelSpec, fluid: Fluid, time: number | 'steady', wallRate: number): void {
-  if (fluid.Wi * wallRate > LIMITS.rate) {
-    throw unexpected(
-      'flow.Wi',
-      `Wi × the shear rate at the wall of at most ${LIMITS.rate}`,
-      fluid.Wi * wallRate,
-    );
-  }
-  if (time !== 'steady' && spec.steps !== undefined && spec.steps < stableSteps(fluid, time)) {
-    throw unexpected(
-      'flow.steps',
-      `at least ${stableSteps(fluid, time)}, or the run would be unstable`,
-      spec.steps,
-    );
-  }
-}
 
 function planChannel(
   spec: ChannelSpec,
@@ -76,9 +44,7 @@ function planChannel(
   const viscosity = fluid.solventViscosity + fluid.polymerViscosity;
   const wallRate = Math.abs(driving.walls[1] - driving.walls[0]) + Math.abs(driving.force) / (2 * viscosity);
   checkRange(spec, fluid, time, wallRate);
-  // Nor should a step strain the material much, or it has to take many of its own.
-  const firstSteps =
-    time === 'steady' ? 32 : Math.ceil(Math.max(48, 1.25 * stableSteps(fluid, time), (time * wallRate) / 4));
+  const firstSteps = firstStepsOf(fluid, time, wallRate);
   return {
     cheaper:
       time === 'steady'

@@ -26,15 +26,19 @@ export class Matrix {
   }
 }
 
+/** What is asked of a matrix that need not be stored. */
+type Rows = Pick<Matrix, 'rowTimes'>;
+
+/** Shapes of the velocity whose slopes are orthonormal under the weights of the material's points. */
 export interface Modes {
   weights: Matrix;
   inertia: Float64Array;
   /** The integrals of each mode, and of y times it. */
   mean: Matrix;
   moment: Float64Array;
-  slopes: Matrix;
-  shapesAtStations: Matrix;
-  interpolation: Matrix;
+  slopes: Rows & Pick<Matrix, 'columnTimes'>;
+  shapesAtStations: Rows;
+  interpolation: Rows;
 }
 
 export function channelModes(points: number, stations: Float64Array): Modes {

@@ -2,6 +2,8 @@
 // mean over the gap, then its values at the probes, and at the end also those along a profile.
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
+import type { Settings } from '../../native/addon.js';
+import type { Formula } from '../../native/formula.js';
 import { at, linspace } from '../../numeric.js';
 import type { Readout } from '../../result.js';
 import type { Survey, Track } from '../resolved/resolved-flow.js';
@@ -17,12 +19,22 @@ import {
 export const VELOCITY = 'velocity.x';
 const PROFILE_POINTS = 65;
 /** The quantities whose history at each probe is a series of its own. */
-const FOLLOWED = [VELOCITY, 'stress.xy', 'N1', 'density'];
+const FOLLOWED = [VELOCITY, 'stress.xy', 'N1', 'density', 'angle', 'twist', 'order', 'shearRate'];
 
 export interface Quantity {
   key: string;
   group: string;
 }
+
+/** The heights that are read, and the width of the whole channel, of which they may cover half. */
+export interface Gap {
+  from: number;
+  to: number;
+  width: number;
+}
+
+export const UNIT_GAP: Gap = { from: 0, to: 1, width: 1 };
+export const CENTRED_GAP: Gap = { from: -1, to: 1, width: 2 };
 
 export class Profiles {
   readonly end: number | 'steady';
@@ -34,18 +46,17 @@ export class Profiles {
 
   /**
    * @param quantities The velocity comes first.
-   * @param lowerWall The upper one is at y = 1.
    */
   constructor(
     given: Timing,
     readonly quantities: readonly Quantity[],
-    readonly lowerWall = 0,
+    readonly gap = UNIT_GAP,
   ) {
     const { time, samples = DEFAULT_SAMPLES, probes = [] } = given;
     refuseFieldOutputs(given);
     this.probes = probes.map((probe, i) => {
-      if (typeof probe === 'number' && probe >= lowerWall && probe <= 1) return probe;
-      throw unexpected(`probes[${i}]`, `a number from ${lowerWall} to 1`, probe);
+      if (typeof probe === 'number' && probe >= gap.from && probe <= gap.to) return probe;
+      throw unexpected(`probes[${i}]`, `a number from ${gap.from} to ${gap.to}`, probe);
     });
     if (time === undefined || time === 'periodic')
       throw unexpected('time', 'an end time or "steady" for this flow', time);
@@ -56,12 +67,22 @@ export class Profiles {
     if (product > LIMITS.probeSamples)
       throw unexpected('probes and samples', `a product of at most ${LIMITS.probeSamples}`, product);
     this.timing = { time, ...(time !== 'steady' && { samples }), ...(given.probes && { probes }) };
-    this.stations = Float64Array.of(...this.probes, ...linspace(lowerWall, 1, PROFILE_POINTS));
+    this.stations = Float64Array.of(...this.probes, ...linspace(gap.from, gap.to, PROFILE_POINTS));
   }
 
   /** The places of each quantity before the end. */
   get places(): number {
     return 1 + this.probes.length;
+  }
+
+  /** Runs a native solver that returns a reading at each time, and one at the end with the profile. */
+  async readingsOf(formula: Formula, settings: Settings, quantities: number): Promise<{ earlier: Float64Array[]; atEnd: Float64Array }> {
+    const { times, stations, probes } = this;
+    const length = quantities * this.places;
+    const history = new Float64Array(times.length * length);
+    const atEnd = new Float64Array(quantities * (1 + stations.length));
+    await formula.evaluate({ ...settings, times, stations, probes: probes.length }, [history, atEnd]);
+    return { earlier: Array.from(times, (_, row) => history.subarray(row * length, (row + 1) * length)), atEnd };
   }
 
   /** Each reading is quantities × places. */
@@ -82,7 +103,7 @@ export class Profiles {
     );
     const velocity = trackOf(survey, VELOCITY);
     const timesWidth = (values: Float64Array): Float64Array =>
-      values.map((value) => value * (1 - this.lowerWall));
+      values.map((value) => value * this.gap.width);
     return {
       flowRate: {
         group: 'flowRate',
@@ -105,7 +126,7 @@ export class Profiles {
       Object.fromEntries(columns.map(({ key, source, place }) => [key, valueOf(source, place)]));
     const stretch = (first: number, end?: number): Record<string, Float64Array> =>
       Object.fromEntries(
-        this.quantities.map(({ key }) => [key, trackOf(survey, key).atEnd.slice(first, end)]),
+        this.quantities.filter(({ key }) => key in survey).map(({ key }) => [key, trackOf(survey, key).atEnd.slice(first, end)]),
       );
     return {
       time: times.slice(),
@@ -126,9 +147,10 @@ export class Profiles {
 const APART = 'profile ';
 
 /** The same survey, with its profiles in tracks that are checked but that the tolerance does not bind. */
-export function withProfilesApart(survey: Survey, places: number): Survey {
+export function withProfilesApart(survey: Survey, places: number, keys = Object.keys(survey)): Survey {
   return Object.fromEntries(
     Object.entries(survey).flatMap(([key, track]): [string, Track][] => {
+      if (!keys.includes(key)) return [[key, track]];
       const ofProfile: Track = {
         group: track.group,
         earlier: new Float64Array(0),
@@ -147,6 +169,6 @@ export function withProfilesJoined(survey: Survey): Survey {
   const own = Object.fromEntries(Object.entries(survey).filter(([key]) => !key.startsWith(APART)));
   return mapTracks(own, (track, key) => ({
     ...track,
-    atEnd: Float64Array.of(...track.atEnd, ...trackOf(survey, APART + key).atEnd),
+    atEnd: Float64Array.of(...track.atEnd, ...(survey[APART + key]?.atEnd ?? [])),
   }));
 }

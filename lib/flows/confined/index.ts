@@ -7,7 +7,7 @@ import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
 import { Formula } from '../../native/formula.js';
 import { at, clamp } from '../../numeric.js';
-import { Profiles, VELOCITY, withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
+import { CENTRED_GAP, Profiles, VELOCITY, withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
 import { defineFlow } from '../flow.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';
@@ -72,7 +72,7 @@ function steadyDuration({ confinement }: Spec): number {
 
 function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean): ResolvedExperiment {
   const { confinement, force, solventViscosity } = spec;
-  const profiles = new Profiles(timing, QUANTITIES, -1);
+  const profiles = new Profiles(timing, QUANTITIES, CENTRED_GAP);
   const isDirect = profiles.end === 'steady' && !isSampled;
   if (isDirect && spec.steps !== undefined)
     throw unexpected('flow.steps', 'none, since a steady solve takes no steps', spec.steps);
@@ -116,25 +116,18 @@ function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean
     pointsAt: ({ space: modes }) => pointsFor(modes),
     longestStep: () => undefined,
     async run({ space: modes, time: steps }, { field, options }, onStep) {
-      const { times, stations, probes, places } = profiles;
       const settings = {
         ...{ formula: 'confined-flow', ...dumbbell, ...field, confinement, force, solventViscosity },
-        ...{ modes, steps: isDirect ? 0 : steps, end, times, stations, probes: probes.length },
+        ...{ modes, steps: isDirect ? 0 : steps, end },
       };
-      const [history, atEnd] = [
-        new Float64Array(times.length * READ * places),
-        new Float64Array(READ * (1 + stations.length)),
-      ];
-      await new Formula({ ...options, onFraction: onStep }, 'flow').evaluate(settings, [history, atEnd]);
-      const earlier = Array.from(times, (_, row) =>
-        history.subarray(row * READ * places, (row + 1) * READ * places),
-      );
+      const formula = new Formula({ ...options, onFraction: onStep }, 'flow');
+      const { earlier, atEnd } = await profiles.readingsOf(formula, settings, READ);
       const survey = profiles.survey(earlier.map(withStresses), withStresses(atEnd));
       // A fluid at rest has only its noise for a velocity, so that is judged by what a unit force would drive.
       if (force === 0)
         for (const key of [VELOCITY, 'flowRate']) trackOf(survey, key).scale = 1 / solventViscosity;
       // The layer at a wall converges far more slowly than the rest.
-      return withProfilesApart(survey, places);
+      return withProfilesApart(survey, profiles.places);
     },
     present: (survey) => profiles.present(withProfilesJoined(survey)),
     sourceOf: (key) => profiles.sourceOf(key),

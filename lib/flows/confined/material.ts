@@ -3,11 +3,8 @@
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import { BATCHES, batchSeeds } from '../../methods/brownian/field-ladder.js';
-import { deterministicLadder } from '../../methods/kernel-engine.js';
-import type { Engine } from '../../methods/method.js';
-import { evenDegree } from '../../methods/spectral/schema.js';
-import type { Settings } from '../../native/addon.js';
 import { clamp } from '../../numeric.js';
+import { carrierOf, degreeLadder, refuseOtherOptions } from '../resolved/own-material.js';
 import type { OwnMaterial } from '../resolved/resolved-flow.js';
 
 interface Options {
@@ -31,24 +28,8 @@ const PATH_UNIT = 32 * BATCHES;
 /** With fewer in a batch, the noise of its own velocity would stretch its springs. */
 const FIRST_PATHS = 4096 * BATCHES;
 
-function carrierOf<Spec>(method: Spec, rows: number, settings: Settings): Engine<Spec> {
-  const advance = (): Promise<void> => Promise.reject(new TypeError('Confined dumbbells are not a field'));
-  return { method, rows, settings, remedy: '', advance, dispose: () => undefined };
-}
-
-function refuseOthers(spec: Options, taken: readonly string[]): void {
-  for (const [key, value] of Object.entries(spec) as [string, unknown][]) {
-    if (value !== undefined && key !== 'type' && !taken.includes(key))
-      throw unexpected(
-        `method.${key}`,
-        `none, since this flow takes only ${taken.join(' and ')} of method ${spec.type}`,
-        value,
-      );
-  }
-}
-
 function sampled<Spec extends Options>(spec: Spec, costPerPath: number): OwnMaterial<Spec> {
-  refuseOthers(spec, ['paths', 'seed']);
+  refuseOtherOptions(spec, ['paths', 'seed']);
   if ((spec.paths ?? 0) % PATH_UNIT !== 0)
     throw unexpected('method.paths', `a multiple of ${PATH_UNIT} in this flow`, spec.paths);
   return {
@@ -104,18 +85,10 @@ export function confinedMaterial<Spec extends Options>(
       spec.type,
     );
   if (spec.type === 'brownian') return sampled(spec, 0.5 + firstModes / 8);
-  refuseOthers(spec, spec.type === 'spectral' ? ['degree', 'weightExponent'] : ['degree']);
+  refuseOtherOptions(spec, spec.type === 'spectral' ? ['degree', 'weightExponent'] : ['degree']);
   const { weightExponent, firstDegree } = basisFor(spec, strain);
-  const degreeAt = (level: number): number =>
-    evenDegree(spec.degree ?? Math.max(firstDegree + 4 * level, firstDegree * 1.25 ** level));
   return {
-    ladder: {
-      ...deterministicLadder(spec, spec.degree === undefined, (level) => ({
-        ...spec,
-        degree: degreeAt(level),
-      })),
-      substeps: 100,
-    },
+    ladder: { ...degreeLadder(spec, firstDegree), substeps: 100 },
     createEngine(method) {
       const { degree = 0 } = method;
       return carrierOf(method, spec.type === 'hermite' ? 1.5 * degree + 1 : (degree / 2 + 1) ** 2, {

@@ -51,6 +51,10 @@ export interface Domain {
   isForceSteady?: boolean;
   /** If the fluid does not start at rest: the body force under which a Newtonian one of unit viscosity would stay as it starts. */
   startForceAt?: (place: Point) => Point;
+  /** If the material does not start at rest: the shear rate under which it has settled, in the cell around a place. */
+  startRateAt?: (place: Point) => number;
+  /** For the meshless solver: the x of the ends of its subdomains. */
+  cutsAt?: (refine: number) => number[];
   loads: readonly LoadGauge[];
   gauges: readonly StationGauge[];
   /** Further numbers that belong to the flow as a whole, by key. */

@@ -24,6 +24,7 @@ import type { Timing } from '../timing.js';
 import type { Domain } from './domain.js';
 import { GaugeSet } from './gauge-set.js';
 import type { PlaneSpec } from './parameters.js';
+import { isSteadyTransport } from './rod-transports.js';
 import { planSchedule, type PlaneSchedule } from './schedule.js';
 import { materialPoints, meshSettings, POINTS_PER_CELL } from './settings.js';
 import { PlaneSolver } from './solver.js';
@@ -33,6 +34,9 @@ import { Surveyor } from './surveyor.js';
 
 /** Nominal seconds of the flow's own work, for each cell of a mesh of 1000: in a step, and to set up. */
 const COST = { step: 1.3e-6, setUp: 3e-5, exponent: 1.15, trial: 600 };
+
+/** It sets how much an iteration with a steady transport is under-relaxed. */
+const DIRECT_RESPONSE_TIME = 0.1;
 
 const STEADIER =
   'Lower flow.dt, flow.Wi or flow.Re, raise flow.refine or flow.solventFraction, or refine the method';
@@ -67,11 +71,16 @@ export class PlaneExperiment implements ResolvedExperiment {
     this.#schedule = planSchedule(given);
     if (domain.ramp && given.time === 'steady')
       throw unexpected('flow.ramp', 'none for a steady state', domain.ramp);
+    const isDirect = isSteadyTransport(spec);
+    if ((isDirect || domain.cutsAt) && given.time !== 'steady')
+      throw unexpected('time', `"steady" for ${isDirect ? 'this flow.transport' : 'the meshless solver'}`, given.time);
+    if (domain.startRateAt && given.time === 'steady') throw unexpected('time', 'an end time for this flow', given.time);
     this.firstSpaceLevel = domain.firstLevel;
     this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
     if (model.rods?.law.diffusivity === 0 && given.time === 'steady') this.steadier = STILL_FIBRES;
+    if (isDirect) this.steadier = 'Raise flow.refine, or lower the share of the fibres in the viscosity';
     this.timing = this.#schedule.timing;
-    this.#stepping = new Stepping(this.#schedule, fluid, hasPolymer, {
+    this.#stepping = new Stepping(this.#schedule, fluid, hasPolymer && !isDirect, {
       fixed: spec.dt,
       longest: domain.longestStep,
       isRamped: domain.ramp !== undefined,
@@ -143,10 +152,15 @@ export class PlaneExperiment implements ResolvedExperiment {
   ): PlaneSolver {
     const { end } = this.#schedule;
     const { mesh, settings: ofMesh } = this.#meshAt(resolution.space);
+    const isDirect = isSteadyTransport(this.spec);
+    const cuts = this.domain.cutsAt?.(resolution.space);
     const settings = {
       ...ofMesh,
       ...this.fluid,
+      ...(isDirect && { relaxationTime: DIRECT_RESPONSE_TIME }),
       initialVelocity,
+      isIterated: isDirect || cuts !== undefined,
+      cuts: Float64Array.from(cuts ?? []),
       steady: end === undefined,
       transport: this.spec.transport ?? 'dg',
       polymerDiffusivity: this.spec.polymerDiffusivity ?? 0,

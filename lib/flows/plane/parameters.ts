@@ -12,7 +12,7 @@ export const planeShape = {
     .optional()
     .describe('Fixes the mesh. Each unit halves the size of the cells'),
   dt: numberIn(1e-12, LIMITS.time).optional().describe('Fixes the longest time step'),
-  transport: oneOf(['dg', 'semi-lagrangian', 'none'])
+  transport: oneOf(['dg', 'semi-lagrangian', 'lagrangian', 'streamlines', 'upwind-cells', 'none'])
     .optional()
     .describe('How the polymer is carried. The default is dg; none leaves out its convection'),
   polymerDiffusivity: numberIn(0, 1e4)

@@ -9,6 +9,7 @@ import { requireDim } from '../simple-flows.js';
 import type { Domain } from './domain.js';
 import { PlaneExperiment } from './experiment.js';
 import type { PlaneSpec } from './parameters.js';
+import { rodTransport } from './rod-transports.js';
 
 /** Beside a singular corner the error falls only about as the cells' size, and finer cells unsettle a polymer. */
 const SINGULAR_TOLERANCE = 2e-2;
@@ -41,6 +42,7 @@ export function planeFlow(
     defaults: { ...defaults },
     finestDefaultTolerance: domain.isSingular ? SINGULAR_TOLERANCE : RESOLVED_TOLERANCE,
     plan: (timing, aim) => new PlaneExperiment(spec, domain, fluid, model, timing, aim),
+    ...rodTransport(spec, model, domain),
   };
 }
 

@@ -1,8 +1,9 @@
 // A mesh and its conditions as the settings of native/flow/mesh.hpp and plane_flow.hpp.
-import { cellCount, type Mesh, type Point } from '../../mesh/mesh.js';
+import { NODES_PER_CELL, cellCount, type Mesh, type Point } from '../../mesh/mesh.js';
 import { pairPeriodicSides } from '../../mesh/periodic.js';
 import { chordOf, nodesOfSide, pointOf } from '../../mesh/sides.js';
 import type { Settings } from '../../native/addon.js';
+import { sum } from '../../numeric.js';
 import type { Condition, Domain } from './domain.js';
 
 const KINDS: readonly Condition['kind'][] = ['wall', 'inflow', 'outflow', 'symmetry', 'periodic'];
@@ -64,7 +65,14 @@ export function wallVelocities(
   return { velocity, torn };
 }
 
-export function meshSettings(mesh: Mesh, { conditions }: Domain): Settings {
+/** The quadratic map of a cell takes the middle of the reference triangle there. */
+function centreOf(mesh: Mesh, cell: number): Point {
+  const nodes = mesh.cells.subarray(NODES_PER_CELL * cell, NODES_PER_CELL * (cell + 1));
+  const along = (axis: 0 | 1): number => sum(Array.from(nodes, (node, i) => ((i < 3 ? -1 : 4) * pointOf(mesh, node)[axis]) / 9));
+  return [along(0), along(1)];
+}
+
+export function meshSettings(mesh: Mesh, { conditions, startRateAt }: Domain): Settings {
   const boundaries: number[] = [];
   const boundarySides: number[] = [];
   [...conditions].forEach(([name, condition], index) => {
@@ -80,5 +88,6 @@ export function meshSettings(mesh: Mesh, { conditions }: Domain): Settings {
     boundaries: Float64Array.from(boundaries),
     boundarySides: Float64Array.from(boundarySides),
     wallVelocity: wallVelocities(mesh, conditions).velocity,
+    startRates: startRateAt ? Float64Array.from({ length: cellCount(mesh) }, (_, cell) => startRateAt(centreOf(mesh, cell))) : new Float64Array(0),
   };
 }

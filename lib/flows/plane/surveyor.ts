@@ -3,12 +3,13 @@ import { at, difference, sum } from '../../numeric.js';
 import type { Readout } from '../../result.js';
 import type { Survey, Track } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';
+import { directorFields } from './director.js';
 import { groupOf, type GaugeSet } from './gauge-set.js';
 import type { Log } from './marches.js';
 import type { Reading } from './reading.js';
 
 /** The quantities whose history at each probe is a series of its own. */
-const FOLLOWED = ['velocity.x', 'velocity.y', 'pressure', 'stress.xy', 'N1'];
+const FOLLOWED = ['velocity.x', 'velocity.y', 'pressure', 'stress.xy', 'N1', 'order', 'orientation.xx', 'orientation.yy', 'orientation.xy'];
 const NONE = new Float64Array(0);
 
 function joined(arrays: readonly Float64Array[]): Float64Array {
@@ -117,12 +118,10 @@ export class Surveyor {
     first: number,
     length: number,
   ): Record<string, Float64Array> {
-    return Object.fromEntries(
-      this.set.quantities.map((key) => [
-        key,
-        trackOf(survey, `${kind} ${key}`).atEnd.slice(first, first + length),
-      ]),
+    const fields = Object.fromEntries(
+      this.set.quantities.map((key) => [key, trackOf(survey, `${kind} ${key}`).atEnd.slice(first, first + length)]),
     );
+    return { ...fields, ...(this.set.model.rods && directorFields(fields, this.set.model.dim)) };
   }
 
   #linesOf(survey: Survey): NonNullable<Readout['lines']> {

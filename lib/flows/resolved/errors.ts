@@ -107,7 +107,9 @@ export async function measureErrors<Spec>(
         latest,
         [2, 1, 0].map((below) => cellSizeAt(levels.space - below)),
       );
-    return times(part === 'time' ? stepError : ERROR_PER_CHANGE[part], latest);
+    const measured = times(part === 'time' ? stepError : ERROR_PER_CHANGE[part], latest);
+    if (part !== 'space') return measured;
+    return mapTracks(measured, (track) => ({ ...track, atEnd: track.atEnd.map((error) => Math.max(error, track.hiddenError ?? 0)) }));
   };
   const errors: Errors = new Map();
   for (const part of parts) {

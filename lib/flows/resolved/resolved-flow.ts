@@ -53,6 +53,8 @@ export interface Track {
   atEnd: Float64Array;
   /** The least scale of its group. */
   scale?: number;
+  /** An error of `atEnd` that finer cells reduce, but that two meshes may share and so not show. */
+  hiddenError?: number;
   /** How far `atEnd` may yet be from a steady state. */
   drift?: Float64Array;
   /**
@@ -116,13 +118,15 @@ export interface ResolvedFlow {
   defaults?: Record<string, unknown>;
   /** No method's default tolerance is finer than this. */
   finestDefaultTolerance: number;
+  /** The same with an end time, if it is another. */
+  startUpDefaultTolerance?: number;
   /** The same for a sampling method, if it is another. */
   sampledDefaultTolerance?: number;
   /** For a flow whose molecules are not local, and so no field: the methods that it has itself. */
   own?: {
     methods: readonly string[];
     /** Throws an InputError for any other method, or for an option that it lacks. */
-    materialFor<Spec extends { type: string }>(method: Spec): OwnMaterial<Spec>;
+    materialFor<Spec extends { type: string }>(method: Spec, experiment: ResolvedExperiment): OwnMaterial<Spec>;
   };
   plan(timing: Timing, aim: Aim): ResolvedExperiment;
 }

@@ -10,6 +10,7 @@ import { at, clamp, linspace } from '../../../numeric.js';
 import { defineFlow } from '../../flow.js';
 import type { ResolvedFlow } from '../../resolved/resolved-flow.js';
 import type { Domain, StationGauge } from '../domain.js';
+import { solver, subdomainsOf } from '../meshless.js';
 import { planeShape } from '../parameters.js';
 import { blockMeshes, bothHalves, planeFlow, wallAspect, weissenbergOf } from '../plane-flow.js';
 import { channelConditions, symmetric, symmetryWarnings } from './channel-ends.js';
@@ -22,7 +23,7 @@ const stepShape = {
   symmetric,
   oneSided: flag.optional().describe('Put a wall on the axis, which leaves one step in a channel of width 1'),
 };
-type StepSpec = z.output<z.ZodObject<typeof stepShape>> & { type: string };
+type StepSpec = z.output<z.ZodObject<typeof stepShape>> & { type: string; solver?: string | undefined };
 
 interface Shape {
   ratio: number;
@@ -34,6 +35,8 @@ interface Shape {
   /** On the longest relaxation time, and 0 with no polymer. */
   Wi: number;
   oneSided: boolean;
+  /** A network's centres must be about evenly spaced. */
+  isMeshless: boolean;
 }
 
 /**
@@ -41,11 +44,12 @@ interface Shape {
  * Those that touch it shrink faster than the rest with refinement, except in a polymer, which they would unsettle.
  */
 function contractionBlocks(
-  { ratio, wide, narrow, vortexReach, aspect, Wi, oneSided }: Shape,
+  { ratio, wide, narrow, vortexReach, aspect, Wi, oneSided, isMeshless }: Shape,
   size: number,
 ): Block[] {
   const height = ratio - 1;
-  const atCorner = (Wi > 0 ? clamp(0.02 * Wi, 0.01, 0.04) : 0.02 * size) * Math.min(1, height);
+  const ofElements = Wi > 0 ? clamp(0.02 * Wi, 0.01, 0.04) : 0.02 * size;
+  const atCorner = (isMeshless ? 0.06 : ofElements) * Math.min(1, height);
   const nearCorner = (distance: number, least = atCorner): number => least + 0.5 * distance;
   const inWide = (x: number): number =>
     Math.min(nearCorner(x), 0.06 * height + 0.02 * x + 0.5 * Math.max(0, x - vortexReach));
@@ -60,7 +64,7 @@ function contractionBlocks(
   const outerYs = gridLines(
     1,
     ratio,
-    (y) => size * Math.min(nearCorner(y - 1), 0.02 * height + 0.4 * (ratio - y), 0.15 * height),
+    (y) => size * Math.min(nearCorner(y - 1), (isMeshless ? 0.08 : 0.02) * height + 0.4 * (ratio - y), 0.15 * height),
   );
   return [
     rectangle(wideXs, coreYs, { left: wide.end, bottom }),
@@ -102,6 +106,8 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
   if (oneSided && !spec.symmetric)
     throw unexpected('flow.symmetric', 'none, since a one-sided step has no mirror half', false);
   const isHalf = spec.symmetric && !oneSided;
+  const isMeshless = spec.solver === 'meshless';
+  if (isMeshless && !isHalf) throw unexpected('flow.solver', 'elements, unless the flow is symmetric', spec.solver);
   const Wi = weissenbergOf(spec, model);
   // An expansion's jet reattaches after about Re / 4 step heights, and the stress needs a few Wi to develop.
   const vortexReach = 0.7 * ratio + (isContraction ? 0 : 0.4 * Re * (ratio - 1));
@@ -121,6 +127,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     aspect: wallAspect(spec, model, oneSided ? 6 : 3),
     Wi,
     oneSided,
+    isMeshless,
     wide: isContraction ? before : after,
     narrow: isContraction ? after : before,
   };
@@ -133,14 +140,16 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
   const [left, right] = isContraction ? [1.5 * ratio, 0.75 * ratio] : [0.75 * ratio, ratio + vortexReach];
   const domain: Domain = {
     ...blockMeshes(blocksAt),
+    ...(isMeshless && subdomainsOf(blocksAt)),
     conditions: new Map(channelConditions(isContraction ? 1 / ratio : 1, isHalf)),
     loads: [{ key: 'flowRate', boundary: 'outlet', load: 'flowRate', factor: isHalf ? 2 : 1 }],
-    gauges: [vortexLength(shape, isContraction ? -1 : 1)],
+    // A network's vorticity on a wall ripples by as much as the vortex's own.
+    gauges: isMeshless ? [] : [vortexLength(shape, isContraction ? -1 : 1)],
     isHalf,
     view: [-Math.min(upstream, left), Math.min(downstream, right), spec.symmetric ? 0 : -ratio, ratio],
     shearRate: oneSided ? 12 : 6,
     longestStep: 0.08,
-    isSingular: Wi > 0,
+    isSingular: Wi > 0 || isMeshless,
     warnings: isContraction || oneSided ? [] : symmetryWarnings(spec, 15),
   };
   const flow = planeFlow(spec, model, domain, 1 / 9);
@@ -148,7 +157,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
 }
 
 export const contraction = defineFlow({
-  schema: variant('contraction', stepShape),
+  schema: variant('contraction', { ...stepShape, solver }),
   summary: 'From a wide channel into a narrow one',
   create: (spec, model) => stepFlow(spec, model, true),
 });
