@@ -24,6 +24,7 @@ export const LIMITS = {
   nematicPoints: 10_001,
   slitCells: 100_000,
   cells: 200_000,
+  meshlessCells: 12_000,
   refine: 8,
   coordinate: 1e9,
   flowSteps: 100_000_000,

@@ -30,7 +30,7 @@ export function lines(
   yTitle: string,
   columns: Record<string, Float64Array>,
   legend: string[],
-  { size = SIZE, isLogarithmic = false } = {},
+  { size = SIZE, isLogarithmic = false, hasZero = true } = {},
 ): Panel {
   const rows = shownRows(x.values);
   const values = Object.entries(columns).flatMap(([component, column]) =>
@@ -48,6 +48,7 @@ export function lines(
         type: 'quantitative',
         title: yTitle,
         axis: NUMBERS,
+        ...(!hasZero && { scale: { zero: false } }),
         ...(isLogarithmic && { scale: { type: 'log' } }),
       },
       ...(legend.length > 0 && { color: style, strokeDash: style }),

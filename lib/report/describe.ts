@@ -3,7 +3,7 @@ import type { Result } from '../result.js';
 import { printable } from './printable.js';
 
 /** What is measured on the boundaries of a plane flow, or on one of them as in `drag@name`. */
-export const PLANE_GAUGES = ['drag', 'lift', 'torque', 'vortexLength', 'flowRate', 'velocityNorm'];
+export const PLANE_GAUGES = ['drag', 'lift', 'torque', 'vortexLength', 'flowRate', 'velocityNorm', 'wave'];
 
 export function isGroup(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -17,7 +17,7 @@ function shortened(_key: string, value: unknown): unknown {
 /** Nested groups are left out, since they would not fit on a line. */
 function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
-    (key === 'steps' || key === 'values') && Array.isArray(value)
+    (key === 'steps' || key === 'values' || key === 'waves') && Array.isArray(value)
       ? `${value.flat().length}${key === 'values' ? ' values' : ''}`
       : `${key} ${JSON.stringify(value, shortened)}`;
   const shown = Object.entries(parameters)

@@ -6,7 +6,7 @@ import { PLANE_GAUGES, historyKeys } from './describe.js';
 import { printable } from './printable.js';
 
 const SMALL = { width: 210, height: 140 };
-const ALONG_LINES = ['velocity.', 'pressure', 'stress.'];
+const ALONG_LINES = ['velocity.', 'pressure', 'stress.', 'order'];
 
 type Columns = Record<string, Float64Array>;
 
@@ -45,7 +45,7 @@ function axisAlong(x: Float64Array, y: Float64Array): Axis {
   return { title: 'distance / L', values };
 }
 
-/** The velocity, pressure and stress along one of the case's lines. */
+/** The velocity, pressure, stress and order along one of the case's lines. */
 export function lineCharts({ x, y, ...values }: Columns): Panel[] {
   if (!x || !y) return [];
   return ALONG_LINES.flatMap((prefix) => {

@@ -3,6 +3,7 @@ import type { Result } from '../result.js';
 import { PAGE, pageTitle, render, type Panel } from './charts.js';
 import { outline } from './curves.js';
 import { describeCase, describeSolution } from './describe.js';
+import { ellipses } from './ellipses.js';
 import { fieldMap, type Drawing } from './field-map.js';
 import { LARGEST_MAP } from './frame.js';
 import type { Picture } from './picture-choice.js';
@@ -13,6 +14,8 @@ import { streamlines } from './streamlines.js';
 const PAGE_WIDTH = LARGEST_MAP.width + 200;
 /** What the axis and the colour bar add to the width of a map. */
 const MAP_MARGIN = 140;
+/** These have ellipses in place of streamlines. */
+const ORDERS = ['order', 'scalarOrder'];
 const CHARTS_PER_ROW = 3;
 const OWN_LEGENDS = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
 
@@ -26,11 +29,12 @@ function rowsOf(panels: Panel[], perRow: number, heading?: string): Panel[] {
   }));
 }
 
-function describeMaps({ snapshot: { time } }: Picture, { main, weak }: Drawing): string[] {
+function describeMaps({ snapshot: { time }, fields }: Picture, { main, weak }: Drawing): string[] {
   return [
     ...(time === null ? [] : [`maps at time ${Number(time.toPrecision(6))}`]),
     ...(main.length > 0 ? ['streamlines at equal steps of flow rate'] : []),
     ...(weak.length > 0 ? ['dashed in weak vortices, at finer steps'] : []),
+    ...(fields.some((name) => ORDERS.includes(name)) ? ['ellipses of ⟨uu⟩ on the order'] : []),
   ];
 }
 
@@ -38,7 +42,8 @@ async function mapsOf(picture: Picture | undefined): Promise<{ rows: Panel[]; no
   if (!picture) return { rows: [], notes: ['the run ended before it had any fields'] };
   const drawing = { ...streamlines(picture), outline: outline(picture.frame) };
   const maps = [];
-  for (const name of picture.fields) maps.push(await fieldMap(picture, name, drawing));
+  for (const name of picture.fields)
+    maps.push(await fieldMap(picture, name, ORDERS.includes(name) ? { ...drawing, main: ellipses(picture), weak: [] } : drawing));
   const perRow = Math.floor(PAGE_WIDTH / (picture.frame.width + MAP_MARGIN));
   return { rows: rowsOf(maps, perRow), notes: describeMaps(picture, drawing) };
 }

@@ -92,28 +92,40 @@ function observedPanels(result: Result): Panel[] {
   });
 }
 
+function picked(columns: Record<string, Float64Array>, keys: readonly string[]): Record<string, Float64Array> {
+  return Object.fromEntries(Object.entries(columns).filter(([key]) => keys.includes(key)));
+}
+
 /** The velocity and the stress across a channel at the end, and how the velocity got there. */
 function channelPanels(result: Result, profile: Record<string, Float64Array>): Panel[] {
   const { time, series } = result;
   const panel = (x: Axis, title: string, columns: Record<string, Float64Array>): Panel =>
     lines(x, title, columns, Object.keys(columns).filter(Boolean));
   const y = { title: 'y / L', values: profile['y'] ?? new Float64Array(0) };
+  const isNematic = 'biaxiality' in profile;
   const profiles = [
-    panel(y, 'final velocity / U', columnsUnder('velocity.x', profile)),
-    panel(y, `final ${unitsOf(result).stress}`, columnsUnder('stress.', profile)),
+    panel(y, 'final velocity / U', columnsUnder('velocity.z' in profile ? 'velocity.' : 'velocity.x', profile)),
+    panel(y, isNematic ? 'final total stress' : `final ${unitsOf(result).stress}`, columnsUnder('stress.', profile)),
+    ...('shearRate' in profile ? [panel(y, 'final shear rate', columnsUnder('shearRate', profile))] : []),
+    ...(isNematic
+      ? [
+          panel(y, "final director's angle / degrees", picked(profile, ['angle', 'twist'])),
+          ...['order', 'biaxiality'].map((key) => lines(y, `final ${key}`, columnsUnder(key, profile), [], { hasZero: false })),
+        ]
+      : []),
     ...('density' in profile
       ? [panel(y, 'final density of beads / its mean', columnsUnder('density', profile))]
       : []),
-    ...('orientation.xx' in profile
+    ...('orientation.xx' in profile && !isNematic
       ? [panel(y, 'final orientation ⟨uu⟩', columnsUnder('orientation.', profile))]
       : []),
   ];
   if (time.length === 0) return profiles;
-  const atProbes = Object.entries(columnsUnder('velocity.x@', series)).map(
-    ([place, values]) => [`y = ${place}`, values] as const,
-  );
-  const velocities = { mean: series['velocity.x'] ?? time, ...Object.fromEntries(atProbes) };
-  return [panel({ title: 'time / (L/U)', values: time }, 'velocity / U', velocities), ...profiles];
+  const followed = isNematic ? 'angle' : 'velocity.x';
+  const atProbes = Object.entries(columnsUnder(`${followed}@`, series)).map(([place, values]) => [`y = ${place}`, values] as const);
+  const histories = { mean: series[followed] ?? time, ...Object.fromEntries(atProbes) };
+  const title = isNematic ? "director's angle / degrees" : 'velocity / U';
+  return [panel({ title: isNematic ? 'time × D_r' : 'time / (L/U)', values: time }, title, histories), ...profiles];
 }
 
 function bars(result: Result, tensor: string, axis: string): Panel {
@@ -164,18 +176,12 @@ export async function toSvg(result: Result): Promise<string> {
   const subtitle = [final.regime, describeSolution(result)]
     .filter((part) => part && part !== 'driven')
     .join('; ');
+  const panels = result.profile && channelPanels(result, result.profile);
   const width = 3.2 * SIZE.width;
   return render({
     title: pageTitle(describeCase(result), subtitle, width),
     resolve: OWN_LEGENDS,
-    ...(result.profile
-      ? {
-          concat: channelPanels(result, result.profile),
-          columns:
-            ['orientation.xx', 'density'].some((key) => key in result.final) && result.time.length > 0
-              ? 2
-              : 3,
-        }
+    ...(panels ? { concat: panels, columns: panels.length === 4 ? 2 : 3 }
       : { vconcat: [...homogeneousRows(result), ...density] }),
     ...PAGE,
   });

@@ -24,6 +24,7 @@ const TIME_COLUMNS = [
   'orientation.xx',
   'orientation.xy',
   'order',
+  'angle',
   'stretch',
 ];
 const MOST_PLANE_COLUMNS = 6;

@@ -5,6 +5,8 @@ namespace {
 
 // No flow in its own units is this fast.
 constexpr double kMostSpeed = 1e12;
+// Iterations of a steady transport.
+constexpr Index kRemembered = 20;
 // In the material's relaxation times.
 constexpr double kTimeOfMean = 0.1;
 
@@ -34,6 +36,7 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
   if (!settings.numbers("cuts").empty()) networks_.emplace(settings, mesh_, batches_, fluid_, job);
   if (networks_ && polymer_) polymer_->takeGradientsFrom(*networks_);
   require(isIterated_ ? isSteady_ : !networks_, "networks need an iteration, and that a steady state");
+  if (isIterated_ && !networks_) acceleration_.emplace(firstGuess_.size(), kRemembered);
   balance_.rate = isSteady_ ? 0 : 1.5 / dt_;
   balance_.force = motion_.velocity;
   if (const auto given = settings.numbers("initialVelocity"); !given.empty()) {
@@ -111,6 +114,8 @@ void PlaneFlow::step(Job& job) {
   balance_.memory = -balance_.rate * (velocity + change / 3);
   solveBalance(isSteady_ ? velocity : velocity + change + bend * firstGuess_, job);
   earlierVelocity_ = velocity;
+  if (acceleration_)
+    motion_.velocity.reshaped() = acceleration_->next(velocity.reshaped(), (motion_.velocity - velocity).reshaped());
 }
 
 void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {

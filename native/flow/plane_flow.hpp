@@ -9,6 +9,7 @@
 
 #include "flow/momentum.hpp"
 #include "flow/polymer.hpp"
+#include "stepping/anderson.hpp"
 
 namespace rheokin {
 
@@ -59,6 +60,7 @@ class PlaneFlow {
   double ramp_;
   Momentum momentum_;
   std::optional<NetworkMomentum> networks_;
+  std::optional<Anderson> acceleration_;  // where the stress is a function of the velocity alone
   std::vector<Inlet> inlets_;
   std::optional<Polymer> polymer_;
   NodeVectors firstGuess_;  // which has the velocity of the walls

@@ -85,7 +85,7 @@ class LagrangianRods : public SelfCarriedField {
     constexpr std::size_t kCellsPerTask = 16;
     const std::size_t cells = swarms_.size();
     job.checkpoint();
-    job.parallelFor(ceilDivide(cells, kCellsPerTask), 30 * static_cast<double>(cells * rodsPerCell_), [&](std::size_t task) {
+    job.parallelFor(ceilDivide(cells, kCellsPerTask), 300 * static_cast<double>(cells * rodsPerCell_), [&](std::size_t task) {
       for (std::size_t cell = task * kCellsPerTask; cell < std::min(cells, (task + 1) * kCellsPerTask); ++cell) work(cell);
     });
   }

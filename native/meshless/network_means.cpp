@@ -75,6 +75,17 @@ SplineNetwork::Derivatives meansOverSides(const SplineNetwork& network, const Me
   });
 }
 
+Dense valuesOnSides(const SplineNetwork& network, const Mesh& mesh, std::span<const std::size_t> sides) {
+  const Dense moments = meansOverSides(network, mesh, sides).value;
+  Dense values(kSideValues * std::ssize(sides), network.size());
+  for (Index i = 0; i < std::ssize(sides); ++i) {
+    const auto [start, end, middle] = mesh.sideNodes(sides[i]);
+    values.middleRows<kSideValues>(kSideValues * i) << moments.middleRows<2>(kSideMoments * i),
+        network.at(mesh.nodes()(Eigen::all, std::array{end, start})).value;
+  }
+  return values;
+}
+
 Eigen::Vector3d momentsOf(const std::function<double(double)>& valueAt) {
   static const MeanRule kRule = sideRule();
   return kRule.weights * Column::NullaryExpr(kRule.weights.cols(), [&](Index i) { return valueAt(kRule.places[i].x()); }).eval();

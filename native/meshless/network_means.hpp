@@ -10,14 +10,18 @@
 
 namespace rheokin {
 
-// Along a side, each condition holds in the mean and in the next two moments.
+// Against a stress that is quadratic along a side, the work of a jump in psi is set by three moments of its normal
+// slope, two of psi, and its values at the ends. Those are the conditions, as in Morley's element.
 inline constexpr Index kSideMoments = 3;
 
 // The nearest quadratics in each of these straight cells, at the cells' points.
 SplineNetwork::Derivatives meansOverCells(const SplineNetwork& network, const Mesh& mesh, std::span<const std::size_t> cells);
 // The means times the Legendre polynomials up to degree 2, over each side in turn.
 SplineNetwork::Derivatives meansOverSides(const SplineNetwork& network, const Mesh& mesh, std::span<const std::size_t> sides);
-// The same of any function of the share of a side.
+// Four rows for each side: the first two of those moments of the network itself, and its values at the end and the start.
+inline constexpr Index kSideValues = 4;
+Dense valuesOnSides(const SplineNetwork& network, const Mesh& mesh, std::span<const std::size_t> sides);
+// The moments of any function of the share of a side.
 Eigen::Vector3d momentsOf(const std::function<double(double)>& valueAt);
 
 }  // namespace rheokin

@@ -1,6 +1,8 @@
 #include "meshless/network_momentum.hpp"
 
 
+#include <Eigen/Cholesky>
+
 #include "flow/constraints.hpp"
 
 namespace rheokin {
@@ -24,6 +26,18 @@ double inflowOf(const Mesh& mesh) {
     for (const std::size_t side : boundary.sides) rate += boundary.speed * mesh.normal(side, 0.5).norm();
   }
   return rate;
+}
+
+// Of the quadratic through each cell's values.
+Dense linearPartOf(const Dense& atPoints) {
+  const ReferenceTriangle& triangle = referenceTriangle();
+  const Dense shapes = Dense::NullaryExpr(kCellPoints, kCorners, [&](Index i, Index j) { return triangle.linearValues[i][j]; });
+  const Dense weighted = Eigen::Map<const Column>(triangle.pointWeights.data(), kCellPoints).asDiagonal() * shapes;
+  const Eigen::Matrix<double, kCellPoints, kCellPoints> projection = weighted * (shapes.transpose() * weighted).ldlt().solve(shapes.transpose());
+  Dense linear(atPoints.rows(), atPoints.cols());
+  for (Index first = 0; first < atPoints.cols(); first += kCellPoints)
+    linear.middleCols<kCellPoints>(first) = atPoints.middleCols<kCellPoints>(first).lazyProduct(projection);
+  return linear;
 }
 
 // Each joint has a black subdomain on one side, and a white one on the other.
@@ -55,9 +69,9 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
     slice.network = std::make_unique<Subdomain>(mesh, batches, std::array{cuts[i], cuts[i + 1]}, own, inflowOf(mesh));
     slice.firstTrace = 2 * kSideMoments * firstJoints[i];
     slice.compliance = slice.network->traces() * slice.network->traces().transpose();
-    // Where a joint meets a wall, its conditions all but repeat those of the wall.
-    slice.compliance.diagonal() *= 1 + 1e-12;
-    if (signOf(i) > 0) slice.stiffness.compute(slice.compliance);
+    for (double& own : slice.compliance.diagonal()) own = own == 0 ? 1 : own * (1 + 1e-11);
+    if (signOf(i) > 0)
+      slice.rootStiffness = slice.compliance.llt().matrixL().solve(Dense::Identity(slice.compliance.rows(), slice.compliance.rows()));
   });
   const std::vector<bool> isOnWall = wallNodes(mesh);
   for (Index node = 0; node < nodeShares_.size(); ++node) {
@@ -67,25 +81,28 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
   }
 }
 
-// One lag viscosity serves everywhere, since it then only scales the least squares.
+// One lag viscosity serves everywhere, since it then only scales the least squares. The split viscosity acts on what
+// is not linear within a cell: the material's transport cannot follow that, and it would grow.
 Dense NetworkMomentum::wantedStrain(const Balance& balance) const {
   constexpr double kMargin = 2;
+  constexpr double kSplit = 3;
   const double lag = balance.stress.empty() ? 0 : lagViscosity(fluid_, std::ranges::max(balance.stepViscosity), kMargin);
   Dense wanted(2, atPoints_.cols());
   for (Index point = 0; point < wanted.cols(); ++point) {
     const Place velocity = atPoints_.col(point).tail<2>();
     Eigen::Matrix2d stress = -fluid_.reynolds * velocity * velocity.transpose();
     if (!balance.stress.empty()) stress += fluid_.modulus * inPlane(&balance.stress[point * kComponents]);
-    wanted.col(point) = lag * oldStrain_.col(point) - Place((stress(0, 0) - stress(1, 1)) / 4, stress(0, 1) / 2);
+    wanted.col(point) = -Place((stress(0, 0) - stress(1, 1)) / 4, stress(0, 1) / 2);
   }
-  return wanted / (fluid_.solventViscosity + lag);
+  const double split = kSplit * fluid_.splitViscosity;
+  return (wanted + lag * oldStrain_ + split * linearPartOf(atPoints_.topRows(2))) / (fluid_.solventViscosity + lag + split);
 }
 
 Column NetworkMomentum::mismatchUnder(const Column& forces) const {
   Column mismatch = Column::Zero(forces.size());
   for (const Slice& slice : slices_) {
     const Index count = slice.compliance.rows();
-    mismatch.segment(slice.firstTrace, count) += slice.compliance * forces.segment(slice.firstTrace, count);
+    mismatch.segment(slice.firstTrace, count).noalias() += slice.compliance * forces.segment(slice.firstTrace, count);
   }
   return mismatch;
 }
@@ -93,20 +110,23 @@ Column NetworkMomentum::mismatchUnder(const Column& forces) const {
 Column NetworkMomentum::forcesFor(const Column& mismatch) const {
   Column forces(mismatch.size());
   for (std::size_t i = 0; i < slices_.size(); i += 2) {
-    const Index count = slices_[i].compliance.rows();
-    forces.segment(slices_[i].firstTrace, count) = slices_[i].stiffness.solve(mismatch.segment(slices_[i].firstTrace, count));
+    const Dense& root = slices_[i].rootStiffness;
+    const Index count = root.rows();
+    forces.segment(slices_[i].firstTrace, count).noalias() = root.transpose() * (root * mismatch.segment(slices_[i].firstTrace, count));
   }
   return forces;
 }
 
 // Finds the forces that cancel the mismatch, from those of the last solve.
 void NetworkMomentum::join(const Column& mismatch, const Job& job) {
-  constexpr double kAccuracy = 1e-9;
-  const double enough = kAccuracy * kAccuracy * mismatch.dot(forcesFor(mismatch));
+  // As shares of the work of the forces, and of the energy that they leave at first. The flow iterates in any case.
+  constexpr double kAccuracy = 1e-15;
+  constexpr double kGain = 1e-6;
   Column residual = -mismatch - mismatchUnder(forces_);
   Column direction = forcesFor(residual);
   double size = residual.dot(direction);
-  for (Index round = 0; !(size >= 0 && size <= enough); ++round) {
+  const double gained = forces_.isZero(0) ? 0 : kGain * size;
+  for (Index round = 0; !(size <= std::max(gained, -kAccuracy * forces_.dot(mismatch))); ++round) {
     job.checkpoint();
     if (round > 100 + 20 * forces_.size()) throw Failure(Failure::Kind::stalled, "the subdomains could not be joined");
     const Column answer = mismatchUnder(direction);

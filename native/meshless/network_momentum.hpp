@@ -7,7 +7,6 @@
 // Conjugate gradients choose its relaxation.
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <memory>
 
 #include "flow/balance.hpp"
@@ -30,7 +29,7 @@ class NetworkMomentum {
     std::unique_ptr<Subdomain> network;
     Index firstTrace = 0;
     Dense compliance;               // from the forces on its joints to its traces
-    Eigen::LDLT<Dense> stiffness;  // of a black one
+    Dense rootStiffness;  // for a black one: the inverse of its Cholesky factor
     Column unknowns;
   };
 

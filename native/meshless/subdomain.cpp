@@ -3,6 +3,8 @@
 #include <Eigen/QR>
 #include <set>
 
+#include "flow/constraints.hpp"
+
 namespace rheokin {
 namespace {
 
@@ -92,14 +94,21 @@ std::array<double, 2> Subdomain::penaltiesOf(const OuterSide& outer) {
   return {outer.kind == Kind::outflow ? 0 : ofSlope / outer.reach, outer.kind == Kind::symmetry ? 0 : ofSlope};
 }
 
-Dense Subdomain::boundaryRows(const SplineNetwork::Derivatives& table) const {
-  Dense rows(2 * table.value.rows(), table.value.cols());
-  for (Index i = 0; i < table.value.rows(); ++i) {
-    const OuterSide& outer = boundary_[i / kSideMoments];
+// The first conditions of all the sides come before the second.
+Dense Subdomain::boundaryRows(const Dense& values, const SplineNetwork::Derivatives& moments) const {
+  Dense rows = Dense::Zero(values.rows() + moments.y.rows(), values.cols());
+  for (Index i = 0; i < std::ssize(boundary_); ++i) {
+    const OuterSide& outer = boundary_[i];
     const auto [first, second] = penaltiesOf(outer);
+    const auto alongX = moments.x.middleRows<kSideMoments>(kSideMoments * i);
+    const auto alongY = moments.y.middleRows<kSideMoments>(kSideMoments * i);
     const Place normal = mesh_.normal(outer.side, 0.5).normalized();
-    rows.row(i) = first * (outer.kind == Boundary::Kind::inflow ? table.y : table.value).row(i);
-    rows.row(table.value.rows() + i) = second * (normal.x() * table.x.row(i) + normal.y() * table.y.row(i));
+    if (outer.kind == Boundary::Kind::inflow) {
+      rows.middleRows<kSideMoments>(kSideValues * i) = first * alongY;
+    } else {
+      rows.middleRows<kSideValues>(kSideValues * i) = first * values.middleRows<kSideValues>(kSideValues * i);
+    }
+    rows.middleRows<kSideMoments>(values.rows() + kSideMoments * i) = second * (normal.x() * alongX + normal.y() * alongY);
   }
   return rows;
 }
@@ -115,7 +124,7 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
   std::vector<std::size_t> outerSides;
   for (const OuterSide& outer : boundary_) outerSides.push_back(outer.side);
   const auto outside = meansOverSides(splines, mesh, outerSides);
-  const Dense conditions = boundaryRows(outside);
+  const Dense conditions = boundaryRows(valuesOnSides(splines, mesh, outerSides), outside);
   const Dense sides = splines.sideConditions();
 
   // The neurons are all but dependent. Tables of well-separated combinations come first, and only then the penalty,
@@ -131,10 +140,18 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
   outflowSpeeds_ = ofUnknowns(outside.y);
   const auto nodal = splines.at(mesh.nodes()(Eigen::all, nodes_));
   atNodes_ = ofUnknowns(stacked({nodal.y, -nodal.x}));
-  const auto joined = meansOverSides(splines, mesh, joints);
-  traces_.resize(2 * joined.value.rows(), penalised.cols());
-  traces_(Eigen::seqN(0, joined.value.rows(), 2), Eigen::all) = ofUnknowns(joined.value);
-  traces_(Eigen::seqN(1, joined.value.rows(), 2), Eigen::all) = ofUnknowns(joined.x);
+  // The start of a joint is the end of the one below, or is on the axis.
+  const Dense joined = valuesOnSides(splines, mesh, joints);
+  const Dense slopes = meansOverSides(splines, mesh, joints).x;
+  Dense traces(2 * slopes.rows(), splines.size());
+  for (Index i = 0; i < std::ssize(joints); ++i)
+    traces.middleRows<2 * kSideMoments>(2 * kSideMoments * i) << joined.middleRows<kSideMoments>(kSideValues * i), slopes.middleRows<kSideMoments>(kSideMoments * i);
+  // The wall already holds the last end. Its row is left empty.
+  const std::vector<bool> isOnWall = wallNodes(mesh);
+  for (Index i = 0; i < std::ssize(joints); ++i) {
+    if (isOnWall[mesh.sideNodes(joints[i])[1]]) traces.row(2 * kSideMoments * i + 2).setZero();
+  }
+  traces_ = ofUnknowns(traces);
 }
 
 // A developed outflow has the same p - S_yy all across, so S_xx - S_yy pulls on it.
@@ -149,15 +166,15 @@ Column Subdomain::respond(const Loads& loads) const {
       const Eigen::Matrix<double, kCellPoints, 1> shapes(pointShapes(placeOnSide(outer.side % kSides, share)).data());
       return loads.wanted.row(0).segment<kCellPoints>(static_cast<Index>(cell * kCellPoints)).dot(shapes);
     };
-    const auto heldAt = [&](double share) {
-      if (outer.kind == Boundary::Kind::wall) return flowRate_;
+    const auto inflowAt = [&](double share) {
       return mesh_.combine(loads.velocity, cell, nodeShapes(placeOnSide(outer.side % kSides, share))).x();
     };
-    if (outer.kind == Boundary::Kind::outflow) {
+    Eigen::Vector4d held = Eigen::Vector4d::Zero();
+    if (outer.kind == Boundary::Kind::wall) held << flowRate_, 0, flowRate_, flowRate_;
+    if (outer.kind == Boundary::Kind::inflow) held << momentsOf(inflowAt), 0;
+    unknowns += onBoundary_.middleRows<kSideValues>(kSideValues * i).transpose() * (penaltiesOf(outer)[0] * held);
+    if (outer.kind == Boundary::Kind::outflow)
       unknowns -= outflowSpeeds_.middleRows<kSideMoments>(kSideMoments * i).transpose() * (outer.length * momentsOf(pullAt));
-    } else if (outer.kind != Boundary::Kind::symmetry) {
-      unknowns += onBoundary_.middleRows<kSideMoments>(kSideMoments * i).transpose() * (penaltiesOf(outer)[0] * momentsOf(heldAt));
-    }
   }
   return unknowns;
 }

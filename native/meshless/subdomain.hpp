@@ -25,7 +25,7 @@ class Subdomain {
 
   // The unknowns with no force on the joints.
   [[nodiscard]] Column respond(const Loads& loads) const;
-  // From the unknowns to the moments of the stream function and of its slope along x, on each joint in turn.
+  // From the unknowns to the six conditions of each joint in turn.
   [[nodiscard]] const Dense& traces() const { return traces_; }
   // The velocity at its nodes, and D_xx, D_xy, the spin and the velocity at its points.
   void write(const Column& unknowns, NodeVectors& velocity, Dense& atPoints) const;
@@ -40,7 +40,7 @@ class Subdomain {
 
   void gather(const CellBatches& batches, std::array<double, 2> ends);
   [[nodiscard]] SplineNetwork network() const;
-  [[nodiscard]] Dense boundaryRows(const SplineNetwork::Derivatives& table) const;
+  [[nodiscard]] Dense boundaryRows(const Dense& values, const SplineNetwork::Derivatives& moments) const;
   [[nodiscard]] static std::array<double, 2> penaltiesOf(const OuterSide& outer);
 
   const Mesh& mesh_;

@@ -41,7 +41,7 @@ class StreamlineFibres : public SteadyFibres {
 
  protected:
   void solve(const NodeVectors& velocity, const Column& psi, std::span<LowWaves> states, const Job& job) override {
-    const std::vector<Streamline> lines = coveringStreamlines(mesh(), psi, job);
+    const std::vector<Streamline> lines = coveringStreamlines(mesh(), psi, seeds_, job);
     std::vector<std::vector<LowWaves>> along(lines.size());
     job.parallelFor(lines.size(), 1e3 * static_cast<double>(points() * waves()), [&](std::size_t line) {
       along[line] = periodicState(law(), lapOf(lines[line], velocity), waves(), job);
@@ -82,6 +82,8 @@ class StreamlineFibres : public SteadyFibres {
       fit.add(local, 1, periodicState(law(), {&stay, 1}, waves(), job).front());
     }
   }
+
+  std::vector<std::size_t> seeds_;
 };
 
 }  // namespace

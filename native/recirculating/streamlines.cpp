@@ -71,14 +71,18 @@ class Contours {
     for (std::size_t rank = 0; rank < ranked_.size(); ++rank) bands_[ranked_[rank]] = rank / (kFacets / kBands);
   }
 
-  std::vector<Streamline> cover(const Job& job) {
+  std::vector<Streamline> cover(std::vector<std::size_t>& seeds, const Job& job) {
     std::vector<Streamline> lines;
+    const auto addLine = [&](std::size_t seed) {
+      job.checkpoint();
+      if (Streamline line = trace(seed); !line.empty()) lines.push_back(std::move(line));
+    };
+    for (const std::size_t seed : seeds) addLine(seed);
     for (std::size_t band = 0; band < isCovered_.size(); ++band) {
       if (isCovered_[band]) continue;
-      job.checkpoint();
       // The outer bands start from their outer halves, so that the streamlines span the cell.
-      Streamline line = trace(ranked_[band * (kFacets / kBands) + (band % kBands < kBands / 2 ? 1 : 2)]);
-      if (!line.empty()) lines.push_back(std::move(line));
+      const std::size_t seed = ranked_[band * (kFacets / kBands) + (band % kBands < kBands / 2 ? 1 : 2)];
+      if (std::ranges::find(seeds, seed) == seeds.end()) addLine(seeds.emplace_back(seed));
     }
     return lines;
   }
@@ -135,8 +139,8 @@ class Contours {
 
 }  // namespace
 
-std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi, const Job& job) {
-  return Contours(mesh, psi).cover(job);
+std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi, std::vector<std::size_t>& seeds, const Job& job) {
+  return Contours(mesh, psi).cover(seeds, job);
 }
 
 }  // namespace rheokin

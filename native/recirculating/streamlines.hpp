@@ -18,7 +18,8 @@ struct StreamLeg {
 };
 using Streamline = std::vector<StreamLeg>;
 
-// `psi` has a value at each node.
-std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi, const Job& job);
+// `psi` has a value at each node. `seeds` are the facets that the lines start from. Those of an earlier call are kept,
+// so that the lines change only as much as the flow, and an iteration can converge.
+std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi, std::vector<std::size_t>& seeds, const Job& job);
 
 }  // namespace rheokin

@@ -24,7 +24,7 @@ import type { Timing } from '../timing.js';
 import type { Domain } from './domain.js';
 import { GaugeSet } from './gauge-set.js';
 import type { PlaneSpec } from './parameters.js';
-import { isSteadyTransport } from './rod-transports.js';
+import { isSteadyTransport, orderOfTransport } from './rod-transports.js';
 import { planSchedule, type PlaneSchedule } from './schedule.js';
 import { materialPoints, meshSettings, POINTS_PER_CELL } from './settings.js';
 import { PlaneSolver } from './solver.js';
@@ -35,6 +35,7 @@ import { Surveyor } from './surveyor.js';
 /** Nominal seconds of the flow's own work, for each cell of a mesh of 1000: in a step, and to set up. */
 const COST = { step: 1.3e-6, setUp: 3e-5, exponent: 1.15, trial: 600 };
 
+const NETWORK_COST = { step: 1e-5, setUp: 1e-3 };
 /** It sets how much an iteration with a steady transport is under-relaxed. */
 const DIRECT_RESPONSE_TIME = 0.1;
 
@@ -53,6 +54,7 @@ export class PlaneExperiment implements ResolvedExperiment {
   readonly mostSeconds = COST.trial;
   readonly isCostly = true;
   readonly firstSpaceLevel: number;
+  readonly spaceOrder: number | undefined;
   readonly #schedule: PlaneSchedule;
   readonly #gauges: GaugeSet;
   readonly #surveyor: Surveyor;
@@ -76,6 +78,7 @@ export class PlaneExperiment implements ResolvedExperiment {
       throw unexpected('time', `"steady" for ${isDirect ? 'this flow.transport' : 'the meshless solver'}`, given.time);
     if (domain.startRateAt && given.time === 'steady') throw unexpected('time', 'an end time for this flow', given.time);
     this.firstSpaceLevel = domain.firstLevel;
+    this.spaceOrder = domain.cutsAt ? 1 : orderOfTransport(spec);
     this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
     if (model.rods?.law.diffusivity === 0 && given.time === 'steady') this.steadier = STILL_FIBRES;
     if (isDirect) this.steadier = 'Raise flow.refine, or lower the share of the fibres in the viscosity';
@@ -85,8 +88,8 @@ export class PlaneExperiment implements ResolvedExperiment {
       longest: domain.longestStep,
       isRamped: domain.ramp !== undefined,
     });
-    if (spec.refine !== undefined && domain.cellsAt(spec.refine) > LIMITS.cells) {
-      throw unexpected('flow.refine', `a mesh of at most ${LIMITS.cells} cells`, domain.cellsAt(spec.refine));
+    if (spec.refine !== undefined && domain.cellsAt(spec.refine) > this.#mostCells) {
+      throw unexpected('flow.refine', `a mesh of at most ${this.#mostCells} cells`, domain.cellsAt(spec.refine));
     }
 
     // The material starts from rest and is always on the move, so its flow is a start-up even in a steady state.
@@ -103,6 +106,10 @@ export class PlaneExperiment implements ResolvedExperiment {
       'samples, probes and lines',
       32 * this.#schedule.outputTimes.length * this.#gauges.layout.length(0),
     );
+  }
+
+  get #mostCells(): number {
+    return this.domain.cutsAt ? LIMITS.meshlessCells : LIMITS.cells;
   }
 
   flowCurveWarnings(shearStressAt: (rate: number) => Promise<number>): Promise<string[]> {
@@ -123,9 +130,10 @@ export class PlaneExperiment implements ResolvedExperiment {
     const steps = this.#stepping.likelySteps(resolution.time);
     const snapshotBytes = 80 * snapshotTimes.length * this.#gauges.quantities.length * cells;
     const isPastLimit =
-      cells > LIMITS.cells || steps > LIMITS.flowSteps || snapshotBytes > LIMITS.memoryBytes;
-    const perCell =
-      (steps * COST.step + (this.fluid.Re > 0 ? 10 : 1) * COST.setUp) * (cells / 1000) ** (COST.exponent - 1);
+      cells > this.#mostCells || steps > LIMITS.flowSteps || snapshotBytes > LIMITS.memoryBytes;
+    const ofElements = (steps * COST.step + (this.fluid.Re > 0 ? 10 : 1) * COST.setUp) * (cells / 1000) ** (COST.exponent - 1);
+    const ofNetworks = steps * NETWORK_COST.step * Math.sqrt(cells / 1000) + NETWORK_COST.setUp * (cells / 1000);
+    const perCell = this.domain.cutsAt ? ofNetworks : ofElements;
     return {
       label: `${cells} cells${this.knobs.time ? ` and steps of ${resolution.time}` : ''}`,
       points: POINTS_PER_CELL * cells,

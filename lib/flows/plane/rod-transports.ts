@@ -35,6 +35,11 @@ export function isSteadyTransport({ transport }: PlaneSpec): boolean {
   return transport === 'streamlines' || transport === 'upwind-cells';
 }
 
+/** In the size of the cells, if it is below 2. Constant cells smear a thin layer as the root of their size. */
+export function orderOfTransport({ transport }: PlaneSpec): number | undefined {
+  return transport === 'lagrangian' ? 1 : transport === 'upwind-cells' ? 0.5 : undefined;
+}
+
 function lagrangianRods<Spec extends Options>(spec: Spec, rods: Rods, experiment: ResolvedExperiment): OwnMaterial<Spec> {
   refuseOtherOptions(spec, ['paths', 'seed', 'scheme']);
   const { scheme = at(LAGRANGIAN_SCHEMES, 0) } = spec;

@@ -43,20 +43,21 @@ function times(factor: number, survey: Survey): Survey {
  * Richardson's error per latest change, at the highest order that two changes bear out.
  * @param sizes Of the cells of the three meshes, coarsest first.
  */
-function errorPerChange(earlier: number, latest: number, sizes: readonly number[]): number {
+function errorPerChange(earlier: number, latest: number, sizes: readonly number[], highest: number): number {
   const errorsAt = (order: number): number[] => sizes.map((size) => size ** order);
   const shrinkage = (errors: number[]): number =>
     (at(errors, 0) - at(errors, 1)) / (at(errors, 1) - at(errors, 2));
-  const errors = errorsAt(ORDERS.find((order) => shrinkage(errorsAt(order)) * latest <= earlier) ?? 1);
+  const borneOut = ORDERS.find((order) => shrinkage(errorsAt(order)) * latest <= earlier) ?? 1;
+  const errors = errorsAt(Math.min(borneOut, highest));
   return Math.max(ERROR_PER_CHANGE.space, (ORDER_MARGIN * at(errors, 2)) / (at(errors, 1) - at(errors, 2)));
 }
 
 /** A third mesh shows a slow convergence, and guards against two that agree by chance. */
-function errorOfThreeMeshes(earlier: Survey, latest: Survey, sizes: readonly number[]): Survey {
+function errorOfThreeMeshes(earlier: Survey, latest: Survey, sizes: readonly number[], highestOrder = 2): Survey {
   return mapTracks(latest, (track, key) => {
     const before = trackOf(earlier, key);
     const errorsOf = (part: 'earlier' | 'atEnd'): Float64Array => {
-      const factor = errorPerChange(largestMagnitude(before[part]), largestMagnitude(track[part]), sizes);
+      const factor = errorPerChange(largestMagnitude(before[part]), largestMagnitude(track[part]), sizes, highestOrder);
       return track[part].map((change, i) =>
         Math.max(factor * change, ERROR_PER_EARLIER_CHANGE * at(before[part], i)),
       );
@@ -106,6 +107,7 @@ export async function measureErrors<Spec>(
         earlier,
         latest,
         [2, 1, 0].map((below) => cellSizeAt(levels.space - below)),
+        experiment.spaceOrder,
       );
     const measured = times(part === 'time' ? stepError : ERROR_PER_CHANGE[part], latest);
     if (part !== 'space') return measured;

@@ -81,6 +81,8 @@ export interface ResolvedExperiment {
   firstSpaceLevel: number;
   /** If so, the errors of the steps and of the material are measured a mesh lower, and only one method is tried. */
   isCostly: boolean;
+  /** The highest order in the size of the cells that is believed, if it is below 2. */
+  spaceOrder?: number | undefined;
   /** The keys of the flow that fix this resolution. */
   flowKeys(resolution: Resolution): Record<string, number>;
   workloadOf(resolution: Resolution): Workload;

@@ -15,7 +15,7 @@ export const straightChannel = defineFlow({
   summary: 'Through a straight channel, at a given flow rate',
   create(spec, model) {
     const { length } = spec;
-    const atWall = 0.25 * Math.sqrt(wallAspect(spec, model, 3));
+    const atWall = 0.25 * wallAspect(spec, model, 3);
     const blocksAt = (size: number): Block[] => [
       rectangle(
         gridLines(0, length, () => 0.5 * size),
@@ -33,6 +33,7 @@ export const straightChannel = defineFlow({
       view: [0, length, 0, 1],
       shearRate: 6,
       longestStep: 0.08,
+      isSingular: spec.solver === 'meshless',
       warnings: [],
     };
     return planeFlow(spec, model, domain, 1 / 9);

@@ -1,0 +1,5 @@
+# Section 6.1 of Helzel and Otto (2006), with D_r = 1/50
+model: { type: doi }
+flow: { type: contraction, Wi: 50, modulus: 1, solventFraction: 1, upstream: 8, downstream: 8, refine: -1, dt: 0.2 }
+method: { type: spectral, degree: 24 }
+time: steady
