@@ -2,6 +2,6 @@
 model: { type: doi, U: 5.392 }
 initial: { type: nematic }
 flow: { type: eccentric-cylinders, Wi: 60, modulus: 0, solventFraction: 1 }
-time: 30
-tolerance: 0.02
+time: 10
+tolerance: 0.05
 probes: [[-2.5, 2.5], [2.5, 0], [0, -7.5]]

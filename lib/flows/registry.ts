@@ -6,7 +6,15 @@ import { SIMPLE_FLOWS } from './simple-flows.js';
 import { spurt } from './spurt/index.js';
 import { steps } from './steps.js';
 
-export const FLOWS = [...SIMPLE_FLOWS, steps, ...CHANNEL_FLOWS, spurt, confinedPoiseuille, nematicCouette, ...PLANE_FLOWS] as const;
+export const FLOWS = [
+  ...SIMPLE_FLOWS,
+  steps,
+  ...CHANNEL_FLOWS,
+  spurt,
+  confinedPoiseuille,
+  nematicCouette,
+  ...PLANE_FLOWS,
+] as const;
 
 export function isPlaneFlow(type: unknown): boolean {
   return PLANE_FLOWS.some(({ schema }) => schema.shape.type.value === type);

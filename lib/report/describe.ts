@@ -18,7 +18,7 @@ function shortened(_key: string, value: unknown): unknown {
 function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
     (key === 'steps' || key === 'values' || key === 'waves') && Array.isArray(value)
-      ? `${value.flat().length}${key === 'values' ? ' values' : ''}`
+      ? `${value.flat().length}${key === 'steps' ? '' : ` ${key}`}`
       : `${key} ${JSON.stringify(value, shortened)}`;
   const shown = Object.entries(parameters)
     .filter(([, value]) => value !== undefined && !isGroup(value))

@@ -11,7 +11,7 @@ const POINTS_PER_TICK = { x: 70, y: 40 };
 
 type Layer = Extract<Panel, { layer: unknown }>['layer'][number];
 
-export type Drawing = Record<'main' | 'weak' | 'outline', Curve[]>;
+export type Drawing = Record<'main' | 'weak' | 'outline', Curve[]> & { ink?: string };
 
 function curveLayer(curves: Curve[], stroke: string, strokeWidth: number, strokeDash?: number[]): Layer {
   const rounded = (coordinate: number): number => Math.round(10 * coordinate) / 10;
@@ -94,7 +94,7 @@ export async function fieldMap(picture: Picture, name: string, drawing: Drawing)
   const { frame, raster } = picture;
   const { pixels, nodes } = valuesOf(picture, name);
   const scale = chooseColourScale(pixels, nodesInView(frame, nodes));
-  const ink = scale.isDiverging ? 'rgba(0,0,0,0.6)' : 'rgba(255,255,255,0.8)';
+  const ink = drawing.ink ?? (scale.isDiverging ? 'rgba(0,0,0,0.6)' : 'rgba(255,255,255,0.8)');
   return {
     title: { text: name, subtitle: describeClipping(scale), anchor: 'start', frame: 'group', fontSize: 12 },
     width: frame.width,

@@ -16,6 +16,8 @@ const PAGE_WIDTH = LARGEST_MAP.width + 200;
 const MAP_MARGIN = 140;
 /** These have ellipses in place of streamlines. */
 const ORDERS = ['order', 'scalarOrder'];
+/** It shows at both ends of the colour scale. */
+const ELLIPSE_INK = '#ff4f3a';
 const CHARTS_PER_ROW = 3;
 const OWN_LEGENDS = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
 
@@ -43,7 +45,13 @@ async function mapsOf(picture: Picture | undefined): Promise<{ rows: Panel[]; no
   const drawing = { ...streamlines(picture), outline: outline(picture.frame) };
   const maps = [];
   for (const name of picture.fields)
-    maps.push(await fieldMap(picture, name, ORDERS.includes(name) ? { ...drawing, main: ellipses(picture), weak: [] } : drawing));
+    maps.push(
+      await fieldMap(
+        picture,
+        name,
+        ORDERS.includes(name) ? { ...drawing, main: ellipses(picture), weak: [], ink: ELLIPSE_INK } : drawing,
+      ),
+    );
   const perRow = Math.floor(PAGE_WIDTH / (picture.frame.width + MAP_MARGIN));
   return { rows: rowsOf(maps, perRow), notes: describeMaps(picture, drawing) };
 }

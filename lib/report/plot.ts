@@ -92,7 +92,10 @@ function observedPanels(result: Result): Panel[] {
   });
 }
 
-function picked(columns: Record<string, Float64Array>, keys: readonly string[]): Record<string, Float64Array> {
+function picked(
+  columns: Record<string, Float64Array>,
+  keys: readonly string[],
+): Record<string, Float64Array> {
   return Object.fromEntries(Object.entries(columns).filter(([key]) => keys.includes(key)));
 }
 
@@ -104,13 +107,23 @@ function channelPanels(result: Result, profile: Record<string, Float64Array>): P
   const y = { title: 'y / L', values: profile['y'] ?? new Float64Array(0) };
   const isNematic = 'biaxiality' in profile;
   const profiles = [
-    panel(y, 'final velocity / U', columnsUnder('velocity.z' in profile ? 'velocity.' : 'velocity.x', profile)),
-    panel(y, isNematic ? 'final total stress' : `final ${unitsOf(result).stress}`, columnsUnder('stress.', profile)),
+    panel(
+      y,
+      'final velocity / U',
+      columnsUnder('velocity.z' in profile ? 'velocity.' : 'velocity.x', profile),
+    ),
+    panel(
+      y,
+      isNematic ? 'final total stress' : `final ${unitsOf(result).stress}`,
+      columnsUnder('stress.', profile),
+    ),
     ...('shearRate' in profile ? [panel(y, 'final shear rate', columnsUnder('shearRate', profile))] : []),
     ...(isNematic
       ? [
           panel(y, "final director's angle / degrees", picked(profile, ['angle', 'twist'])),
-          ...['order', 'biaxiality'].map((key) => lines(y, `final ${key}`, columnsUnder(key, profile), [], { hasZero: false })),
+          ...['order', 'biaxiality'].map((key) =>
+            lines(y, `final ${key}`, columnsUnder(key, profile), [], { hasZero: false }),
+          ),
         ]
       : []),
     ...('density' in profile
@@ -122,10 +135,15 @@ function channelPanels(result: Result, profile: Record<string, Float64Array>): P
   ];
   if (time.length === 0) return profiles;
   const followed = isNematic ? 'angle' : 'velocity.x';
-  const atProbes = Object.entries(columnsUnder(`${followed}@`, series)).map(([place, values]) => [`y = ${place}`, values] as const);
+  const atProbes = Object.entries(columnsUnder(`${followed}@`, series)).map(
+    ([place, values]) => [`y = ${place}`, values] as const,
+  );
   const histories = { mean: series[followed] ?? time, ...Object.fromEntries(atProbes) };
   const title = isNematic ? "director's angle / degrees" : 'velocity / U';
-  return [panel({ title: isNematic ? 'time × D_r' : 'time / (L/U)', values: time }, title, histories), ...profiles];
+  return [
+    panel({ title: isNematic ? 'time × D_r' : 'time / (L/U)', values: time }, title, histories),
+    ...profiles,
+  ];
 }
 
 function bars(result: Result, tensor: string, axis: string): Panel {
@@ -181,7 +199,8 @@ export async function toSvg(result: Result): Promise<string> {
   return render({
     title: pageTitle(describeCase(result), subtitle, width),
     resolve: OWN_LEGENDS,
-    ...(panels ? { concat: panels, columns: panels.length === 4 ? 2 : 3 }
+    ...(panels
+      ? { concat: panels, columns: panels.length === 4 ? 2 : 3 }
       : { vconcat: [...homogeneousRows(result), ...density] }),
     ...PAGE,
   });

@@ -127,7 +127,8 @@ function resolvedStudy(
   if (given.distribution) throw unexpected('distribution', 'none in a resolved flow', given.distribution);
   if (observe.length > 0) throw unexpected('observe', 'none in a resolved flow', observe);
   const { defaults: flowDefaults = {} } = flow;
-  const finestDefaultTolerance = (given.time === 'steady' ? undefined : flow.startUpDefaultTolerance) ?? flow.finestDefaultTolerance;
+  const finestDefaultTolerance =
+    (given.time === 'steady' ? undefined : flow.startUpDefaultTolerance) ?? flow.finestDefaultTolerance;
   const couple = ({ tolerance, meter, options }: Task, isSampled: boolean) => ({
     experiment: flow.plan(given, { tolerance, isSampled }),
     tensors: tensorNames(model),
@@ -152,7 +153,8 @@ function resolvedStudy(
     async solve(pairing, task) {
       const { definition, spec } = pairing;
       const coupling = couple(task, definition.isSampled);
-      if (flow.own) return refineResolvedFlow({ ...coupling, ...flow.own.materialFor(spec, coupling.experiment) });
+      if (flow.own)
+        return refineResolvedFlow({ ...coupling, ...flow.own.materialFor(spec, coupling.experiment) });
       const support = pairing.support();
       const request = { support, dim: model.dim, tolerance: undefined, options: coupling.options };
       const { experiment } = coupling;

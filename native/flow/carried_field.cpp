@@ -8,7 +8,9 @@ class OwnTransport : public Transport {
   OwnTransport(const Mesh& mesh, SelfCarriedField& field, double share)
       : Transport(mesh), field_(field), shares_(mesh.cellPointCount(), share) {}
 
-  void setUp(const NodeVectors& velocity, double dt, const Job& job) override { field_.follow(velocity, dt, job); }
+  void setUp(const NodeVectors& velocity, double dt, const Job& job) override {
+    field_.follow(velocity, dt, job);
+  }
   [[nodiscard]] std::span<const double> middleShares() const override { return shares_; }
 
  protected:
@@ -22,7 +24,8 @@ class OwnTransport : public Transport {
 
 }  // namespace
 
-std::unique_ptr<Transport> SelfCarriedField::attachTo(const Mesh& mesh, const CellBatches& batches, double weissenberg) {
+std::unique_ptr<Transport> SelfCarriedField::attachTo(const Mesh& mesh, const CellBatches& batches,
+                                                      double weissenberg) {
   require(mesh.pointCount() == mesh.cellPointCount(), "this transport needs a flow with no inflow");
   mesh_ = &mesh;
   batches_ = &batches;

@@ -1,4 +1,5 @@
-// A material that follows the flow by means of its own, and is known at the mesh's points only by its moments.
+// A material that follows the flow by means of its own, and is known at the mesh's points only by its
+// moments.
 #pragma once
 
 #include "flow/transport.hpp"
@@ -27,7 +28,9 @@ class SelfCarriedField : public Field {
   // Points × 9: that under which the stress is taken.
   [[nodiscard]] std::span<const double> presentGradients() const { return presentKappa_; }
 
-  void changeGradient(std::span<const double> kappa) override { presentKappa_.assign(kappa.begin(), kappa.end()); }
+  void changeGradient(std::span<const double> kappa) override {
+    presentKappa_.assign(kappa.begin(), kappa.end());
+  }
   double& unknown(std::size_t row, std::size_t point) override;
 
  private:

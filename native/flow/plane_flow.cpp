@@ -115,7 +115,8 @@ void PlaneFlow::step(Job& job) {
   solveBalance(isSteady_ ? velocity : velocity + change + bend * firstGuess_, job);
   earlierVelocity_ = velocity;
   if (acceleration_)
-    motion_.velocity.reshaped() = acceleration_->next(velocity.reshaped(), (motion_.velocity - velocity).reshaped());
+    motion_.velocity.reshaped() =
+        acceleration_->next(velocity.reshaped(), (motion_.velocity - velocity).reshaped());
 }
 
 void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {

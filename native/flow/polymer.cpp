@@ -12,8 +12,10 @@ constexpr double kMostSubsteps = 1e5;
 // The stress of a Hookean dumbbell sheared at a rate of 7.
 constexpr double kWellStretched = 100;
 
-std::unique_ptr<Transport> makeTransport(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches, const Fluid& fluid) {
-  if (auto* own = dynamic_cast<SelfCarriedField*>(&field)) return own->attachTo(mesh, batches, fluid.weissenberg);
+std::unique_ptr<Transport> makeTransport(const Settings& settings, Field& field, const Mesh& mesh,
+                                         const CellBatches& batches, const Fluid& fluid) {
+  if (auto* own = dynamic_cast<SelfCarriedField*>(&field))
+    return own->attachTo(mesh, batches, fluid.weissenberg);
   const std::string& name = settings.text("transport");
   if (name == "semi-lagrangian") return makeSemiLagrangianTransport(mesh);
   if (name == "none") return nullptr;
@@ -37,22 +39,37 @@ Polymer::Polymer(const Settings& settings, Field& field, const Mesh& mesh, const
   drive_.duration = dt / fluid.weissenberg;
   drive_.times = {drive_.duration};
   drive_.stepLimit = kMostSubsteps;
-  shearBeforehand(settings.numbers("startRates"), job);
+  shearBeforehand(settings, job);
   field.observe(carried_, job);
   estimateStepViscosity();
 }
 
-void Polymer::shearBeforehand(std::span<const double> rates, Job& job) {
-  constexpr double kRelaxationTimes = 10;
+// Each round doubles the time so far, so what an exponential decay has left is far less than the last change.
+void Polymer::shearBeforehand(const Settings& settings, Job& job) {
+  constexpr int kMostRounds = 10;
+  const std::span<const double> rates = settings.numbers("startRates");
   if (rates.empty()) return;
-  require(rates.size() * kCellPoints == field_.points(), "startRates needs a rate for each cell, and no inflow");
+  require(rates.size() * kCellPoints == field_.points(),
+          "startRates needs a rate for each cell, and no inflow");
   Drive drive;
   drive.kappa.resize(field_.points() * kGradientSize);
   for (std::size_t point = 0; point < field_.points(); ++point)
     drive.kappa[point * kGradientSize + 1] = fluid_.weissenberg * rates[point / kCellPoints];
-  drive.duration = kRelaxationTimes * fluid_.relaxationTime / fluid_.weissenberg;
-  drive.times = {drive.duration};
-  field_.advance(drive, strained_, job);
+  drive.duration = settings.number("startDuration", 1e-300, 1e300);
+  const double tolerance = settings.number("startTolerance", 0, HUGE_VAL);
+  Dense earlier = Dense::Zero(static_cast<Index>(field_.points() * kComponents), kTensors);
+  for (int round = 0; round < kMostRounds; ++round) {
+    if (round > 1) drive.duration *= 2;
+    drive.times = {drive.duration};
+    field_.advance(drive, strained_, job);
+    const Eigen::Map<const Dense> tensors(strained_.values.data(), earlier.rows(), kTensors);
+    const Eigen::ArrayXd sizes = tensors.cwiseAbs().colwise().maxCoeff().array() + 1e-300;
+    const double change =
+        ((tensors - earlier).cwiseAbs().colwise().maxCoeff().transpose().array() / sizes).maxCoeff();
+    if (round > 0 && change <= tolerance) return;
+    earlier = tensors;
+  }
+  throw Failure(Failure::Kind::tooCostly, "the material does not settle under flow.rates");
 }
 
 void Polymer::advance(const NodeVectors& middle, const NodeVectors& end, const NodeVectors& observed,
@@ -102,7 +119,8 @@ void Polymer::writeGradients(const NodeVectors& velocity, std::span<const Inlet>
 
 // The elements keep the volume only on average, so the trace is taken out. The gradient is not smoothed: the
 // material's points can hold it exactly, and then the work done on the polymer is what the flow loses.
-void Polymer::writeElementGradients(const NodeVectors& velocity, std::vector<double>& kappa, const Job& job) const {
+void Polymer::writeElementGradients(const NodeVectors& velocity, std::vector<double>& kappa,
+                                    const Job& job) const {
   batches_.forEach(job, 1000, [&](std::size_t index) {
     const CellBatch& batch = batches_[index];
     const SixVectors nodal = batch.atNodes(velocity);

@@ -14,7 +14,10 @@
 namespace rheokin {
 
 // Settings: transport, which is dg, semi-lagrangian, or none to leave each point to itself;
-// transportTolerance; polymerDiffusivity, which acts for half a step on each side of the transport; and startRates, which is empty, or for each cell the shear rate under which its material has settled before the start. A SelfCarriedField has its own transport.
+// transportTolerance; polymerDiffusivity, which acts for half a step on each side of the transport; and
+// startRates, which is empty, or for each cell the shear rate under which its material has settled before the
+// start. It does so in rounds from startDuration up, in its own time, to within startTolerance. A SelfCarriedField
+// has its own transport.
 class Polymer {
  public:
   Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,
@@ -47,7 +50,7 @@ class Polymer {
   void writeGradients(const NodeVectors& velocity, std::span<const Inlet> inlets, std::vector<double>& kappa,
                       const Job& job) const;
   void writeElementGradients(const NodeVectors& velocity, std::vector<double>& kappa, const Job& job) const;
-  void shearBeforehand(std::span<const double> rates, Job& job);
+  void shearBeforehand(const Settings& settings, Job& job);
   void checkStrain() const;
   void strain(Job& job);
   void carry(const NodeVectors& velocity, Job& job);

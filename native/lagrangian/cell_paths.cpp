@@ -19,7 +19,8 @@ Weights monomialsThrough(const Weights& v) {
 
 }  // namespace
 
-CellPaths::CellPaths(const Mesh& mesh) : mesh_(mesh), inverseMaps_(mesh.cellCount()), polynomials_(mesh.cellCount()) {
+CellPaths::CellPaths(const Mesh& mesh)
+    : mesh_(mesh), inverseMaps_(mesh.cellCount()), polynomials_(mesh.cellCount()) {
   for (std::size_t cell = 0; cell < mesh.cellCount(); ++cell) {
     for (std::size_t node = 0; node < kCellNodes; ++node)
       inverseMaps_[cell][node] = mesh.slopes(mesh.nodes(), cell, referenceTriangle().nodes[node]).inverse();
@@ -53,7 +54,9 @@ CellPaths::Position CellPaths::travel(Position from, double dt) const {
     exit = Mesh::kNone;
     for (Index i = 0; i < Index{kSides}; ++i) {
       const auto side = static_cast<std::int32_t>(kSides * cell + i);
-      if (closing(i) <= 0 || closing(i) * time <= room(i) || side == entrance || mesh_.opposite(side) == Mesh::kNone) continue;
+      if (closing(i) <= 0 || closing(i) * time <= room(i) || side == entrance ||
+          mesh_.opposite(side) == Mesh::kNone)
+        continue;
       time = std::max(room(i), 0.0) / closing(i);
       exit = side;
     }

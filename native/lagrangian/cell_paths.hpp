@@ -1,5 +1,5 @@
-// The paths of particles through a mesh, in the reference coordinates of their cells. A particle then never has
-// to be searched for, and stays inside curved walls.
+// The paths of particles through a mesh, in the reference coordinates of their cells. A particle then never
+// has to be searched for, and stays inside curved walls.
 #pragma once
 
 #include "flow/mesh.hpp"

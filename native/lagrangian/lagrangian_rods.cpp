@@ -23,13 +23,13 @@ class LagrangianRods : public SelfCarriedField {
     require(!law_.hasTubes, "drifting rods have no tubes");
   }
 
-  [[nodiscard]] std::size_t rows() const override { return ceilDivide(rodsPerCell_ * (3 + Dim), kCellPoints); }
+  [[nodiscard]] std::size_t rows() const override {
+    return ceilDivide(rodsPerCell_ * (3 + Dim), kCellPoints);
+  }
 
   void follow(const NodeVectors& velocity, double dt, const Job& job) override {
     paths_->setVelocity(velocity);
-    forEachCell(job, [&](std::size_t cell) {
-      swarms_[cell].move(*paths_, cell, dt);
-    });
+    forEachCell(job, [&](std::size_t cell) { swarms_[cell].move(*paths_, cell, dt); });
     for (const Swarm& swarm : swarms_) {
       for (const auto& [cell, rod] : swarm.leavers) swarms_[cell].add(rod);
     }
@@ -54,7 +54,8 @@ class LagrangianRods : public SelfCarriedField {
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
     std::vector<std::size_t> firstPairs = {0};
-    for (const Swarm& swarm : swarms_) firstPairs.push_back(firstPairs.back() + ceilDivide(swarm.bundles.size(), 2));
+    for (const Swarm& swarm : swarms_)
+      firstPairs.push_back(firstPairs.back() + ceilDivide(swarm.bundles.size(), 2));
     for (std::size_t step = 0; step < substeps_; ++step, word_ += halves_) {
       forEachCell(job, [&](std::size_t cell) {
         turn(cell, drive, firstPairs[cell]);
@@ -69,8 +70,8 @@ class LagrangianRods : public SelfCarriedField {
     forEachCell(job, [&](std::size_t cell) {
       for (std::size_t i = 0; i < kCellPoints; ++i) {
         const std::size_t point = cell * kCellPoints + i;
-        const auto observation =
-            observePlanar(law_, momentsAt(cell, referenceTriangle().points[i]), &presentGradients()[point * kGradientSize]);
+        const auto observation = observePlanar(law_, momentsAt(cell, referenceTriangle().points[i]),
+                                               &presentGradients()[point * kGradientSize]);
         for (std::size_t k = 0; k < kObservables; ++k) report.values[slot(0, 0, point, k)] = observation[k];
       }
     });
@@ -85,9 +86,12 @@ class LagrangianRods : public SelfCarriedField {
     constexpr std::size_t kCellsPerTask = 16;
     const std::size_t cells = swarms_.size();
     job.checkpoint();
-    job.parallelFor(ceilDivide(cells, kCellsPerTask), 300 * static_cast<double>(cells * rodsPerCell_), [&](std::size_t task) {
-      for (std::size_t cell = task * kCellsPerTask; cell < std::min(cells, (task + 1) * kCellsPerTask); ++cell) work(cell);
-    });
+    job.parallelFor(ceilDivide(cells, kCellsPerTask), 300 * static_cast<double>(cells * (50 + rodsPerCell_)),
+                    [&](std::size_t task) {
+                      for (std::size_t cell = task * kCellsPerTask;
+                           cell < std::min(cells, (task + 1) * kCellsPerTask); ++cell)
+                        work(cell);
+                    });
   }
 
   // Every cell gets as many rods, so that the small cells beside a wall are sampled as well as the rest.
@@ -99,7 +103,8 @@ class LagrangianRods : public SelfCarriedField {
       for (std::size_t lane = 0; lane < std::min(Wide::kLanes, rodsPerCell_ - index * Wide::kLanes); ++lane) {
         Place local(uniforms[0].lane(lane), uniforms[1].lane(lane));
         if (local.sum() > 1) local = Place::Ones() - local;
-        typename Swarm::Rod rod = {local.x(), local.y(), mesh().slopes(mesh().nodes(), cell, local).determinant()};
+        typename Swarm::Rod rod = {local.x(), local.y(),
+                                   mesh().slopes(mesh().nodes(), cell, local).determinant()};
         for (std::size_t i = 0; i < Dim; ++i) rod[3 + i] = directions[i].lane(lane);
         swarms_[cell].add(rod);
       }
@@ -119,9 +124,12 @@ class LagrangianRods : public SelfCarriedField {
   }
 
   [[nodiscard]] PlanarMoments momentsAt(std::size_t cell, const Place& local) const {
-    const auto ofCorner = [&](std::size_t corner) { return moments_.col(mesh().original(mesh().cell(cell)[corner])); };
+    const auto ofCorner = [&](std::size_t corner) {
+      return moments_.col(mesh().original(mesh().cell(cell)[corner]));
+    };
     PlanarMoments moments;
-    Eigen::Map<Column>(moments.data(), kPlanarMoments) = (1 - local.sum()) * ofCorner(0) + local.x() * ofCorner(1) + local.y() * ofCorner(2);
+    Eigen::Map<Column>(moments.data(), kPlanarMoments) =
+        (1 - local.sum()) * ofCorner(0) + local.x() * ofCorner(1) + local.y() * ofCorner(2);
     return moments;
   }
 
@@ -129,10 +137,13 @@ class LagrangianRods : public SelfCarriedField {
     const ReferenceTriangle& triangle = referenceTriangle();
     Gradient<double> kappa{};
     for (std::size_t i = 0; i < kCellPoints * kGradientSize; ++i)
-      kappa[i % kGradientSize] += triangle.pointsToNodes[corner][i / kGradientSize] * drive.kappa[cell * kCellPoints * kGradientSize + i];
+      kappa[i % kGradientSize] += triangle.pointsToNodes[corner][i / kGradientSize] *
+                                  drive.kappa[cell * kCellPoints * kGradientSize + i];
     const double diffusivity = law_.diffusivity(symmetricPart(kappa));
     Turning turning;
-    std::ranges::copy(law_.drift(kappa, diffusivity, deviationOf(law_, momentsAt(cell, triangle.nodes[corner]))), turning.data());
+    std::ranges::copy(
+        law_.drift(kappa, diffusivity, deviationOf(law_, momentsAt(cell, triangle.nodes[corner]))),
+        turning.data());
     turning(kGradientSize) = diffusivity;
     return turning;
   }
@@ -152,8 +163,10 @@ class LagrangianRods : public SelfCarriedField {
       const Wide diffusivity = larger(entryAt(kGradientSize), 0.0);
       const RodStep<Dim, Wide> whole(drift, diffusivity, dt);
       const auto increments = noise.of(index);
-      rods.direction = halves_ == 1 ? whole(rods.direction, increments[0])
-                                    : extrapolatedPath(rods.direction, RodStep<Dim, Wide>(drift, diffusivity, dt / 2), whole, increments[0], increments[1]);
+      rods.direction = halves_ == 1
+                           ? whole(rods.direction, increments[0])
+                           : extrapolatedPath(rods.direction, RodStep<Dim, Wide>(drift, diffusivity, dt / 2),
+                                              whole, increments[0], increments[1]);
     }
   }
 

@@ -75,7 +75,8 @@ class RodSwarm {
           totals[i % kCorners][i / kCorners] += weights[i % kCorners] * terms[i / kCorners];
       }
     }
-    Sums result = Sums::NullaryExpr([&](Eigen::Index corner, Eigen::Index term) { return xsimd::hadd(totals[corner][term]); });
+    Sums result = Sums::NullaryExpr(
+        [&](Eigen::Index corner, Eigen::Index term) { return xsimd::hadd(totals[corner][term]); });
     result.row(0) -= result.row(1) + result.row(2);
     return result;
   }
@@ -87,7 +88,9 @@ class RodSwarm {
     return direction;
   }
 
-  RHEOKIN_INLINE static Wide roomAt(const Wide& xi, const Wide& eta) { return smaller(smaller(xi, eta), 1.0 - xi - eta); }
+  RHEOKIN_INLINE static Wide roomAt(const Wide& xi, const Wide& eta) {
+    return smaller(smaller(xi, eta), 1.0 - xi - eta);
+  }
 
   Rod read(std::size_t index) {
     Bundle& rods = bundles[index / Wide::kLanes];

@@ -18,7 +18,8 @@ void BandedSolver::factor() {
     for (Index column = step; column < end; ++column) std::swap(from(column)(0), from(column)(pivots_[step]));
     from(step).tail(below) /= at(step, step);
     for (Index column = step + 1; column < end; ++column) {
-      if (const double entry = at(step, column); entry != 0) from(column).tail(below) -= entry * from(step).tail(below);
+      if (const double entry = at(step, column); entry != 0)
+        from(column).tail(below) -= entry * from(step).tail(below);
     }
   }
 }

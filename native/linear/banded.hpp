@@ -1,5 +1,5 @@
-// Banded systems, by elimination with partial pivoting. Eigen has no solver for them, and its sparse one spends
-// far longer on the pattern than these take.
+// Banded systems, by elimination with partial pivoting. Eigen has no solver for them, and its sparse one
+// spends far longer on the pattern than these take.
 #pragma once
 
 #include <vector>

@@ -5,8 +5,8 @@
 namespace rheokin {
 namespace {
 
-// A derivative of the polynomial that is 1 at one place and 0 at the others. Its factors are multiplied out in
-// powers of the distance from the target, up to the second.
+// A derivative of the polynomial that is 1 at one place and 0 at the others. Its factors are multiplied out
+// in powers of the distance from the target, up to the second.
 double lagrangeWeight(const double* places, Index count, Index own, double target, int order) {
   Eigen::Vector3d powers(1, 0, 0);
   double denominator = 1;

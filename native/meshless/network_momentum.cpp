@@ -1,6 +1,5 @@
 #include "meshless/network_momentum.hpp"
 
-
 #include <Eigen/Cholesky>
 
 #include "flow/constraints.hpp"
@@ -31,9 +30,12 @@ double inflowOf(const Mesh& mesh) {
 // Of the quadratic through each cell's values.
 Dense linearPartOf(const Dense& atPoints) {
   const ReferenceTriangle& triangle = referenceTriangle();
-  const Dense shapes = Dense::NullaryExpr(kCellPoints, kCorners, [&](Index i, Index j) { return triangle.linearValues[i][j]; });
-  const Dense weighted = Eigen::Map<const Column>(triangle.pointWeights.data(), kCellPoints).asDiagonal() * shapes;
-  const Eigen::Matrix<double, kCellPoints, kCellPoints> projection = weighted * (shapes.transpose() * weighted).ldlt().solve(shapes.transpose());
+  const Dense shapes = Dense::NullaryExpr(kCellPoints, kCorners,
+                                          [&](Index i, Index j) { return triangle.linearValues[i][j]; });
+  const Dense weighted =
+      Eigen::Map<const Column>(triangle.pointWeights.data(), kCellPoints).asDiagonal() * shapes;
+  const Eigen::Matrix<double, kCellPoints, kCellPoints> projection =
+      weighted * (shapes.transpose() * weighted).ldlt().solve(shapes.transpose());
   Dense linear(atPoints.rows(), atPoints.cols());
   for (Index first = 0; first < atPoints.cols(); first += kCellPoints)
     linear.middleCols<kCellPoints>(first) = atPoints.middleCols<kCellPoints>(first).lazyProduct(projection);
@@ -47,7 +49,8 @@ double signOf(std::size_t slice) {
 
 }  // namespace
 
-NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, const CellBatches& batches, const Fluid& fluid, const Job& job)
+NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, const CellBatches& batches,
+                                 const Fluid& fluid, const Job& job)
     : mesh_(mesh),
       fluid_(fluid),
       nodeShares_(Column::Ones(mesh.nodeCount())),
@@ -66,12 +69,14 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
   job.parallelFor(slices_.size(), 1e6 * static_cast<double>(mesh.cellCount()), [&](std::size_t i) {
     Slice& slice = slices_[i];
     const auto own = std::span(joints).subspan(firstJoints[i], firstJoints[i + 2] - firstJoints[i]);
-    slice.network = std::make_unique<Subdomain>(mesh, batches, std::array{cuts[i], cuts[i + 1]}, own, inflowOf(mesh));
+    slice.network =
+        std::make_unique<Subdomain>(mesh, batches, std::array{cuts[i], cuts[i + 1]}, own, inflowOf(mesh));
     slice.firstTrace = 2 * kSideMoments * firstJoints[i];
     slice.compliance = slice.network->traces() * slice.network->traces().transpose();
     for (double& own : slice.compliance.diagonal()) own = own == 0 ? 1 : own * (1 + 1e-11);
     if (signOf(i) > 0)
-      slice.rootStiffness = slice.compliance.llt().matrixL().solve(Dense::Identity(slice.compliance.rows(), slice.compliance.rows()));
+      slice.rootStiffness = slice.compliance.llt().matrixL().solve(
+          Dense::Identity(slice.compliance.rows(), slice.compliance.rows()));
   });
   const std::vector<bool> isOnWall = wallNodes(mesh);
   for (Index node = 0; node < nodeShares_.size(); ++node) {
@@ -81,12 +86,13 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
   }
 }
 
-// One lag viscosity serves everywhere, since it then only scales the least squares. The split viscosity acts on what
-// is not linear within a cell: the material's transport cannot follow that, and it would grow.
+// One lag viscosity serves everywhere, since it then only scales the least squares. The split viscosity acts
+// on what is not linear within a cell: the material's transport cannot follow that, and it would grow.
 Dense NetworkMomentum::wantedStrain(const Balance& balance) const {
   constexpr double kMargin = 2;
   constexpr double kSplit = 3;
-  const double lag = balance.stress.empty() ? 0 : lagViscosity(fluid_, std::ranges::max(balance.stepViscosity), kMargin);
+  const double lag =
+      balance.stress.empty() ? 0 : lagViscosity(fluid_, std::ranges::max(balance.stepViscosity), kMargin);
   Dense wanted(2, atPoints_.cols());
   for (Index point = 0; point < wanted.cols(); ++point) {
     const Place velocity = atPoints_.col(point).tail<2>();
@@ -95,14 +101,16 @@ Dense NetworkMomentum::wantedStrain(const Balance& balance) const {
     wanted.col(point) = -Place((stress(0, 0) - stress(1, 1)) / 4, stress(0, 1) / 2);
   }
   const double split = kSplit * fluid_.splitViscosity;
-  return (wanted + lag * oldStrain_ + split * linearPartOf(atPoints_.topRows(2))) / (fluid_.solventViscosity + lag + split);
+  return (wanted + lag * oldStrain_ + split * linearPartOf(atPoints_.topRows(2))) /
+         (fluid_.solventViscosity + lag + split);
 }
 
 Column NetworkMomentum::mismatchUnder(const Column& forces) const {
   Column mismatch = Column::Zero(forces.size());
   for (const Slice& slice : slices_) {
     const Index count = slice.compliance.rows();
-    mismatch.segment(slice.firstTrace, count).noalias() += slice.compliance * forces.segment(slice.firstTrace, count);
+    mismatch.segment(slice.firstTrace, count).noalias() +=
+        slice.compliance * forces.segment(slice.firstTrace, count);
   }
   return mismatch;
 }
@@ -112,14 +120,16 @@ Column NetworkMomentum::forcesFor(const Column& mismatch) const {
   for (std::size_t i = 0; i < slices_.size(); i += 2) {
     const Dense& root = slices_[i].rootStiffness;
     const Index count = root.rows();
-    forces.segment(slices_[i].firstTrace, count).noalias() = root.transpose() * (root * mismatch.segment(slices_[i].firstTrace, count));
+    forces.segment(slices_[i].firstTrace, count).noalias() =
+        root.transpose() * (root * mismatch.segment(slices_[i].firstTrace, count));
   }
   return forces;
 }
 
 // Finds the forces that cancel the mismatch, from those of the last solve.
 void NetworkMomentum::join(const Column& mismatch, const Job& job) {
-  // As shares of the work of the forces, and of the energy that they leave at first. The flow iterates in any case.
+  // As shares of the work of the forces, and of the energy that they leave at first. The flow iterates in any
+  // case.
   constexpr double kAccuracy = 1e-15;
   constexpr double kGain = 1e-6;
   Column residual = -mismatch - mismatchUnder(forces_);
@@ -128,7 +138,8 @@ void NetworkMomentum::join(const Column& mismatch, const Job& job) {
   const double gained = forces_.isZero(0) ? 0 : kGain * size;
   for (Index round = 0; !(size <= std::max(gained, -kAccuracy * forces_.dot(mismatch))); ++round) {
     job.checkpoint();
-    if (round > 100 + 20 * forces_.size()) throw Failure(Failure::Kind::stalled, "the subdomains could not be joined");
+    if (round > 100 + 20 * forces_.size())
+      throw Failure(Failure::Kind::stalled, "the subdomains could not be joined");
     const Column answer = mismatchUnder(direction);
     const double relaxation = size / direction.dot(answer);
     forces_ += relaxation * direction;
@@ -143,11 +154,14 @@ void NetworkMomentum::solve(NodeVectors& velocity, const Balance& balance, doubl
   oldStrain_ += followed * (atPoints_.topRows(2) - oldStrain_);
   const Dense wanted = wantedStrain(balance);
   const double operations = 2e3 * static_cast<double>(wanted.size());
-  job.parallelFor(slices_.size(), operations, [&](std::size_t i) { slices_[i].unknowns = slices_[i].network->respond({wanted, velocity}); });
+  job.parallelFor(slices_.size(), operations, [&](std::size_t i) {
+    slices_[i].unknowns = slices_[i].network->respond({wanted, velocity});
+  });
   Column mismatch = Column::Zero(forces_.size());
   for (std::size_t i = 0; i < slices_.size(); ++i) {
     const Slice& slice = slices_[i];
-    mismatch.segment(slice.firstTrace, slice.compliance.rows()) += signOf(i) * (slice.network->traces() * slice.unknowns);
+    mismatch.segment(slice.firstTrace, slice.compliance.rows()) +=
+        signOf(i) * (slice.network->traces() * slice.unknowns);
   }
   join(mismatch, job);
 
@@ -157,7 +171,8 @@ void NetworkMomentum::solve(NodeVectors& velocity, const Balance& balance, doubl
     job.parallelFor((slices_.size() + 1 - colour) / 2, operations, [&](std::size_t task) {
       const Slice& slice = slices_[2 * task + colour];
       const auto forces = forces_.segment(slice.firstTrace, slice.compliance.rows());
-      slice.network->write(slice.unknowns + signOf(colour) * (slice.network->traces().transpose() * forces), sums, atPoints_);
+      slice.network->write(slice.unknowns + signOf(colour) * (slice.network->traces().transpose() * forces),
+                           sums, atPoints_);
     });
   }
   for (Index node = 0; node < velocity.cols(); ++node) {

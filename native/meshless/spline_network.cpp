@@ -30,12 +30,15 @@ void SplineNetwork::addMonomials(const NodeVectors& places, Derivatives& table) 
   const auto derivative = [&](Index axis, int power, int order) -> Eigen::ArrayXd {
     double factor = 1;
     for (int i = 0; i < order; ++i) factor *= (power - i) / halfSize_(axis);
-    return factor * ((places.row(axis).array() - middle_(axis)) / halfSize_(axis)).pow(std::max(power - order, 0));
+    return factor *
+           ((places.row(axis).array() - middle_(axis)) / halfSize_(axis)).pow(std::max(power - order, 0));
   };
   Index column = centres_.cols();
   for (int total = 0; total <= kDegree; ++total) {
     for (int ofY = 0; ofY <= total; ++ofY, ++column) {
-      const auto monomial = [&](int inX, int inY) -> Column { return derivative(0, total - ofY, inX) * derivative(1, ofY, inY); };
+      const auto monomial = [&](int inX, int inY) -> Column {
+        return derivative(0, total - ofY, inX) * derivative(1, ofY, inY);
+      };
       table.value.col(column) = monomial(0, 0);
       table.x.col(column) = monomial(1, 0);
       table.y.col(column) = monomial(0, 1);

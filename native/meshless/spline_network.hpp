@@ -1,4 +1,5 @@
-// A network of thin-plate splines r⁴ log r and a polynomial, with its analytic derivatives (Tran-Canh and Tran-Cong).
+// A network of thin-plate splines r⁴ log r and a polynomial, with its analytic derivatives (Tran-Canh and
+// Tran-Cong).
 #pragma once
 
 #include "flow/mesh.hpp"
@@ -23,7 +24,8 @@ class SplineNetwork {
 
   [[nodiscard]] Index size() const { return centres_.cols() + kMonomials; }
   [[nodiscard]] Derivatives at(const NodeVectors& places) const;
-  // Rows that are 0 where the splines' weights are orthogonal to the quadratics, which makes a network unique.
+  // Rows that are 0 where the splines' weights are orthogonal to the quadratics, which makes a network
+  // unique.
   [[nodiscard]] Dense sideConditions() const;
 
  private:

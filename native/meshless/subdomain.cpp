@@ -30,7 +30,10 @@ Dense orthonormalising(Dense rows) {
   Eigen::ColPivHouseholderQR<Dense> square(rows.topRows(rows.cols()).triangularView<Eigen::Upper>());
   const Index rank = square.setThreshold(kLeastPivot).rank();
   Dense inverse = Dense::Identity(rows.cols(), rank);
-  square.matrixR().topLeftCorner(rank, rank).triangularView<Eigen::Upper>().solveInPlace(inverse.topRows(rank));
+  square.matrixR()
+      .topLeftCorner(rank, rank)
+      .triangularView<Eigen::Upper>()
+      .solveInPlace(inverse.topRows(rank));
   return scales.asDiagonal() * (square.colsPermutation() * inverse);
 }
 
@@ -61,7 +64,8 @@ void Subdomain::gather(const CellBatches& batches, std::array<double, 2> ends) {
   rootAreas_ = Eigen::Map<const Column>(areas.data(), std::ssize(areas)).cwiseSqrt();
 }
 
-// The centres are the nodes, and a row of others just beyond the edge, where there are two conditions to meet.
+// The centres are the nodes, and a row of others just beyond the edge, where there are two conditions to
+// meet.
 SplineNetwork Subdomain::network() const {
   std::vector<Place> centres;
   Place logSizes = Place::Zero();
@@ -79,19 +83,22 @@ SplineNetwork Subdomain::network() const {
       const Place apex = mesh_.nodes().col(mesh_.cell(cell)[(side + 2) % kSides]);
       const Place outward = normal.dot(mesh_.nodes().col(middle) - apex) / 2 * normal;
       for (const double share : {1.0 / 6, 0.5, 5.0 / 6})
-        centres.emplace_back((1 - share) * mesh_.nodes().col(start) + share * mesh_.nodes().col(end) + outward);
+        centres.emplace_back((1 - share) * mesh_.nodes().col(start) + share * mesh_.nodes().col(end) +
+                             outward);
     }
   }
   return {Eigen::Map<const NodeVectors>(centres.front().data(), 2, std::ssize(centres)),
           (logSizes / static_cast<double>(cells_.size())).array().exp()};
 }
 
-// Of the two conditions of a side. The first holds psi, or on an inflow u. The second holds the velocity along it.
+// Of the two conditions of a side. The first holds psi, or on an inflow u. The second holds the velocity
+// along it.
 std::array<double, 2> Subdomain::penaltiesOf(const OuterSide& outer) {
   using Kind = Boundary::Kind;
   const double ofSlope = kPenalty * std::sqrt(outer.length / outer.reach);
   if (outer.kind == Kind::inflow) return {ofSlope, ofSlope};
-  return {outer.kind == Kind::outflow ? 0 : ofSlope / outer.reach, outer.kind == Kind::symmetry ? 0 : ofSlope};
+  return {outer.kind == Kind::outflow ? 0 : ofSlope / outer.reach,
+          outer.kind == Kind::symmetry ? 0 : ofSlope};
 }
 
 // The first conditions of all the sides come before the second.
@@ -108,12 +115,14 @@ Dense Subdomain::boundaryRows(const Dense& values, const SplineNetwork::Derivati
     } else {
       rows.middleRows<kSideValues>(kSideValues * i) = first * values.middleRows<kSideValues>(kSideValues * i);
     }
-    rows.middleRows<kSideMoments>(values.rows() + kSideMoments * i) = second * (normal.x() * alongX + normal.y() * alongY);
+    rows.middleRows<kSideMoments>(values.rows() + kSideMoments * i) =
+        second * (normal.x() * alongX + normal.y() * alongY);
   }
   return rows;
 }
 
-Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<double, 2> ends, std::span<const std::size_t> joints, double flowRate)
+Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<double, 2> ends,
+                     std::span<const std::size_t> joints, double flowRate)
     : mesh_(mesh), flowRate_(flowRate) {
   gather(batches, ends);
   const SplineNetwork splines = network();
@@ -127,9 +136,11 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
   const Dense conditions = boundaryRows(valuesOnSides(splines, mesh, outerSides), outside);
   const Dense sides = splines.sideConditions();
 
-  // The neurons are all but dependent. Tables of well-separated combinations come first, and only then the penalty,
-  // which would otherwise magnify their rounding.
-  const auto strainRows = [&](const Dense& table) -> Dense { return rootAreas_.replicate(2, 1).asDiagonal() * table.topRows(2 * count); };
+  // The neurons are all but dependent. Tables of well-separated combinations come first, and only then the
+  // penalty, which would otherwise magnify their rounding.
+  const auto strainRows = [&](const Dense& table) -> Dense {
+    return rootAreas_.replicate(2, 1).asDiagonal() * table.topRows(2 * count);
+  };
   const Dense separated = orthonormalising(stacked({strainRows(fields), conditions / kPenalty, sides}));
   atPoints_ = fields * separated;
   onBoundary_ = conditions * separated;
@@ -145,7 +156,9 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
   const Dense slopes = meansOverSides(splines, mesh, joints).x;
   Dense traces(2 * slopes.rows(), splines.size());
   for (Index i = 0; i < std::ssize(joints); ++i)
-    traces.middleRows<2 * kSideMoments>(2 * kSideMoments * i) << joined.middleRows<kSideMoments>(kSideValues * i), slopes.middleRows<kSideMoments>(kSideMoments * i);
+    traces.middleRows<2 * kSideMoments>(2 * kSideMoments * i)
+        << joined.middleRows<kSideMoments>(kSideValues * i),
+        slopes.middleRows<kSideMoments>(kSideMoments * i);
   // The wall already holds the last end. Its row is left empty.
   const std::vector<bool> isOnWall = wallNodes(mesh);
   for (Index i = 0; i < std::ssize(joints); ++i) {
@@ -158,12 +171,14 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
 Column Subdomain::respond(const Loads& loads) const {
   const Index count = std::ssize(points_);
   const Column wanted = loads.wanted(Eigen::all, points_).transpose().reshaped();
-  Column unknowns = atPoints_.topRows(2 * count).transpose() * rootAreas_.cwiseAbs2().replicate(2, 1).cwiseProduct(wanted);
+  Column unknowns =
+      atPoints_.topRows(2 * count).transpose() * rootAreas_.cwiseAbs2().replicate(2, 1).cwiseProduct(wanted);
   for (Index i = 0; i < std::ssize(boundary_); ++i) {
     const OuterSide& outer = boundary_[i];
     const std::size_t cell = outer.side / kSides;
     const auto pullAt = [&](double share) {
-      const Eigen::Matrix<double, kCellPoints, 1> shapes(pointShapes(placeOnSide(outer.side % kSides, share)).data());
+      const Eigen::Matrix<double, kCellPoints, 1> shapes(
+          pointShapes(placeOnSide(outer.side % kSides, share)).data());
       return loads.wanted.row(0).segment<kCellPoints>(static_cast<Index>(cell * kCellPoints)).dot(shapes);
     };
     const auto inflowAt = [&](double share) {
@@ -172,9 +187,11 @@ Column Subdomain::respond(const Loads& loads) const {
     Eigen::Vector4d held = Eigen::Vector4d::Zero();
     if (outer.kind == Boundary::Kind::wall) held << flowRate_, 0, flowRate_, flowRate_;
     if (outer.kind == Boundary::Kind::inflow) held << momentsOf(inflowAt), 0;
-    unknowns += onBoundary_.middleRows<kSideValues>(kSideValues * i).transpose() * (penaltiesOf(outer)[0] * held);
+    unknowns +=
+        onBoundary_.middleRows<kSideValues>(kSideValues * i).transpose() * (penaltiesOf(outer)[0] * held);
     if (outer.kind == Boundary::Kind::outflow)
-      unknowns -= outflowSpeeds_.middleRows<kSideMoments>(kSideMoments * i).transpose() * (outer.length * momentsOf(pullAt));
+      unknowns -= outflowSpeeds_.middleRows<kSideMoments>(kSideMoments * i).transpose() *
+                  (outer.length * momentsOf(pullAt));
   }
   return unknowns;
 }

@@ -1,8 +1,8 @@
 // One slice of a channel, from the axis to the wall, with a network for its stream function.
 //
-// The balance div(2 D + S) = grad p says that the rate of strain D is as near to -S / 2 as the walls allow, in the
-// sense of least squares over the material's points. No stress is then differentiated, and no pressure is needed.
-// The conditions on the boundary are rows of the same least squares, with a penalty for a weight.
+// The balance div(2 D + S) = grad p says that the rate of strain D is as near to -S / 2 as the walls allow,
+// in the sense of least squares over the material's points. No stress is then differentiated, and no pressure
+// is needed. The conditions on the boundary are rows of the same least squares, with a penalty for a weight.
 //
 // The unknowns are combinations of the neurons that are orthonormal in those rows, so a solve is one product.
 #pragma once
@@ -21,7 +21,8 @@ class Subdomain {
   };
 
   // It has the cells between two values of x. `joints` are the sides on which it meets each neighbour.
-  Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<double, 2> ends, std::span<const std::size_t> joints, double flowRate);
+  Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<double, 2> ends,
+            std::span<const std::size_t> joints, double flowRate);
 
   // The unknowns with no force on the joints.
   [[nodiscard]] Column respond(const Loads& loads) const;

@@ -17,21 +17,24 @@ CellEquations::CellEquations(const Settings& settings, const NematicLaw& law, co
       wallSpeed_(settings.number("De", -1e9, 1e9)),
       isImposed_(settings.flag("isImposed")) {}
 
-void CellEquations::forEachBlock(double operationsPerHarmonic, const std::function<void(Index, Vector*)>& work) const {
+void CellEquations::forEachBlock(double operationsPerHarmonic,
+                                 const std::function<void(Index, Vector*)>& work) const {
   constexpr Index kBlocksPerTask = 4;
   const double operations = operationsPerHarmonic * static_cast<double>(nodes_ * law_.rows());
   job_.checkpoint();
   job_.parallelFor(ceilDivide(blocks(), kBlocksPerTask), operations, [&](std::size_t task) {
     AlignedVector<Vector> scratch(2 * law_.rows());
     const Index first = kBlocksPerTask * static_cast<Index>(task);
-    for (Index block = first; block < std::min(blocks(), first + kBlocksPerTask); ++block) work(block, scratch.data());
+    for (Index block = first; block < std::min(blocks(), first + kBlocksPerTask); ++block)
+      work(block, scratch.data());
   });
 }
 
 Dense CellEquations::start(const CellGrid& grid) const {
   const std::vector<double> anchored = law_.basis().start(job_);
   Dense state = zeros(law_.rows() + law_.flows());
-  state.topLeftCorner(nodes_, law_.rows()).rowwise() = Eigen::Map<const Eigen::RowVectorXd>(anchored.data(), law_.rows());
+  state.topLeftCorner(nodes_, law_.rows()).rowwise() =
+      Eigen::Map<const Eigen::RowVectorXd>(anchored.data(), law_.rows());
   setLinearFlow(state, grid);
   return state;
 }

@@ -1,10 +1,10 @@
 // The equations of a nematic Couette cell on a grid: those of NematicLaw, and dv/dt = d(traction)/dy.
 //
-// A state has a column for each harmonic, with its values at the nodes, and then one for each velocity, with its
-// values at the faces. The rows are padded to whole vectors.
+// A state has a column for each harmonic, with its values at the nodes, and then one for each velocity, with
+// its values at the faces. The rows are padded to whole vectors.
 //
-// The walls hold the harmonics of degree 2, which alone diffuse. The higher ones evolve there as anywhere else.
-// Holding them too would make them jump at the wall, and cost the stress its order.
+// The walls hold the harmonics of degree 2, which alone diffuse. The higher ones evolve there as anywhere
+// else. Holding them too would make them jump at the wall, and cost the stress its order.
 #pragma once
 
 #include "nematic/cell_grid.hpp"
@@ -26,8 +26,12 @@ class CellEquations {
   [[nodiscard]] Index blocks() const { return static_cast<Index>(ceilDivide(nodes_ + 1, Vector::size)); }
   [[nodiscard]] bool isImposed() const { return isImposed_; }
   [[nodiscard]] double wallSpeed() const { return wallSpeed_; }
-  [[nodiscard]] Dense zeros(Index columns) const { return Dense::Zero(blocks() * Index{Vector::size}, columns); }
-  [[nodiscard]] auto velocitiesOf(const Dense& state) const { return state.topRightCorner(nodes_ + 1, law_.flows()); }
+  [[nodiscard]] Dense zeros(Index columns) const {
+    return Dense::Zero(blocks() * Index{Vector::size}, columns);
+  }
+  [[nodiscard]] auto velocitiesOf(const Dense& state) const {
+    return state.topRightCorner(nodes_ + 1, law_.flows());
+  }
 
   // The rods of the walls everywhere, in a linear flow.
   [[nodiscard]] Dense start(const CellGrid& grid) const;
@@ -39,7 +43,8 @@ class CellEquations {
   // Following nodes that move at these speeds. With none they are still.
   [[nodiscard]] Dense rate(const Dense& state, const CellGrid& grid, const Column& speeds) const;
 
-  // Runs work(block, scratch) on the job's threads. The scratch has twice as many vectors as there are harmonics.
+  // Runs work(block, scratch) on the job's threads. The scratch has twice as many vectors as there are
+  // harmonics.
   void forEachBlock(double operationsPerHarmonic, const std::function<void(Index, Vector*)>& work) const;
 
  private:

@@ -6,7 +6,8 @@
 namespace rheokin {
 namespace {
 
-// Of the nodes: the share that follows the profiles, and the share over which the cells may change by a factor e.
+// Of the nodes: the share that follows the profiles, and the share over which the cells may change by a
+// factor e.
 constexpr double kAdaptedShare = 0.8;
 constexpr double kSmoothingShare = 0.04;
 // Profiles whose mean activity is this share of the greatest have no layer, and suit equal cells best.
@@ -23,8 +24,8 @@ Column shareOfLargest(const Dense& values) {
   return sizes / std::max(sizes.maxCoeff(), 1e-6);
 }
 
-// Solves (1 - length² d²/di²) smooth = values (Dorfi and Drury, 1987). The length grows with the number of cells,
-// so that the grids of a refinement sample one smooth map, and the differences keep their order.
+// Solves (1 - length² d²/di²) smooth = values (Dorfi and Drury, 1987). The length grows with the number of
+// cells, so that the grids of a refinement sample one smooth map, and the differences keep their order.
 Column smoothed(Column values) {
   const double coupling = std::pow(std::max(1.5, kSmoothingShare * static_cast<double>(values.size())), 2);
   BandedSolver solver;
@@ -67,7 +68,8 @@ CellGrid::CellGrid(const Column& heights)
 // Simpson's rule in each cell.
 Eigen::RowVectorXd CellGrid::meanWeights() const {
   const Column cells = cellsBetween(nodes);
-  Eigen::RowVectorXd weights = 4 * cells.transpose() * differenceMatrix(nodes, faces.segment(1, cells.size()), 0, 6, 6);
+  Eigen::RowVectorXd weights =
+      4 * cells.transpose() * differenceMatrix(nodes, faces.segment(1, cells.size()), 0, 6, 6);
   weights.head(cells.size()) += cells;
   weights.tail(cells.size()) += cells;
   return weights / weights.sum();
@@ -79,7 +81,8 @@ Column CellGrid::adaptedTo(const Dense& profiles) const {
   const Column atNodes = shareOfLargest(slope * profiles) + shareOfLargest(curvature * profiles);
   const Column activity = atFaces(atNodes).segment(1, cells.size());
   const double mean = activity.dot(cells) / cells.sum() + 1e-12;
-  const double wanted = kAdaptedShare / (1 - kAdaptedShare) * (1 / mean - 1 / (kEvenActivity * activity.maxCoeff() + 1e-12));
+  const double wanted =
+      kAdaptedShare / (1 - kAdaptedShare) * (1 / mean - 1 / (kEvenActivity * activity.maxCoeff() + 1e-12));
   const Column monitor = 1 + std::clamp(wanted, 0.0, kMostRatio / 2) * activity.array();
   const Column even = Column::LinSpaced(size(), 0, 1);
   const Column rough = differenceMatrix(runningSum(monitor.cwiseProduct(cells)), even, 0, 2, 2) * nodes;

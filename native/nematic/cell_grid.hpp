@@ -1,7 +1,7 @@
 // The nodes across a Couette cell, their differences of fourth order, and where they move to.
 //
-// The rods are at the nodes, of which the first and the last are on the walls. The velocity is on the walls and
-// midway between the nodes, so that no sawtooth escapes the viscosity.
+// The rods are at the nodes, of which the first and the last are on the walls. The velocity is on the walls
+// and midway between the nodes, so that no sawtooth escapes the viscosity.
 #pragma once
 
 #include "linear/matrix.hpp"

@@ -9,6 +9,17 @@ constexpr double kMostMove = 0.5;
 constexpr double kLeastMove = 0.1;
 constexpr double kSafety = 0.85;
 
+// The rods start uniform, so the first grid is adapted to the layers that are about to form.
+CellGrid firstGrid(const Settings& settings, Index nodes) {
+  constexpr int kRounds = 8;
+  CellGrid grid(Column::LinSpaced(nodes, -1, 1));
+  const double layer = settings.number("layer", 1e-100, HUGE_VAL);
+  for (int round = 0; settings.flag("isMoving") && round < kRounds; ++round)
+    grid = CellGrid(
+        grid.adaptedTo(((grid.nodes.array() - 1) / layer).exp() + ((-grid.nodes.array() - 1) / layer).exp()));
+  return grid;
+}
+
 }  // namespace
 
 CellMarch::CellMarch(const Settings& settings, const CellEquations& equations)
@@ -20,7 +31,7 @@ CellMarch::CellMarch(const Settings& settings, const CellEquations& equations)
       tolerance_(settings.number("stepTolerance", 1e-15, 1)),
       stepsLeft_(settings.number("stepLimit", 1, HUGE_VAL)),
       solvers_(kSlots, CellSolver(equations, pattern_)),
-      grids_{CellGrid(Column::LinSpaced(equations.nodes(), -1, 1))},
+      grids_{firstGrid(settings, equations.nodes())},
       state_(equations.start(grid())),
       nextStep_(1e-5 / std::max(1.0, std::abs(equations.wallSpeed()))) {}
 
@@ -43,8 +54,9 @@ double CellMarch::sizeOf(const Dense& change) const {
 
 Column CellMarch::wantedMove() const {
   const Index nodes = equations_.nodes();
-  if (!isMoving_) return {};
-  Column move = kRelaxation * (grid().adaptedTo(state_.topLeftCorner(nodes, equations_.law().moments())) - grid().nodes);
+  if (!isMoving_ || time_ == 0) return {};
+  Column move = kRelaxation *
+                (grid().adaptedTo(state_.topLeftCorner(nodes, equations_.law().moments())) - grid().nodes);
   const Column room = grid().faces.tail(nodes) - grid().faces.head(nodes);
   const double inCells = move.cwiseQuotient(room).lpNorm<Eigen::Infinity>();
   if (inCells < kLeastMove) return {};
@@ -77,7 +89,8 @@ void CellMarch::accept(Dense state, const Column& move, double time) {
 void CellMarch::stepTowards(double end) {
   Column move = wantedMove();
   for (;;) {
-    const double steps = std::max(1.0, std::ceil((end - time_) / (fixedStep_ > 0 ? fixedStep_ : nextStep_) - 1e-9));
+    const double steps =
+        std::max(1.0, std::ceil((end - time_) / (fixedStep_ > 0 ? fixedStep_ : nextStep_) - 1e-9));
     const double dt = (end - time_) / steps;
     DeferredCorrection::Step step = attempt(dt, move);
     const double error = std::max(sizeOf(step.lastCorrection) / tolerance_, 1e-10);

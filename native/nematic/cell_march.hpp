@@ -6,7 +6,8 @@
 
 namespace rheokin {
 
-// Settings: isMoving; order; stepLimit; and dt, the length of fixed steps, or 0 for steps that keep to stepTolerance.
+// Settings: isMoving; layer, the likely thickness of those on the walls early in the run; order; stepLimit;
+// and dt, the length of fixed steps, or 0 for steps that keep to stepTolerance.
 class CellMarch : private StiffSystem {
  public:
   CellMarch(const Settings& settings, const CellEquations& equations);
@@ -22,7 +23,9 @@ class CellMarch : private StiffSystem {
  private:
   [[nodiscard]] Dense rate(const Dense& u, std::size_t stage) override;
   void factor(const Dense& u, const std::array<double, kSlots>& shifts) override;
-  [[nodiscard]] Dense solve(std::size_t slot, Dense right) override { return solvers_[slot].solve(std::move(right), grid()); }
+  [[nodiscard]] Dense solve(std::size_t slot, Dense right) override {
+    return solvers_[slot].solve(std::move(right), grid());
+  }
 
   [[nodiscard]] Column wantedMove() const;
   [[nodiscard]] DeferredCorrection::Step attempt(double dt, const Column& move);

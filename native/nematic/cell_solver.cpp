@@ -33,7 +33,8 @@ CellSolver::Outputs CellSolver::outputsOf(const Vector* c, const NematicLaw::Sur
 
 void CellSolver::addOutputs(const Block& block, const Vector* change, Outputs& outputs) const {
   for (std::size_t i = 0; i < block.ofQuartics.size(); ++i) {
-    for (Index output = 0; output < width(); ++output) outputs[output] += block.ofQuartics[i][output] * change[law_.moments() + i];
+    for (Index output = 0; output < width(); ++output)
+      outputs[output] += block.ofQuartics[i][output] * change[law_.moments() + i];
   }
 }
 
@@ -72,7 +73,8 @@ void CellSolver::addSlopes(Index row, double factor, Index node, Index output, c
   }
   for (Index i = moments; i < width(); ++i) {
     for (Sparse::InnerIterator entry(grid.shear, node); entry; ++entry) {
-      if (entry.col() < grid.size()) band_.at(row, entry.col() * width() + i) += slope(moments + i) * entry.value();
+      if (entry.col() < grid.size())
+        band_.at(row, entry.col() * width() + i) += slope(moments + i) * entry.value();
     }
   }
 }
@@ -108,7 +110,8 @@ Dense CellSolver::solveBand(const Dense& right, const Dense& outputs, const Cell
   const Index moments = law_.moments();
   const Index flows = law_.flows();
   Dense low = equations_.zeros(width());
-  low.block(1, 0, nodes - 2, moments) = (right.leftCols(moments) + outputs.leftCols(moments)).middleRows(1, nodes - 2);
+  low.block(1, 0, nodes - 2, moments) =
+      (right.leftCols(moments) + outputs.leftCols(moments)).middleRows(1, nodes - 2);
   if (!equations_.isImposed()) {
     const Dense force = equations_.velocitiesOf(right) + grid.push * outputs.topRightCorner(nodes, flows);
     low.block(1, moments, nodes - 1, flows) = force.middleRows(1, nodes - 1);

@@ -1,8 +1,9 @@
 // Solves (shift - J) x = r, where J is the Jacobian of CellEquations on a still grid.
 //
-// A node feels the others only through its inputs: its harmonics of degree 2, and its surroundings. It answers
-// with its outputs: the rates of those harmonics, and the tractions. The higher harmonics are eliminated node by
-// node, which leaves a banded system with four unknowns at a node, or seven out of the plane.
+// A node feels the others only through its inputs: its harmonics of degree 2, and its surroundings. It
+// answers with its outputs: the rates of those harmonics, and the tractions. The higher harmonics are
+// eliminated node by node, which leaves a banded system with four unknowns at a node, or seven out of the
+// plane.
 #pragma once
 
 #include "linear/banded.hpp"
@@ -23,7 +24,7 @@ class CellSolver {
 
   struct Block {
     ShellElimination shells;
-    AlignedVector<Vector> responses;   // inputs × harmonics: how the higher ones follow each input
+    AlignedVector<Vector> responses;    // inputs × harmonics: how the higher ones follow each input
     AlignedVector<Outputs> ofQuartics;  // the slopes of the outputs in the harmonics of degree 4
   };
 

@@ -25,7 +25,8 @@ constexpr double kDegrees = 180 / std::numbers::pi;
 // Fills in what follows from a row's orientation. Its angle is the one within a quarter turn of `nearAngle`.
 void describeDirector(Dense& table, Index row, double nearAngle) {
   Symmetric<double> components;
-  for (std::size_t i = 0; i < kComponents; ++i) components[i] = table(row, kOrientation + static_cast<Index>(i));
+  for (std::size_t i = 0; i < kComponents; ++i)
+    components[i] = table(row, kOrientation + static_cast<Index>(i));
   const Eigen::SelfAdjointEigenSolver<Tensor> principal(tensorOf(components));
   const Eigen::Vector3d director = principal.eigenvectors().col(2);
   const double angle = kDegrees * std::atan2(director.y(), director.x());
@@ -46,14 +47,17 @@ Dense tableAtNodes(const CellEquations& equations, const CellMarch& march, doubl
   table.col(kShearRate) = around.col(law.moments()).head(grid.size());
   table.middleCols(kTraction, law.flows()) = equations.tractions(march.state(), around);
   for (Index node = 0; node < grid.size(); ++node) {
-    const Tensor moment = law.deviationOf(march.state().row(node).head(law.moments())) + Tensor::Identity() / 3;
-    table.row(node).tail<kComponents>() = Eigen::Map<const Eigen::RowVectorXd>(componentsOf(moment).data(), kComponents);
+    const Tensor moment =
+        law.deviationOf(march.state().row(node).head(law.moments())) + Tensor::Identity() / 3;
+    table.row(node).tail<kComponents>() =
+        Eigen::Map<const Eigen::RowVectorXd>(componentsOf(moment).data(), kComponents);
     describeDirector(table, node, node == 0 ? anchoring : table(node - 1, kAngle));
   }
   return table;
 }
 
-void appendReading(const Dense& atNodes, const CellGrid& grid, std::span<const double> stations, std::vector<double>& values) {
+void appendReading(const Dense& atNodes, const CellGrid& grid, std::span<const double> stations,
+                   std::vector<double>& values) {
   const Column heights = Eigen::Map<const Column>(stations.data(), std::ssize(stations));
   Dense table(1 + heights.size(), kCellQuantities);
   table.row(0) = grid.meanWeights() * atNodes;
@@ -68,7 +72,9 @@ void marchToSteadyState(CellMarch& march, double end, Job& job) {
   constexpr int kStepsPerLook = 4;
   for (int step = 1; step % kStepsPerLook != 0 || !march.settle(); ++step) {
     if (march.time() == end)
-      throw Failure(Failure::Kind::tooCostly, "the rods did not settle, so they may have no steady state. An end time would show what they do");
+      throw Failure(
+          Failure::Kind::tooCostly,
+          "the rods did not settle, so they may have no steady state. An end time would show what they do");
     march.stepTowards(end);
     job.setProgress(march.time() / end);
   }

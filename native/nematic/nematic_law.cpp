@@ -34,11 +34,14 @@ NematicLaw::NematicLaw(const Settings& settings, const Job& job)
       viscosities_(settings.numbers("viscosities").begin(), settings.numbers("viscosities").end()) {
   require(viscosities_.size() == 3 && basis_.law().dim == 3 && basis_.shells() > 2 && moments() >= 3,
           "a nematic needs three viscosities, three dimensions and a degree of at least 4");
-  for (const Tensor& moment : basis_.moments()) moments_.push_back(componentsOf(basis_.frame().toLaboratory(moment)));
+  for (const Tensor& moment : basis_.moments())
+    moments_.push_back(componentsOf(basis_.frame().toLaboratory(moment)));
   for (int shell = 1; shell < basis_.shells(); ++shell)
-    decays_.segment(basis_.first(shell), basis_.harmonics().size(shell)).setConstant(basis_.law().decayOf(2 * shell));
+    decays_.segment(basis_.first(shell), basis_.harmonics().size(shell))
+        .setConstant(basis_.law().decayOf(2 * shell));
   for (Index flow = 0; flow < flows(); ++flow) {
-    const Tensor shear = Eigen::Vector3d::Unit(static_cast<Index>(kAxisOf[flow])) * Eigen::RowVector3d::UnitY();
+    const Tensor shear =
+        Eigen::Vector3d::Unit(static_cast<Index>(kAxisOf[flow])) * Eigen::RowVector3d::UnitY();
     for (Index mode = 0; mode < driftOfShear_.rows(); ++mode)
       driftOfShear_(mode, flow) = amountIn(driftInFrame(basis_, shear), modes_[mode]);
   }
@@ -46,7 +49,8 @@ NematicLaw::NematicLaw(const Settings& settings, const Job& job)
   const double anisotropy = settings.number("anisotropy", 0, 1);
   const double strength = basis_.law().potential / 3;
   distortion_ = strength * distortionWith(perCurvature, anisotropy * perCurvature / 2);
-  distortionInStress_ = settings.flag("isPrinted") ? distortionWith(perCurvature, anisotropy * perCurvature) : distortion_;
+  distortionInStress_ =
+      settings.flag("isPrinted") ? distortionWith(perCurvature, anisotropy * perCurvature) : distortion_;
 }
 
 // The trace of Md turns no rod and bears no stress.
@@ -63,18 +67,21 @@ ModeAmounts<Vector> NematicLaw::drift(const Vector* c, const Surroundings& aroun
   ModeAmounts<Vector> amounts;
   amounts.fill(Vector(0.0));
   for (Index mode = 0; mode < driftOfShear_.rows(); ++mode) {
-    for (Index flow = 0; flow < flows(); ++flow) amounts[mode] += driftOfShear_(mode, flow) * around[moments() + flow];
+    for (Index flow = 0; flow < flows(); ++flow)
+      amounts[mode] += driftOfShear_(mode, flow) * around[moments() + flow];
   }
   for (Index mode = 0; mode < moments(); ++mode) {
     amounts[mode] += basis_.law().potential * c[mode];
-    for (Index other = 0; other < moments(); ++other) amounts[mode] += 3 * distortion_(mode, other) * around[other];
+    for (Index other = 0; other < moments(); ++other)
+      amounts[mode] += 3 * distortion_(mode, other) * around[other];
   }
   return amounts;
 }
 
 void NematicLaw::rates(const Vector* c, const Surroundings& around, Index count, Vector* out) const {
   const ModeAmounts<Vector> amounts = drift(c, around);
-  for (Index row = 0; row < count; ++row) out[row] = stencil_.rowTimes(row, amounts, c) - decays_(row) * c[row];
+  for (Index row = 0; row < count; ++row)
+    out[row] = stencil_.rowTimes(row, amounts, c) - decays_(row) * c[row];
   for (Index mode = 0; mode < moments(); ++mode) out[mode] += kForcing * amounts[mode];
 }
 
@@ -95,23 +102,28 @@ Symmetric<Vector> NematicLaw::fourthTimes(const Vector* c, const Symmetric<Vecto
   for (Index mode = 0; mode < moments(); ++mode)
     amounts[mode] = contract(traceless, moments_[mode]) / contract(moments_[mode], moments_[mode]);
   ModeAmounts<Vector> change;
-  for (Index row = 0; row < moments(); ++row) change[row] = kForcing * amounts[row] + stencil_.rowTimes(row, amounts, c);
+  for (Index row = 0; row < moments(); ++row)
+    change[row] = kForcing * amounts[row] + stencil_.rowTimes(row, amounts, c);
   return combination(1.0, symmetricProduct(moment, traceless), -0.5, tensorFrom(change.data()));
 }
 
-std::array<Vector, NematicLaw::kMostFlows> NematicLaw::traction(const Vector* c, const Surroundings& around) const {
+std::array<Vector, NematicLaw::kMostFlows> NematicLaw::traction(const Vector* c,
+                                                                const Surroundings& around) const {
   const double shape = basis_.law().shape;
   std::array<Vector, kMostMoments> ofField;
   for (Index mode = 0; mode < moments(); ++mode) {
     ofField[mode] = basis_.law().potential / 3 * c[mode];
-    for (Index other = 0; other < moments(); ++other) ofField[mode] += distortionInStress_(mode, other) * around[other];
+    for (Index other = 0; other < moments(); ++other)
+      ofField[mode] += distortionInStress_(mode, other) * around[other];
   }
   const Symmetric<Vector> field = tensorFrom(ofField.data());
   const Symmetric<Vector> moment = plusIdentity(tensorFrom(c), 1.0 / 3, 3);
   Symmetric<Vector> strain;
   strain.fill(Vector(0.0));
-  for (Index flow = 0; flow < flows(); ++flow) strain[componentOf(kAxisOf[flow], 1)] = 0.5 * around[moments() + flow];
-  const Symmetric<Vector> fourth = fourthTimes(c, moment, combination(elasticity_ * shape, field, viscosities_[1], strain));
+  for (Index flow = 0; flow < flows(); ++flow)
+    strain[componentOf(kAxisOf[flow], 1)] = 0.5 * around[moments() + flow];
+  const Symmetric<Vector> fourth =
+      fourthTimes(c, moment, combination(elasticity_ * shape, field, viscosities_[1], strain));
 
   std::array<Vector, kMostFlows> force;
   for (Index flow = 0; flow < flows(); ++flow) {

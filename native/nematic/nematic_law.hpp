@@ -22,7 +22,8 @@ class NematicLaw {
   static constexpr std::size_t kMostMoments = 5;
   static constexpr std::size_t kMostFlows = 2;
 
-  // What a node's neighbours set: the second derivatives of its harmonics of degree 2, and then the shear rates.
+  // What a node's neighbours set: the second derivatives of its harmonics of degree 2, and then the shear
+  // rates.
   using Surroundings = std::array<Vector, kMostMoments + kMostFlows>;
 
   NematicLaw(const Settings& settings, const Job& job);

@@ -64,12 +64,14 @@ void ShellElimination::factor(const ShellPattern& pattern, const ModeAmounts<Vec
     Vector* matrix = &inverses_[shell->firstOfInverse];
     const Index size = shell->size;
     for (Index i = 0; i < size; ++i) matrix[i * size + i] = Vector(shift + shell->decay);
-    for (const auto& [row, column, mode, weight] : shell->level) matrix[row * size + column] -= weight * drift[mode];
+    for (const auto& [row, column, mode, weight] : shell->level)
+      matrix[row * size + column] -= weight * drift[mode];
     if (shell != pattern.shells.rbegin()) {
       const ShellPattern::Shell& upper = *std::prev(shell);
       passed.assign(size * upper.size, Vector(0.0));
       for (const auto& [row, column, mode, weight] : shell->above)
-        addScaledRow(weight * drift[mode], &inverses_[upper.firstOfInverse + column * upper.size], &passed[row * upper.size], upper.size);
+        addScaledRow(weight * drift[mode], &inverses_[upper.firstOfInverse + column * upper.size],
+                     &passed[row * upper.size], upper.size);
       for (const auto& [row, column, mode, weight] : upper.below) {
         const Vector value = weight * drift[mode];
         for (Index i = 0; i < size; ++i) matrix[i * size + column] -= passed[i * upper.size + row] * value;
@@ -79,7 +81,8 @@ void ShellElimination::factor(const ShellPattern& pattern, const ModeAmounts<Vec
   }
 }
 
-void ShellElimination::addProduct(const std::vector<ShellPattern::Entry>& entries, const Vector* x, Vector* sum) const {
+void ShellElimination::addProduct(const std::vector<ShellPattern::Entry>& entries, const Vector* x,
+                                  Vector* sum) const {
   for (const auto& [row, column, mode, weight] : entries) sum[row] += weight * drift_[mode] * x[column];
 }
 

@@ -1,7 +1,8 @@
-// Solves (shift + lambda - G(K)) x = r for the harmonics above degree 2, with one node and its K in each lane.
+// Solves (shift + lambda - G(K)) x = r for the harmonics above degree 2, with one node and its K in each
+// lane.
 //
-// The shells are eliminated from the highest down, as in linear/block_tridiagonal.hpp. The diffusion outweighs
-// the stretching within a shell, so no pivoting is needed.
+// The shells are eliminated from the highest down, as in linear/block_tridiagonal.hpp. The diffusion
+// outweighs the stretching within a shell, so no pivoting is needed.
 #pragma once
 
 #include "nematic/nematic_law.hpp"

@@ -26,9 +26,14 @@ struct CircleFlow {
 
 inline PlanarMoments planarMomentsOf(const LowWaves& z) {
   const double level = (3 + z[1].real()) / 8;
-  return {(1 + z[0].real()) / 2,   (1 - z[0].real()) / 2,           z[0].imag() / 2,
-          level + z[0].real() / 2, z[0].imag() / 4 + z[1].imag() / 8, (1 - z[1].real()) / 8,
-          z[0].imag() / 4 - z[1].imag() / 8, level - z[0].real() / 2};
+  return {(1 + z[0].real()) / 2,
+          (1 - z[0].real()) / 2,
+          z[0].imag() / 2,
+          level + z[0].real() / 2,
+          z[0].imag() / 4 + z[1].imag() / 8,
+          (1 - z[1].real()) / 8,
+          z[0].imag() / 4 - z[1].imag() / 8,
+          level - z[0].real() / 2};
 }
 
 // The backward Euler step. Every pivot has a real part of at least 1.
@@ -40,7 +45,8 @@ class CircleStep {
     for (std::size_t wave = 1; wave < rows_.size(); ++wave) {
       const auto n = static_cast<double>(wave);
       const Complex fromBelow = n * dt * flow.strain;
-      const Complex pivot = Complex(1 + 4 * n * n * dt * flow.diffusivity, -2 * n * dt * flow.spin) + fromBelow * rows_[wave - 1].above;
+      const Complex pivot = Complex(1 + 4 * n * n * dt * flow.diffusivity, -2 * n * dt * flow.spin) +
+                            fromBelow * rows_[wave - 1].above;
       const Complex inverse = std::conj(pivot) / std::norm(pivot);
       rows_[wave] = {inverse, inverse * fromBelow, inverse * std::conj(fromBelow)};
     }
@@ -51,7 +57,8 @@ class CircleStep {
   void take(Value* z) const {
     for (std::size_t wave = 1; wave < rows_.size(); ++wave)
       z[wave] = Value(rows_[wave].own) * z[wave] + Value(rows_[wave].below) * z[wave - 1];
-    for (std::size_t wave = rows_.size() - 2; wave > 0; --wave) z[wave] -= Value(rows_[wave].above) * z[wave + 1];
+    for (std::size_t wave = rows_.size() - 2; wave > 0; --wave)
+      z[wave] -= Value(rows_[wave].above) * z[wave + 1];
   }
 
  private:

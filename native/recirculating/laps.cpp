@@ -8,14 +8,16 @@ namespace {
 
 CircleFlow flowWithin(const RodLaw& law, const LapPiece& piece, double share) {
   Gradient<double> kappa;
-  for (std::size_t i = 0; i < kGradientSize; ++i) kappa[i] = piece.first[i] + share * (piece.last[i] - piece.first[i]);
+  for (std::size_t i = 0; i < kGradientSize; ++i)
+    kappa[i] = piece.first[i] + share * (piece.last[i] - piece.first[i]);
   return {law, kappa};
 }
 
 // Alexander's (1977) method of second order. It is L-stable, as the long steps beside a wall need.
 class PieceStep {
  public:
-  PieceStep(const RodLaw& law, std::size_t waves) : law_(law), length_(1 + waves), first_(waves), second_(waves) {}
+  PieceStep(const RodLaw& law, std::size_t waves)
+      : law_(law), length_(1 + waves), first_(waves), second_(waves) {}
 
   void setUp(const LapPiece& piece) {
     first_.setUp(flowWithin(law_, piece, kShare), kShare * piece.duration);
@@ -43,13 +45,16 @@ class PieceStep {
 };
 
 // The lap's matrix, with its columns in SIMD lanes.
-Eigen::MatrixXcd monodromy(PieceStep& step, std::span<const LapPiece> lap, std::size_t length, const Job& job) {
+Eigen::MatrixXcd monodromy(PieceStep& step, std::span<const LapPiece> lap, std::size_t length,
+                           const Job& job) {
   using Columns = xsimd::batch<Complex>;
   const std::size_t groups = ceilDivide(length, Vector::size);
   AlignedVector<Columns> matrix(groups * length);
   AlignedVector<Columns> stage(length);
   for (std::size_t i = 0; i < matrix.size(); ++i) {
-    const auto isDiagonal = [&](std::size_t lane) { return i / length * Vector::size + lane == i % length ? 1.0 : 0.0; };
+    const auto isDiagonal = [&](std::size_t lane) {
+      return i / length * Vector::size + lane == i % length ? 1.0 : 0.0;
+    };
     matrix[i] = Columns(gatherLanes<Vector>(isDiagonal), Vector(0.0));
   }
   for (std::size_t piece = 0; piece < lap.size(); ++piece) {
@@ -57,7 +62,8 @@ Eigen::MatrixXcd monodromy(PieceStep& step, std::span<const LapPiece> lap, std::
     step.setUp(lap[piece]);
     for (std::size_t group = 0; group < groups; ++group) step.take(&matrix[group * length], stage.data());
     // What diffusion has damped would otherwise sink among the subnormal numbers, which are slow.
-    for (std::size_t i = 0; piece % 8 == 0 && i < matrix.size(); ++i) matrix[i] += Columns(Complex(1e-100, 1e-100));
+    for (std::size_t i = 0; piece % 8 == 0 && i < matrix.size(); ++i)
+      matrix[i] += Columns(Complex(1e-100, 1e-100));
   }
   const auto size = static_cast<Eigen::Index>(length);
   return Eigen::MatrixXcd::NullaryExpr(size, size, [&](Eigen::Index row, Eigen::Index column) {
@@ -66,7 +72,8 @@ Eigen::MatrixXcd monodromy(PieceStep& step, std::span<const LapPiece> lap, std::
   });
 }
 
-std::vector<LowWaves> withDiffusion(const RodLaw& law, std::span<const LapPiece> lap, std::size_t waves, const Job& job) {
+std::vector<LowWaves> withDiffusion(const RodLaw& law, std::span<const LapPiece> lap, std::size_t waves,
+                                    const Job& job) {
   PieceStep step(law, waves);
   const auto size = static_cast<Eigen::Index>(1 + waves);
   // The mass is conserved, so its row asks for z_0 = 1 instead.
@@ -101,10 +108,12 @@ struct Turn {
     return {own / std::abs(own), (alpha * first.beta + beta * std::conj(first.alpha)) / std::abs(own)};
   }
 
-  [[nodiscard]] Complex of(Complex z) const { return (alpha * z + beta) / (std::conj(beta) * z + std::conj(alpha)); }
+  [[nodiscard]] Complex of(Complex z) const {
+    return (alpha * z + beta) / (std::conj(beta) * z + std::conj(alpha));
+  }
 
-  // Fibres that keep turning have one inside the unit circle, which is the limit of weak diffusion. Otherwise they
-  // all align, at the one on the circle that attracts.
+  // Fibres that keep turning have one inside the unit circle, which is the limit of weak diffusion. Otherwise
+  // they all align, at the one on the circle that attracts.
   [[nodiscard]] Complex fixedPoint() const {
     const double excess = std::norm(beta) - alpha.imag() * alpha.imag();
     const double root = std::sqrt(std::abs(excess)) + 1e-100;
@@ -116,7 +125,8 @@ struct Turn {
 std::vector<LowWaves> withoutDiffusion(const RodLaw& law, std::span<const LapPiece> lap) {
   std::vector<Turn> turns;
   Turn whole;
-  for (const LapPiece& piece : lap) whole = turns.emplace_back(Turn::under(flowWithin(law, piece, 0.5), piece.duration)).after(whole);
+  for (const LapPiece& piece : lap)
+    whole = turns.emplace_back(Turn::under(flowWithin(law, piece, 0.5), piece.duration)).after(whole);
   Complex z = whole.fixedPoint();
   std::vector<LowWaves> states;
   for (const Turn& turn : turns) {
@@ -129,8 +139,10 @@ std::vector<LowWaves> withoutDiffusion(const RodLaw& law, std::span<const LapPie
 
 }  // namespace
 
-std::vector<LowWaves> periodicState(const RodLaw& law, std::span<const LapPiece> lap, std::size_t waves, const Job& job) {
-  return law.restDiffusivity + law.interaction > 0 ? withDiffusion(law, lap, waves, job) : withoutDiffusion(law, lap);
+std::vector<LowWaves> periodicState(const RodLaw& law, std::span<const LapPiece> lap, std::size_t waves,
+                                    const Job& job) {
+  return law.restDiffusivity + law.interaction > 0 ? withDiffusion(law, lap, waves, job)
+                                                   : withoutDiffusion(law, lap);
 }
 
 }  // namespace rheokin

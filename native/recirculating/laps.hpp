@@ -1,4 +1,5 @@
-// The periodic state of rods that go round a closed streamline (Prulière, Ammar and Chinesta, equations 39 to 42).
+// The periodic state of rods that go round a closed streamline (Prulière, Ammar and Chinesta, equations 39 to
+// 42).
 #pragma once
 
 #include "recirculating/circle_steps.hpp"
@@ -13,6 +14,7 @@ struct LapPiece {
 };
 
 // At the end of each piece. With no diffusion the state is in closed form, and `waves` does not matter.
-std::vector<LowWaves> periodicState(const RodLaw& law, std::span<const LapPiece> lap, std::size_t waves, const Job& job);
+std::vector<LowWaves> periodicState(const RodLaw& law, std::span<const LapPiece> lap, std::size_t waves,
+                                    const Job& job);
 
 }  // namespace rheokin

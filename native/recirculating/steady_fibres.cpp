@@ -4,7 +4,8 @@ namespace rheokin {
 
 SteadyFibres::SteadyFibres(const Settings& settings)
     : SelfCarriedField(settings), law_(settings), waves_(settings.count("degree", 4, 1024) / 2) {
-  require(law_.dim == 2 && !law_.hasMeanField(), "a steady transport needs rods on the circle with no mean field");
+  require(law_.dim == 2 && !law_.hasMeanField(),
+          "a steady transport needs rods on the circle with no mean field");
 }
 
 void SteadyFibres::prepare(Job& job) {
@@ -38,7 +39,8 @@ Gradient<double> SteadyFibres::gradientIn(std::size_t cell, const Weights& weigh
 
 void SteadyFibres::observeState(Report& report, const Job& /*job*/) {
   for (std::size_t point = 0; point < points(); ++point) {
-    const auto observation = observePlanar(law_, planarMomentsOf(states_[point]), &presentGradients()[point * kGradientSize]);
+    const auto observation =
+        observePlanar(law_, planarMomentsOf(states_[point]), &presentGradients()[point * kGradientSize]);
     for (std::size_t i = 0; i < kObservables; ++i) report.values[slot(0, 0, point, i)] = observation[i];
   }
 }

@@ -1,5 +1,5 @@
-// The steady state of fibres on the circle in a closed plane flow (Prulière, Ammar and Chinesta). It is solved for
-// anew under each velocity, so the steps of the flow are an iteration.
+// The steady state of fibres on the circle in a closed plane flow (Prulière, Ammar and Chinesta). It is
+// solved for anew under each velocity, so the steps of the flow are an iteration.
 #pragma once
 
 #include "flow/carried_field.hpp"
@@ -18,7 +18,8 @@ class SteadyFibres : public SelfCarriedField {
 
  protected:
   // Fills in the state at every point.
-  virtual void solve(const NodeVectors& velocity, const Column& psi, std::span<LowWaves> states, const Job& job) = 0;
+  virtual void solve(const NodeVectors& velocity, const Column& psi, std::span<LowWaves> states,
+                     const Job& job) = 0;
 
   [[nodiscard]] const RodLaw& law() const { return law_; }
   [[nodiscard]] std::size_t waves() const { return waves_; }

@@ -1,5 +1,5 @@
-// One periodic solve gives a whole streamline. Each cell then takes the quadratic that best fits those that cross it,
-// so the cost is in proportion to the cells.
+// One periodic solve gives a whole streamline. Each cell then takes the quadratic that best fits those that
+// cross it, so the cost is in proportion to the cells.
 #include <Eigen/Cholesky>
 
 #include "recirculating/laps.hpp"
@@ -24,7 +24,8 @@ class CellFit {
   void solve(LowWaves* states) const {
     const Square spread = Square::Identity() - Square::Constant(1.0 / kCellPoints);
     const Values values = (normal_ + 1e-6 * normal_.trace() * spread).llt().solve(right_);
-    for (Index i = 0; i < values.rows(); ++i) states[i] = {Complex(values(i, 0), values(i, 1)), Complex(values(i, 2), values(i, 3))};
+    for (Index i = 0; i < values.rows(); ++i)
+      states[i] = {Complex(values(i, 0), values(i, 1)), Complex(values(i, 2), values(i, 3))};
   }
 
  private:
@@ -40,7 +41,8 @@ class StreamlineFibres : public SteadyFibres {
   using SteadyFibres::SteadyFibres;
 
  protected:
-  void solve(const NodeVectors& velocity, const Column& psi, std::span<LowWaves> states, const Job& job) override {
+  void solve(const NodeVectors& velocity, const Column& psi, std::span<LowWaves> states,
+             const Job& job) override {
     const std::vector<Streamline> lines = coveringStreamlines(mesh(), psi, seeds_, job);
     std::vector<std::vector<LowWaves>> along(lines.size());
     job.parallelFor(lines.size(), 1e3 * static_cast<double>(points() * waves()), [&](std::size_t line) {

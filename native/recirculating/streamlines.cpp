@@ -57,18 +57,24 @@ struct Facets {
 class Contours {
  public:
   Contours(const Mesh& mesh, const Column& psi)
-      : mesh_(mesh), values_(kFacets * mesh.cellCount()), ranked_(values_.size()), bands_(values_.size()),
+      : mesh_(mesh),
+        values_(kFacets * mesh.cellCount()),
+        ranked_(values_.size()),
+        bands_(values_.size()),
         isCovered_(kBands * mesh.cellCount()) {
     for (std::size_t facet = 0; facet < values_.size(); ++facet) {
       for (Index corner = 0; corner < Index{kCorners}; ++corner) {
         const Weights shapes = nodeShapes(facets_.corners[facet % kFacets][corner]);
-        values_[facet](corner) = psi(mesh.cell(facet / kFacets)).dot(Eigen::Map<const Column>(shapes.data(), kCellNodes));
+        values_[facet](corner) =
+            psi(mesh.cell(facet / kFacets)).dot(Eigen::Map<const Column>(shapes.data(), kCellNodes));
       }
     }
     std::iota(ranked_.begin(), ranked_.end(), 0);
     for (std::size_t first = 0; first < ranked_.size(); first += kFacets)
-      std::ranges::stable_sort(std::span(ranked_).subspan(first, kFacets), {}, [&](std::size_t facet) { return levelOf(facet); });
-    for (std::size_t rank = 0; rank < ranked_.size(); ++rank) bands_[ranked_[rank]] = rank / (kFacets / kBands);
+      std::ranges::stable_sort(std::span(ranked_).subspan(first, kFacets), {},
+                               [&](std::size_t facet) { return levelOf(facet); });
+    for (std::size_t rank = 0; rank < ranked_.size(); ++rank)
+      bands_[ranked_[rank]] = rank / (kFacets / kBands);
   }
 
   std::vector<Streamline> cover(std::vector<std::size_t>& seeds, const Job& job) {
@@ -88,7 +94,9 @@ class Contours {
   }
 
  private:
-  [[nodiscard]] double levelOf(std::size_t facet) const { return values_[facet].dot(Eigen::Vector3d(0.331, 0.333, 0.336)); }
+  [[nodiscard]] double levelOf(std::size_t facet) const {
+    return values_[facet].dot(Eigen::Vector3d(0.331, 0.333, 0.336));
+  }
 
   [[nodiscard]] std::size_t beyond(std::size_t facet, std::size_t edge) const {
     const auto [own, side, place] = facets_.beyond[kSides * (facet % kFacets) + edge];
@@ -101,7 +109,9 @@ class Contours {
   // A streamline covers the band of a facet only if its own level belongs to that band.
   void noteCrossing(std::size_t facet, double level) {
     const std::size_t band = bands_[facet];
-    const auto meanAt = [&](std::size_t rank) { return (levelOf(ranked_[rank - 1]) + levelOf(ranked_[rank])) / 2; };
+    const auto meanAt = [&](std::size_t rank) {
+      return (levelOf(ranked_[rank - 1]) + levelOf(ranked_[rank])) / 2;
+    };
     const bool isAbove = band % kBands == 0 || level >= meanAt(band * (kFacets / kBands));
     const bool isBelow = (band + 1) % kBands == 0 || level <= meanAt((band + 1) * (kFacets / kBands));
     if (isAbove && isBelow) isCovered_[band] = true;
@@ -120,7 +130,8 @@ class Contours {
       for (Index from = 0; from < Index{kSides}; ++from) {
         const Index to = (from + 1) % Index{kSides};
         if ((height(from) < 0) == (height(to) < 0)) continue;
-        const Place crossing = corners[from] + height(from) / (height(from) - height(to)) * (corners[to] - corners[from]);
+        const Place crossing =
+            corners[from] + height(from) / (height(from) - height(to)) * (corners[to] - corners[from]);
         (height(from) < 0 ? leg.to : leg.from) = crossing;
         if (height(from) < 0) next = beyond(facet, from);
       }
@@ -139,7 +150,8 @@ class Contours {
 
 }  // namespace
 
-std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi, std::vector<std::size_t>& seeds, const Job& job) {
+std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi,
+                                            std::vector<std::size_t>& seeds, const Job& job) {
   return Contours(mesh, psi).cover(seeds, job);
 }
 

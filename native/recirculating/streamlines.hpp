@@ -1,7 +1,7 @@
 // Closed streamlines that cover a mesh: several cross every cell, spread over its width.
 //
-// A path that follows the velocity never quite closes. These are the contours of the stream function, taken as
-// linear on 16 facets of each cell, so they close exactly.
+// A path that follows the velocity never quite closes. These are the contours of the stream function, taken
+// as linear on 16 facets of each cell, so they close exactly.
 #pragma once
 
 #include "core/job.hpp"
@@ -18,8 +18,9 @@ struct StreamLeg {
 };
 using Streamline = std::vector<StreamLeg>;
 
-// `psi` has a value at each node. `seeds` are the facets that the lines start from. Those of an earlier call are kept,
-// so that the lines change only as much as the flow, and an iteration can converge.
-std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi, std::vector<std::size_t>& seeds, const Job& job);
+// `psi` has a value at each node. `seeds` are the facets that the lines start from. Those of an earlier call
+// are kept, so that the lines change only as much as the flow, and an iteration can converge.
+std::vector<Streamline> coveringStreamlines(const Mesh& mesh, const Column& psi,
+                                            std::vector<std::size_t>& seeds, const Job& job);
 
 }  // namespace rheokin

@@ -1,6 +1,6 @@
-// The discontinuous Galerkin method of degree 0 (Prulière, Ammar and Chinesta, equations 28 and 38). A cell's state is
-// one backward Euler step from the mean of what flows in, as long as the time that the fluid stays there. The cells
-// are swept in the order of the flow, so a sweep is a lap.
+// The discontinuous Galerkin method of degree 0 (Prulière, Ammar and Chinesta, equations 28 and 38). A cell's
+// state is one backward Euler step from the mean of what flows in, as long as the time that the fluid stays
+// there. The cells are swept in the order of the flow, so a sweep is a lap.
 #include <numeric>
 
 #include "recirculating/steady_fibres.hpp"
@@ -14,7 +14,8 @@ class UpwindFibres : public SteadyFibres {
   using SteadyFibres::SteadyFibres;
 
  protected:
-  void solve(const NodeVectors& /*velocity*/, const Column& psi, std::span<LowWaves> states, const Job& job) override {
+  void solve(const NodeVectors& /*velocity*/, const Column& psi, std::span<LowWaves> states,
+             const Job& job) override {
     constexpr int kMostSweeps = 4000;
     constexpr Index kMemory = 40;
     setUp(psi);
@@ -25,10 +26,12 @@ class UpwindFibres : public SteadyFibres {
       job.checkpoint();
       const Column change = swept(order) - state_;
       if (change.lpNorm<Eigen::Infinity>() < 1e-9) break;
-      if (sweep == kMostSweeps) throw Failure(Failure::Kind::stalled, "the sweeps of the fibres did not converge");
+      if (sweep == kMostSweeps)
+        throw Failure(Failure::Kind::stalled, "the sweeps of the fibres did not converge");
       state_ = anderson.next(state_, change);
     }
-    for (std::size_t point = 0; point < points(); ++point) std::copy_n(wavesOf(state_, point / kCellPoints), 2, states[point].begin());
+    for (std::size_t point = 0; point < points(); ++point)
+      std::copy_n(wavesOf(state_, point / kCellPoints), 2, states[point].begin());
   }
 
  private:
@@ -41,7 +44,9 @@ class UpwindFibres : public SteadyFibres {
     CircleStep step;
   };
 
-  [[nodiscard]] Complex* wavesOf(Column& state, std::size_t cell) const { return reinterpret_cast<Complex*>(state.data()) + cell * waves(); }
+  [[nodiscard]] Complex* wavesOf(Column& state, std::size_t cell) const {
+    return reinterpret_cast<Complex*>(state.data()) + cell * waves();
+  }
 
   // Differences of the stream function give fluxes that balance exactly.
   void setUp(const Column& psi) {
@@ -57,10 +62,12 @@ class UpwindFibres : public SteadyFibres {
       }
       for (Inflow& inflow : cell.inflows) inflow.share /= total;
       Weights weights{};
-      for (std::size_t i = 0; i < kCellPoints; ++i) weights[i] = batches()[index / Vector::size].area[i].get(index % Vector::size);
+      for (std::size_t i = 0; i < kCellPoints; ++i)
+        weights[i] = batches()[index / Vector::size].area[i].get(index % Vector::size);
       const double area = std::accumulate(weights.begin(), weights.end(), 0.0);
       for (double& weight : weights) weight /= area;
-      cell.step.setUp({law(), gradientIn(index, weights)}, std::min(area / (weissenberg() * total + 1e-100), endlessTime()));
+      cell.step.setUp({law(), gradientIn(index, weights)},
+                      std::min(area / (weissenberg() * total + 1e-100), endlessTime()));
     }
   }
 
@@ -74,7 +81,8 @@ class UpwindFibres : public SteadyFibres {
       while (!waiting.empty()) {
         isSeen[waiting.back()] = true;
         const auto& inflows = cells_[waiting.back()].inflows;
-        const auto unseen = std::ranges::find_if(inflows, [&](const Inflow& inflow) { return !isSeen[inflow.cell]; });
+        const auto unseen =
+            std::ranges::find_if(inflows, [&](const Inflow& inflow) { return !isSeen[inflow.cell]; });
         if (unseen != inflows.end()) {
           waiting.push_back(unseen->cell);
         } else {

@@ -12,10 +12,12 @@ using PlanarMoments = std::array<double, kPlanarMoments>;
 // <uu> - I / d.
 inline Symmetric<double> deviationOf(const RodLaw& law, const PlanarMoments& moments) {
   const double zz = law.dim == 3 ? 1 - moments[0] - moments[1] : 0;
-  return plusIdentity<double>({moments[0], moments[1], zz, moments[2], 0, 0}, -law.isotropicMoment(), law.dim);
+  return plusIdentity<double>({moments[0], moments[1], zz, moments[2], 0, 0}, -law.isotropicMoment(),
+                              law.dim);
 }
 
-inline Observation<double> observePlanar(const RodLaw& law, const PlanarMoments& moments, const double* kappa) {
+inline Observation<double> observePlanar(const RodLaw& law, const PlanarMoments& moments,
+                                         const double* kappa) {
   const Symmetric<double> strain = {kappa[0], kappa[4], 0, (kappa[1] + kappa[3]) / 2, 0, 0};
   return law.observe(strain, deviationOf(law, moments), [&](const Symmetric<double>& tensor) {
     // On a unit vector, tensor : uu = zz + a xx + b yy + c xy.

@@ -32,7 +32,8 @@ DeferredCorrection::Step DeferredCorrection::take(StiffSystem& system, const Den
   system.factor(start, {1 / (dt * gapBefore(1)), 1 / (dt * gapBefore(2)), 1 / (dt * gapBefore(3))});
   Stages values = {start};
   for (std::size_t stage = 1; stage <= kNodes; ++stage)
-    values[stage] = values[stage - 1] + system.solve(kSlotBefore[stage], system.rate(values[stage - 1], stage - 1));
+    values[stage] =
+        values[stage - 1] + system.solve(kSlotBefore[stage], system.rate(values[stage - 1], stage - 1));
   Dense lastCorrection;
   for (int sweep = 1; sweep < order_; ++sweep) lastCorrection = correct(system, values, dt);
   return {endOf(system, values, dt), lastCorrection};
@@ -56,9 +57,9 @@ Dense DeferredCorrection::correct(StiffSystem& system, Stages& values, double dt
   return atEnd;
 }
 
-// The polynomial through the nodes damps stiff modes, but is only of fourth order. That through the start as well
-// is the Gauss method, which damps none. Their difference is added through the filter 2 S - S², where S is an
-// implicit Euler step. That is 1 to second order for slow modes, and 0 for stiff ones.
+// The polynomial through the nodes damps stiff modes, but is only of fourth order. That through the start as
+// well is the Gauss method, which damps none. Their difference is added through the filter 2 S - S², where S
+// is an implicit Euler step. That is 1 to second order for slow modes, and 0 for stiff ones.
 Dense DeferredCorrection::endOf(StiffSystem& system, const Stages& values, double dt) const {
   Dense end = values[0];
   Dense difference = Dense::Zero(end.rows(), end.cols());

@@ -1,5 +1,5 @@
-// Spectral deferred correction (Dutt, Greengard and Rokhlin, 2000) on five Gauss nodes, with linearly implicit
-// Euler steps. The first sweep is of first order, and each correction adds one.
+// Spectral deferred correction (Dutt, Greengard and Rokhlin, 2000) on five Gauss nodes, with linearly
+// implicit Euler steps. The first sweep is of first order, and each correction adds one.
 #pragma once
 
 #include <array>

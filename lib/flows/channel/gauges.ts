@@ -21,7 +21,10 @@ export class Gauges extends Profiles {
   ) {
     const readings = readingsOf(model, []);
     const groups = tensorNames(model);
-    const ofMaterial = readings.map(({ key, terms }) => ({ key, group: at(groups, tensorOf(at(terms, 0)[0])) }));
+    const ofMaterial = readings.map(({ key, terms }) => ({
+      key,
+      group: at(groups, tensorOf(at(terms, 0)[0])),
+    }));
     const ofRate = hasRate ? [{ key: 'shearRate', group: 'shearRate' }] : [];
     super(timing, [{ key: VELOCITY, group: 'velocity' }, ...ofMaterial, ...ofRate], gap);
     this.readings = readings;
@@ -62,7 +65,9 @@ export class Gauges extends Profiles {
     });
     if (this.hasRate) {
       const atPoints = channel.ratesOf(velocity);
-      const atStations = Array.from({ length: places - 1 }, (_, i) => modes.interpolation.rowTimes(i, atPoints));
+      const atStations = Array.from({ length: places - 1 }, (_, i) =>
+        modes.interpolation.rowTimes(i, atPoints),
+      );
       values.set([modes.weights.rowTimes(0, atPoints), ...atStations], values.length - places);
     }
     return values;

@@ -13,7 +13,7 @@ import { requireDim, shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
 import { Channel, type Driving } from './channel.js';
 import { Gauges } from './gauges.js';
-import { gradedTime, relaxToSteady, startUp } from './marches.js';
+import { gradedSteps, gradedTime, relaxToSteady, startUp } from './marches.js';
 import { channelModes } from './modes.js';
 import { COST, LEAST_SOLVENT_FRACTION, RELAXATION_STEP, checkRange, firstStepsOf } from './steps.js';
 
@@ -34,7 +34,7 @@ function planChannel(
   isSampled: boolean,
 ): ResolvedExperiment {
   const gauges = new Gauges(model, timing);
-  const { end: time, times } = gauges;
+  const { end: time } = gauges;
   if (time === 'steady' && model.rods?.diffuses === false) {
     const reason = 'They keep turning, or align ever more slowly. Or give model.interaction';
     throw unexpected('time', 'an end time for fibres that do not diffuse', time, reason);
@@ -80,8 +80,7 @@ function planChannel(
       time === 'steady' ? undefined : (time - gradedTime(1 - 1 / steps, time)) / fluid.Wi,
     run({ space: points, time: steps }, material, onStep) {
       const channel = new Channel(fluid, driving, channelModes(points, gauges.stations), material);
-      if (time !== 'steady')
-        return startUp(channel, gauges, { end: time, steps, outputTimes: times }, onStep);
+      if (time !== 'steady') return startUp(channel, gauges, gradedSteps([0, time], steps), onStep);
       return relaxToSteady(
         channel,
         gauges,

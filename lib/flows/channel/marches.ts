@@ -20,6 +20,37 @@ export function gradedTime(share: number, end: number): number {
 /** The slope of that grading at the end. */
 export const LONGEST_TO_MEAN_STEP = 3 - 2 / 1.4;
 
+export interface StepTimes {
+  count: number;
+  timeAfter(step: number): number;
+}
+
+/**
+ * Steps that are graded anew from each of some ascending times, of which the first is 0 and the last the end.
+ * @param steps They are shared out by length.
+ * @param least Those of even the shortest stretch.
+ */
+export function gradedSteps(breaks: readonly number[], steps: number, least = 1): StepTimes {
+  const end = at(breaks, breaks.length - 1);
+  const firsts = [0];
+  for (let i = 1; i < breaks.length; i++)
+    firsts.push(
+      at(firsts, i - 1) + Math.ceil(Math.max(least, steps * ((at(breaks, i) - at(breaks, i - 1)) / end))),
+    );
+  const count = at(firsts, firsts.length - 1);
+  let stretch = 0;
+  return {
+    count,
+    timeAfter(step) {
+      if (step >= count) return end;
+      while (step < at(firsts, stretch)) stretch--;
+      while (step >= at(firsts, stretch + 1)) stretch++;
+      const share = (step - at(firsts, stretch)) / (at(firsts, stretch + 1) - at(firsts, stretch));
+      return at(breaks, stretch) + gradedTime(share, at(breaks, stretch + 1) - at(breaks, stretch));
+    },
+  };
+}
+
 interface Snapshot {
   time: number;
   values: Float64Array;
@@ -52,20 +83,25 @@ function readAtStart(channel: Channel, gauges: Gauges): Float64Array {
 export async function startUp(
   channel: Channel,
   gauges: Gauges,
-  { end, steps, outputTimes }: { end: number; steps: number; outputTimes: Float64Array },
+  stepTimes: StepTimes,
   onStep: (share: number) => void,
 ): Promise<Survey> {
+  const { count: steps } = stepTimes;
+  const { times: outputTimes } = gauges;
   const outputs: Float64Array[] = [];
+  let now = 0;
   await channel.start();
   let recent: Snapshot[] = [{ time: 0, values: readAtStart(channel, gauges) }];
   for (let step = 1; step <= steps; step++) {
-    const time = gradedTime(step / steps, end);
-    await channel.step(time - gradedTime((step - 1) / steps, end));
+    const time = stepTimes.timeAfter(step);
+    // Late in a run, the first steps of a stretch can be lost in rounding.
+    if (time - now <= 1e-13 * time && step < steps) continue;
+    await channel.step(time - now);
+    now = time;
     if (step % REPORT_EVERY === 0) onStep(step / steps);
 
     // Only the three steps around an output time need to be read.
-    if ((outputTimes[outputs.length] ?? Infinity) > gradedTime(Math.min(1, (step + 2) / steps), end))
-      continue;
+    if ((outputTimes[outputs.length] ?? Infinity) > stepTimes.timeAfter(step + 2)) continue;
     recent = [...recent.slice(-2), { time, values: gauges.read(channel, gauges.places) }];
     while ((outputTimes[outputs.length] ?? Infinity) <= time)
       outputs.push(interpolate(recent, at(outputTimes, outputs.length)));

@@ -76,13 +76,20 @@ export class Profiles {
   }
 
   /** Runs a native solver that returns a reading at each time, and one at the end with the profile. */
-  async readingsOf(formula: Formula, settings: Settings, quantities: number): Promise<{ earlier: Float64Array[]; atEnd: Float64Array }> {
+  async readingsOf(
+    formula: Formula,
+    settings: Settings,
+    quantities: number,
+  ): Promise<{ earlier: Float64Array[]; atEnd: Float64Array }> {
     const { times, stations, probes } = this;
     const length = quantities * this.places;
     const history = new Float64Array(times.length * length);
     const atEnd = new Float64Array(quantities * (1 + stations.length));
     await formula.evaluate({ ...settings, times, stations, probes: probes.length }, [history, atEnd]);
-    return { earlier: Array.from(times, (_, row) => history.subarray(row * length, (row + 1) * length)), atEnd };
+    return {
+      earlier: Array.from(times, (_, row) => history.subarray(row * length, (row + 1) * length)),
+      atEnd,
+    };
   }
 
   /** Each reading is quantities × places. */
@@ -102,8 +109,7 @@ export class Profiles {
       }),
     );
     const velocity = trackOf(survey, VELOCITY);
-    const timesWidth = (values: Float64Array): Float64Array =>
-      values.map((value) => value * this.gap.width);
+    const timesWidth = (values: Float64Array): Float64Array => values.map((value) => value * this.gap.width);
     return {
       flowRate: {
         group: 'flowRate',
@@ -126,7 +132,9 @@ export class Profiles {
       Object.fromEntries(columns.map(({ key, source, place }) => [key, valueOf(source, place)]));
     const stretch = (first: number, end?: number): Record<string, Float64Array> =>
       Object.fromEntries(
-        this.quantities.filter(({ key }) => key in survey).map(({ key }) => [key, trackOf(survey, key).atEnd.slice(first, end)]),
+        this.quantities
+          .filter(({ key }) => key in survey)
+          .map(({ key }) => [key, trackOf(survey, key).atEnd.slice(first, end)]),
       );
     return {
       time: times.slice(),

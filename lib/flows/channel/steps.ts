@@ -20,7 +20,12 @@ function stableSteps({ elasticTime, solventViscosity, polymerViscosity }: Fluid,
   return Math.ceil((LONGEST_TO_MEAN_STEP * end) / retardationTime);
 }
 
-export function checkRange(spec: { steps?: number | undefined }, fluid: Fluid, time: number | 'steady', wallRate: number): void {
+export function checkRange(
+  spec: { steps?: number | undefined },
+  fluid: Fluid,
+  time: number | 'steady',
+  wallRate: number,
+): void {
   if (fluid.Wi * wallRate > LIMITS.rate) {
     throw unexpected(
       'flow.Wi',
@@ -39,5 +44,7 @@ export function checkRange(spec: { steps?: number | undefined }, fluid: Fluid, t
 
 /** Nor should a step strain the material much, or it has to take many of its own. */
 export function firstStepsOf(fluid: Fluid, time: number | 'steady', wallRate: number): number {
-  return time === 'steady' ? 32 : Math.ceil(Math.max(48, 1.25 * stableSteps(fluid, time), (time * wallRate) / 4));
+  return time === 'steady'
+    ? 32
+    : Math.ceil(Math.max(48, 1.25 * stableSteps(fluid, time), (time * wallRate) / 4));
 }

@@ -7,7 +7,13 @@ import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
 import { Formula } from '../../native/formula.js';
 import { at, clamp } from '../../numeric.js';
-import { CENTRED_GAP, Profiles, VELOCITY, withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
+import {
+  CENTRED_GAP,
+  Profiles,
+  VELOCITY,
+  withProfilesApart,
+  withProfilesJoined,
+} from '../channel/profiles.js';
 import { defineFlow } from '../flow.js';
 import { RESOLVED_TOLERANCE, type ResolvedExperiment, type ResolvedFlow } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';

@@ -4,7 +4,13 @@ import { COMPONENTS } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { Formula } from '../../native/formula.js';
 import { clamp } from '../../numeric.js';
-import { CENTRED_GAP, Profiles, VELOCITY, withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
+import {
+  CENTRED_GAP,
+  Profiles,
+  VELOCITY,
+  withProfilesApart,
+  withProfilesJoined,
+} from '../channel/profiles.js';
 import type { Aim, Knob, ResolvedExperiment, Survey } from '../resolved/resolved-flow.js';
 import { mapTracks } from '../resolved/survey.js';
 import { shearGradient } from '../simple-flows.js';
@@ -17,7 +23,10 @@ const QUANTITIES = [
   { key: 'shearRate', group: 'shearRate' },
   ...['stress.xy', 'stress.zy'].map((key) => ({ key, group: 'stress' })),
   ...['angle', 'twist'].map((key) => ({ key, group: 'angle' })),
-  ...['order', 'biaxiality', ...COMPONENTS.map(({ name }) => `orientation.${name}`)].map((key) => ({ key, group: 'orientation' })),
+  ...['order', 'biaxiality', ...COMPONENTS.map(({ name }) => `orientation.${name}`)].map((key) => ({
+    key,
+    group: 'orientation',
+  })),
 ];
 const OUT_OF_PLANE = ['velocity.z', 'stress.zy', 'twist', 'orientation.xz', 'orientation.yz'];
 
@@ -45,7 +54,11 @@ function timeKnob({ dt, stepTolerance }: Spec, isSteady: boolean, tolerance: num
     throw unexpected('flow.stepTolerance', 'none, since flow.dt is given', stepTolerance);
   const fixed = dt ?? stepTolerance;
   if (isSteady && fixed !== undefined)
-    throw unexpected(dt === undefined ? 'flow.stepTolerance' : 'flow.dt', 'none, since no step changes a steady state', fixed);
+    throw unexpected(
+      dt === undefined ? 'flow.stepTolerance' : 'flow.dt',
+      'none, since no step changes a steady state',
+      fixed,
+    );
   const at = (level: number): number =>
     Math.max(Number((Math.min(tolerance, 1e-2) / 10 ** level).toPrecision(2)), LEAST_STEP_TOLERANCE);
   return isSteady ? undefined : { fixed, at };
@@ -66,11 +79,18 @@ export function planCell(spec: Spec, given: Timing, { tolerance }: Aim): Resolve
     stages: [{ kappa: shearGradient(De), omega: 0, duration: end }],
     mostSeconds: COST.trial,
     cheaper: 'Loosen the tolerance, shorten the time, or lower flow.Er',
-    steadier: dt > 0 ? 'Lower flow.dt, or leave it out' : 'Raise flow.points or method.degree, or leave them out',
-    knobs: { space: { fixed: spec.points, at: (level) => 1 + 2 * Math.round((firstPoints * 1.5 ** level) / 2) }, time },
+    steadier:
+      dt > 0 ? 'Lower flow.dt, or leave it out' : 'Raise flow.points or method.degree, or leave them out',
+    knobs: {
+      space: { fixed: spec.points, at: (level) => 1 + 2 * Math.round((firstPoints * 1.5 ** level) / 2) },
+      time,
+    },
     firstSpaceLevel: 1,
     isCostly: false,
-    flowKeys: ({ space: points, time: step }) => ({ points, ...(time && dt === 0 && { stepTolerance: step }) }),
+    flowKeys: ({ space: points, time: step }) => ({
+      points,
+      ...(time && dt === 0 && { stepTolerance: step }),
+    }),
     workloadOf: ({ space: points }) => ({
       label: `${points} points`,
       points,
@@ -84,10 +104,16 @@ export function planCell(spec: Spec, given: Timing, { tolerance }: Aim): Resolve
     async run({ space: nodes, time: step }, { field, options }, onStep) {
       const settings = {
         ...{ formula: 'nematic-couette', ...field, Er, De, Re, nodes, dt, end, isSteady },
-        ...{ anchoring: spec.anchoring, anisotropy: spec.anisotropy, elasticity: spec.elasticity, order: spec.order },
+        ...{
+          anchoring: spec.anchoring,
+          anisotropy: spec.anisotropy,
+          elasticity: spec.elasticity,
+          order: spec.order,
+        },
         viscosities: Float64Array.from(spec.viscosities),
         isPrinted: spec.stress === 'printed',
         isImposed: spec.imposed ?? false,
+        layer: Math.sqrt(end / Er / 10),
         isMoving: spec.mesh === 'moving',
         stepTolerance: isSteady || dt > 0 ? SETTLING_TOLERANCE : step,
         stepLimit: isSteady ? 3000 : 100 * likelySteps + profiles.times.length,

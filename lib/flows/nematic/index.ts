@@ -23,16 +23,27 @@ function anchoredRods({ type, anchoring, twist }: Spec, { rods, dim }: Model): R
     throw unexpected('flow.type', 'another flow, since this one takes only model doi', type);
   const { U, tube, viscous } = rods.law;
   requireDim('flow', type, dim, [3], 'Its elasticity is that of rods in space');
-  if (U <= NEMATIC_FOLD.U) throw unexpected('model.U', `more than ${NEMATIC_FOLD.U}, so that the rods are nematic`, U);
+  if (U <= NEMATIC_FOLD.U)
+    throw unexpected('model.U', `more than ${NEMATIC_FOLD.U}, so that the rods are nematic`, U);
   if (tube) throw unexpected('model.tube', 'false in this flow', tube);
-  if (viscous > 0) throw unexpected('model.viscous', 'none, since flow.viscosities gives the viscous stress', viscous);
-  if (rods.setup.initial) throw unexpected('initial', 'none, since the rods start as the walls hold them', rods.setup.initial);
+  if (viscous > 0)
+    throw unexpected('model.viscous', 'none, since flow.viscosities gives the viscous stress', viscous);
+  if (rods.setup.initial)
+    throw unexpected('initial', 'none, since the rods start as the walls hold them', rods.setup.initial);
   const [inPlane, outOfPlane] = [(anchoring * Math.PI) / 180, (twist * Math.PI) / 180];
-  const director = [Math.cos(inPlane) * Math.cos(outOfPlane), Math.sin(inPlane) * Math.cos(outOfPlane), Math.sin(outOfPlane)];
+  const director = [
+    Math.cos(inPlane) * Math.cos(outOfPlane),
+    Math.sin(inPlane) * Math.cos(outOfPlane),
+    Math.sin(outOfPlane),
+  ];
   return new Rods(rods.law, { initial: { type: 'nematic', director } });
 }
 
-function harmonics<Method extends { type: string; degree?: number | undefined }>(method: Method, rods: Rods, { De, twist }: Spec): OwnMaterial<Method> {
+function harmonics<Method extends { type: string; degree?: number | undefined }>(
+  method: Method,
+  rods: Rods,
+  { De, twist }: Spec,
+): OwnMaterial<Method> {
   if (method.type !== 'spectral') throw unexpected('method.type', 'spectral in this flow', method.type);
   refuseOtherOptions(method, ['degree']);
   if ((method.degree ?? LEAST_DEGREE) < LEAST_DEGREE)

@@ -65,7 +65,7 @@ export interface Domain {
   /** Roughly the highest shear rate, singular corners aside, and the longest step that follows the flow. */
   shearRate: number;
   longestStep: number;
-  /** Whether a singular corner, a shear band or the meshless solver slows convergence so much that the default tolerance is coarser. */
+  /** Whether a singular corner or a shear band slows convergence so much that the default tolerance is coarser. */
   isSingular?: boolean;
   /** Whether fluid enters or leaves through a hole, so that there is no stream function. */
   hasSources?: boolean;

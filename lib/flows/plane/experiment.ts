@@ -36,6 +36,7 @@ import { Surveyor } from './surveyor.js';
 const COST = { step: 1.3e-6, setUp: 3e-5, exponent: 1.15, trial: 600 };
 
 const NETWORK_COST = { step: 1e-5, setUp: 1e-3 };
+const MOST_MESHLESS_RE = 5;
 /** It sets how much an iteration with a steady transport is under-relaxed. */
 const DIRECT_RESPONSE_TIME = 0.1;
 
@@ -65,7 +66,7 @@ export class PlaneExperiment implements ResolvedExperiment {
     readonly spec: PlaneSpec,
     readonly domain: Domain,
     readonly fluid: Fluid,
-    model: Model,
+    readonly model: Model,
     given: Timing,
     readonly aim: Aim,
   ) {
@@ -75,8 +76,19 @@ export class PlaneExperiment implements ResolvedExperiment {
       throw unexpected('flow.ramp', 'none for a steady state', domain.ramp);
     const isDirect = isSteadyTransport(spec);
     if ((isDirect || domain.cutsAt) && given.time !== 'steady')
-      throw unexpected('time', `"steady" for ${isDirect ? 'this flow.transport' : 'the meshless solver'}`, given.time);
-    if (domain.startRateAt && given.time === 'steady') throw unexpected('time', 'an end time for this flow', given.time);
+      throw unexpected(
+        'time',
+        `"steady" for ${isDirect ? 'this flow.transport' : 'the meshless solver'}`,
+        given.time,
+      );
+    if (domain.cutsAt && spec.Re > MOST_MESHLESS_RE)
+      throw unexpected(
+        'flow.Re',
+        `at most ${MOST_MESHLESS_RE} for the meshless solver, whose inertia is explicit`,
+        spec.Re,
+      );
+    if (domain.startRateAt && given.time === 'steady')
+      throw unexpected('time', 'an end time for this flow', given.time);
     this.firstSpaceLevel = domain.firstLevel;
     this.spaceOrder = domain.cutsAt ? 1 : orderOfTransport(spec);
     this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
@@ -89,7 +101,11 @@ export class PlaneExperiment implements ResolvedExperiment {
       isRamped: domain.ramp !== undefined,
     });
     if (spec.refine !== undefined && domain.cellsAt(spec.refine) > this.#mostCells) {
-      throw unexpected('flow.refine', `a mesh of at most ${this.#mostCells} cells`, domain.cellsAt(spec.refine));
+      throw unexpected(
+        'flow.refine',
+        `a mesh of at most ${this.#mostCells} cells`,
+        domain.cellsAt(spec.refine),
+      );
     }
 
     // The material starts from rest and is always on the move, so its flow is a start-up even in a steady state.
@@ -131,8 +147,10 @@ export class PlaneExperiment implements ResolvedExperiment {
     const snapshotBytes = 80 * snapshotTimes.length * this.#gauges.quantities.length * cells;
     const isPastLimit =
       cells > this.#mostCells || steps > LIMITS.flowSteps || snapshotBytes > LIMITS.memoryBytes;
-    const ofElements = (steps * COST.step + (this.fluid.Re > 0 ? 10 : 1) * COST.setUp) * (cells / 1000) ** (COST.exponent - 1);
-    const ofNetworks = steps * NETWORK_COST.step * Math.sqrt(cells / 1000) + NETWORK_COST.setUp * (cells / 1000);
+    const ofElements =
+      (steps * COST.step + (this.fluid.Re > 0 ? 10 : 1) * COST.setUp) * (cells / 1000) ** (COST.exponent - 1);
+    const ofNetworks =
+      steps * NETWORK_COST.step * Math.sqrt(cells / 1000) + NETWORK_COST.setUp * (cells / 1000);
     const perCell = this.domain.cutsAt ? ofNetworks : ofElements;
     return {
       label: `${cells} cells${this.knobs.time ? ` and steps of ${resolution.time}` : ''}`,
@@ -166,6 +184,7 @@ export class PlaneExperiment implements ResolvedExperiment {
       ...ofMesh,
       ...this.fluid,
       ...(isDirect && { relaxationTime: DIRECT_RESPONSE_TIME }),
+      ...this.#settling(ofMesh),
       initialVelocity,
       isIterated: isDirect || cuts !== undefined,
       cuts: Float64Array.from(cuts ?? []),
@@ -219,6 +238,20 @@ export class PlaneExperiment implements ResolvedExperiment {
       ...this.domain.warnings,
       ...this.domain.gauges.flatMap((gauge) => gauge.warn?.(final[gauge.key] ?? 0) ?? []),
     ];
+  }
+
+  /** How the material settles before the start, if it does. A sample's noise would hide that, so it takes two long rounds. */
+  #settling({ startRates }: Settings): Settings {
+    const { isSampled, tolerance } = this.aim;
+    const rates = startRates instanceof Float64Array ? [...new Set(startRates)] : [];
+    const slowest = Math.max(
+      0,
+      ...rates.map((rate) => this.model.slowestTime(shearGradient(this.fluid.Wi * rate))),
+    );
+    return {
+      startDuration: (isSampled ? 10 : 4) * slowest,
+      startTolerance: isSampled ? Infinity : tolerance / 3,
+    };
   }
 
   /** The steady Newtonian flow that the domain starts from, if it does not start at rest. */

@@ -45,7 +45,9 @@ export class GaugeSet {
     this.layout = new Layout([...domain.conditions.keys()], tensors, stations.count, model.dim, stretch);
     const differences = tensors.length > 0 ? ['N1', 'N2'].slice(0, model.dim - 1) : [];
     const isDefined = (name: string): boolean =>
-      (model.dim > 2 || !name.endsWith('.zz')) && !(name === 'streamFunction' && domain.hasSources) && !(name === 'pressure' && domain.cutsAt);
+      (model.dim > 2 || !name.endsWith('.zz')) &&
+      !(name === 'streamFunction' && domain.hasSources) &&
+      !(name === 'pressure' && domain.cutsAt);
     this.quantities = [
       ...this.layout.quantities.filter(isDefined),
       ...differences,

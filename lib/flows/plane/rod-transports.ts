@@ -28,7 +28,7 @@ const FIRST_RODS = 128 * BATCHES;
 /** The fewest harmonics that hold the fourth moments. */
 const LEAST_DEGREE = 4;
 /** Averages at the corners of cells smooth the rods, and constant cells smear the fibres, both at low order. */
-const TOLERANCE = { lagrangian: 0.1, 'upwind-cells': 0.1, streamlines: 1e-2 };
+const TOLERANCE = { lagrangian: 0.1, 'upwind-cells': 0.25, streamlines: 1e-2 };
 
 /** Whether the transport finds a steady state directly, so that the flow iterates and takes no steps. */
 export function isSteadyTransport({ transport }: PlaneSpec): boolean {
@@ -40,17 +40,24 @@ export function orderOfTransport({ transport }: PlaneSpec): number | undefined {
   return transport === 'lagrangian' ? 1 : transport === 'upwind-cells' ? 0.5 : undefined;
 }
 
-function lagrangianRods<Spec extends Options>(spec: Spec, rods: Rods, experiment: ResolvedExperiment): OwnMaterial<Spec> {
+function lagrangianRods<Spec extends Options>(
+  spec: Spec,
+  rods: Rods,
+  experiment: ResolvedExperiment,
+): OwnMaterial<Spec> {
   refuseOtherOptions(spec, ['paths', 'seed', 'scheme']);
   const { scheme = at(LAGRANGIAN_SCHEMES, 0) } = spec;
   if (!LAGRANGIAN_SCHEMES.includes(scheme))
     throw unexpected('method.scheme', `${LAGRANGIAN_SCHEMES.join(' or ')} for Lagrangian rods`, scheme);
-  if ((spec.paths ?? 0) % BATCHES !== 0) throw unexpected('method.paths', `a multiple of ${BATCHES} in a resolved flow`, spec.paths);
+  if ((spec.paths ?? 0) % BATCHES !== 0)
+    throw unexpected('method.paths', `a multiple of ${BATCHES} in a resolved flow`, spec.paths);
   const { time } = experiment.knobs;
   const flowStep = experiment.longestStep({ space: NaN, time: time?.fixed ?? time?.at(0) ?? NaN }) ?? NaN;
   const { dt, stepStrain } = rodPaths(rods).usualStep;
   // The same number at every level, so that the flow's steps refine the rods' too.
-  const substeps = Math.ceil(flowStep / Math.min(dt, (4 * stepStrain) / largestMagnitude(at(experiment.stages, 0).kappa)));
+  const substeps = Math.ceil(
+    flowStep / Math.min(dt, (4 * stepStrain) / largestMagnitude(at(experiment.stages, 0).kappa)),
+  );
   return {
     ladder: {
       given: spec,
@@ -59,8 +66,17 @@ function lagrangianRods<Spec extends Options>(spec: Spec, rods: Rods, experiment
       followsSteps: true,
       hasFirstOrderSteps: true,
       substeps,
-      at: (_, pathLevel) => ({ ...spec, scheme, paths: spec.paths ?? Math.min(LIMITS.paths, FIRST_RODS * 2 ** pathLevel) }),
-      batchesOf: (method) => batchSeeds(method.seed ?? 1).map((seed) => ({ ...method, seed, paths: (method.paths ?? 0) / BATCHES })),
+      at: (_, pathLevel) => ({
+        ...spec,
+        scheme,
+        paths: spec.paths ?? Math.min(LIMITS.paths, FIRST_RODS * 2 ** pathLevel),
+      }),
+      batchesOf: (method) =>
+        batchSeeds(method.seed ?? 1).map((seed) => ({
+          ...method,
+          seed,
+          paths: (method.paths ?? 0) / BATCHES,
+        })),
     },
     createEngine(method, points) {
       const { paths = 0, seed = 1 } = method;
@@ -71,7 +87,12 @@ function lagrangianRods<Spec extends Options>(spec: Spec, rods: Rods, experiment
   };
 }
 
-function steadyFibres<Spec extends Options>(spec: Spec, rods: Rods, { stages }: ResolvedExperiment, isOnStreamlines: boolean): OwnMaterial<Spec> {
+function steadyFibres<Spec extends Options>(
+  spec: Spec,
+  rods: Rods,
+  { stages }: ResolvedExperiment,
+  isOnStreamlines: boolean,
+): OwnMaterial<Spec> {
   refuseOtherOptions(spec, ['degree']);
   const isClosedForm = isOnStreamlines && !rods.diffuses;
   if (isClosedForm && spec.degree !== undefined)
@@ -83,7 +104,7 @@ function steadyFibres<Spec extends Options>(spec: Spec, rods: Rods, { stages }: 
   return {
     ladder: isClosedForm
       ? { ...deterministicLadder(spec, false, () => spec), followsSteps: true }
-      : { ...degreeLadder(spec, Math.min(Math.max(likely, 8), 64)), substeps: 200 },
+      : { ...degreeLadder(spec, Math.min(Math.max(likely, 8), 64)), substeps: isOnStreamlines ? 200 : 2000 },
     createEngine(method, points) {
       const { degree = LEAST_DEGREE } = method;
       return carrierOf(method, degree, { ...rods.settings, kernel, points, degree });
@@ -92,7 +113,11 @@ function steadyFibres<Spec extends Options>(spec: Spec, rods: Rods, { stages }: 
 }
 
 /** What such a transport changes of a flow, or nothing for any other. */
-export function rodTransport(spec: PlaneSpec, { rods }: Model, { conditions }: Domain): Partial<ResolvedFlow> {
+export function rodTransport(
+  spec: PlaneSpec,
+  { rods }: Model,
+  { conditions, startRateAt }: Domain,
+): Partial<ResolvedFlow> {
   const { transport } = spec;
   if (transport !== 'lagrangian' && transport !== 'streamlines' && transport !== 'upwind-cells') return {};
   const refuse = (needed: string): never => {
@@ -101,10 +126,17 @@ export function rodTransport(spec: PlaneSpec, { rods }: Model, { conditions }: D
   if (!rods || rods.law.tube) return refuse('rods with no tubes, or fibres');
   if ([...conditions.values()].some(({ kind }) => kind === 'inflow' || kind === 'outflow'))
     refuse('a flow with no inflow or outflow');
+  if (startRateAt) refuse('a flow whose material starts alike everywhere');
+  if (spec.polymerDiffusivity)
+    throw unexpected('flow.polymerDiffusivity', `0 for flow.transport ${transport}`, spec.polymerDiffusivity);
   const isSteady = isSteadyTransport(spec);
   if (isSteady && (rods.law.dim !== 2 || rods.hasMeanField)) refuse('model.dim 2, and no mean field');
   if (isSteady && rods.setup.initial)
-    throw unexpected('initial', 'none, since this steady state does not come from a start', rods.setup.initial);
+    throw unexpected(
+      'initial',
+      'none, since this steady state does not come from a start',
+      rods.setup.initial,
+    );
   if (transport === 'upwind-cells' && !rods.diffuses && Math.abs(rods.law.shape) === 1)
     refuse('some diffusion, or a shape below 1, since no series holds fibres that align wholly');
   const type = isSteady ? 'spectral' : 'brownian';
@@ -113,8 +145,11 @@ export function rodTransport(spec: PlaneSpec, { rods }: Model, { conditions }: D
     own: {
       methods: [type],
       materialFor(method, experiment) {
-        if (method.type !== type) throw unexpected('method.type', `${type} for flow.transport ${transport}`, method.type);
-        return isSteady ? steadyFibres(method, rods, experiment, transport === 'streamlines') : lagrangianRods(method, rods, experiment);
+        if (method.type !== type)
+          throw unexpected('method.type', `${type} for flow.transport ${transport}`, method.type);
+        return isSteady
+          ? steadyFibres(method, rods, experiment, transport === 'streamlines')
+          : lagrangianRods(method, rods, experiment);
       },
     },
   };

@@ -68,7 +68,8 @@ export function wallVelocities(
 /** The quadratic map of a cell takes the middle of the reference triangle there. */
 function centreOf(mesh: Mesh, cell: number): Point {
   const nodes = mesh.cells.subarray(NODES_PER_CELL * cell, NODES_PER_CELL * (cell + 1));
-  const along = (axis: 0 | 1): number => sum(Array.from(nodes, (node, i) => ((i < 3 ? -1 : 4) * pointOf(mesh, node)[axis]) / 9));
+  const along = (axis: 0 | 1): number =>
+    sum(Array.from(nodes, (node, i) => ((i < 3 ? -1 : 4) * pointOf(mesh, node)[axis]) / 9));
   return [along(0), along(1)];
 }
 
@@ -88,6 +89,8 @@ export function meshSettings(mesh: Mesh, { conditions, startRateAt }: Domain): S
     boundaries: Float64Array.from(boundaries),
     boundarySides: Float64Array.from(boundarySides),
     wallVelocity: wallVelocities(mesh, conditions).velocity,
-    startRates: startRateAt ? Float64Array.from({ length: cellCount(mesh) }, (_, cell) => startRateAt(centreOf(mesh, cell))) : new Float64Array(0),
+    startRates: startRateAt
+      ? Float64Array.from({ length: cellCount(mesh) }, (_, cell) => startRateAt(centreOf(mesh, cell)))
+      : new Float64Array(0),
   };
 }

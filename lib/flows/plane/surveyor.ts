@@ -9,7 +9,17 @@ import type { Log } from './marches.js';
 import type { Reading } from './reading.js';
 
 /** The quantities whose history at each probe is a series of its own. */
-const FOLLOWED = ['velocity.x', 'velocity.y', 'pressure', 'stress.xy', 'N1', 'order', 'orientation.xx', 'orientation.yy', 'orientation.xy'];
+const FOLLOWED = [
+  'velocity.x',
+  'velocity.y',
+  'pressure',
+  'stress.xy',
+  'N1',
+  'order',
+  'orientation.xx',
+  'orientation.yy',
+  'orientation.xy',
+];
 const NONE = new Float64Array(0);
 
 function joined(arrays: readonly Float64Array[]): Float64Array {
@@ -119,7 +129,10 @@ export class Surveyor {
     length: number,
   ): Record<string, Float64Array> {
     const fields = Object.fromEntries(
-      this.set.quantities.map((key) => [key, trackOf(survey, `${kind} ${key}`).atEnd.slice(first, first + length)]),
+      this.set.quantities.map((key) => [
+        key,
+        trackOf(survey, `${kind} ${key}`).atEnd.slice(first, first + length),
+      ]),
     );
     return { ...fields, ...(this.set.model.rods && directorFields(fields, this.set.model.dim)) };
   }

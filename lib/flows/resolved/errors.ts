@@ -53,14 +53,26 @@ function errorPerChange(earlier: number, latest: number, sizes: readonly number[
 }
 
 /** A third mesh shows a slow convergence, and guards against two that agree by chance. */
-function errorOfThreeMeshes(earlier: Survey, latest: Survey, sizes: readonly number[], highestOrder = 2): Survey {
+function errorOfThreeMeshes(
+  earlier: Survey,
+  latest: Survey,
+  sizes: readonly number[],
+  slowOrder?: number,
+): Survey {
   return mapTracks(latest, (track, key) => {
     const before = trackOf(earlier, key);
     const errorsOf = (part: 'earlier' | 'atEnd'): Float64Array => {
-      const factor = errorPerChange(largestMagnitude(before[part]), largestMagnitude(track[part]), sizes, highestOrder);
-      return track[part].map((change, i) =>
-        Math.max(factor * change, ERROR_PER_EARLIER_CHANGE * at(before[part], i)),
+      const factor = errorPerChange(
+        largestMagnitude(before[part]),
+        largestMagnitude(track[part]),
+        sizes,
+        slowOrder ?? 2,
       );
+      const ofEarlier =
+        slowOrder === undefined
+          ? ERROR_PER_EARLIER_CHANGE
+          : factor * (at(sizes, 2) / at(sizes, 1)) ** slowOrder;
+      return track[part].map((change, i) => Math.max(factor * change, ofEarlier * at(before[part], i)));
     };
     return { ...track, earlier: errorsOf('earlier'), atEnd: errorsOf('atEnd') };
   });
@@ -111,7 +123,10 @@ export async function measureErrors<Spec>(
       );
     const measured = times(part === 'time' ? stepError : ERROR_PER_CHANGE[part], latest);
     if (part !== 'space') return measured;
-    return mapTracks(measured, (track) => ({ ...track, atEnd: track.atEnd.map((error) => Math.max(error, track.hiddenError ?? 0)) }));
+    return mapTracks(measured, (track) => ({
+      ...track,
+      atEnd: track.atEnd.map((error) => Math.max(error, track.hiddenError ?? 0)),
+    }));
   };
   const errors: Errors = new Map();
   for (const part of parts) {

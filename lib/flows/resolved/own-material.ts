@@ -8,21 +8,31 @@ import type { Settings } from '../../native/addon.js';
 
 /** An engine that only carries its settings to the flow's solver. */
 export function carrierOf<Spec>(method: Spec, rows: number, settings: Settings): Engine<Spec> {
-  const advance = (): Promise<void> => Promise.reject(new TypeError('Only its own flow can advance this material'));
+  const advance = (): Promise<void> =>
+    Promise.reject(new TypeError('Only its own flow can advance this material'));
   return { method, rows, settings, remedy: '', advance, dispose: () => undefined };
 }
 
 export function refuseOtherOptions(spec: { type: string }, taken: readonly string[]): void {
   for (const [key, value] of Object.entries(spec) as [string, unknown][]) {
     if (value !== undefined && key !== 'type' && !taken.includes(key))
-      throw unexpected(`method.${key}`, `none, since this flow takes only ${taken.join(' and ')} of method ${spec.type}`, value);
+      throw unexpected(
+        `method.${key}`,
+        `none, since this flow takes only ${taken.join(' and ')} of method ${spec.type}`,
+        value,
+      );
   }
 }
 
 /** Each level adds 4 to the degree, or a quarter. */
-export function degreeLadder<Spec extends { type: string; degree?: number | undefined }>(spec: Spec, firstDegree: number): FieldLadder<Spec> {
+export function degreeLadder<Spec extends { type: string; degree?: number | undefined }>(
+  spec: Spec,
+  firstDegree: number,
+): FieldLadder<Spec> {
   return deterministicLadder(spec, spec.degree === undefined, (level) => ({
     ...spec,
-    degree: evenDegree(spec.degree ?? Math.min(LIMITS.degree, Math.max(firstDegree + 4 * level, firstDegree * 1.25 ** level))),
+    degree: evenDegree(
+      spec.degree ?? Math.min(LIMITS.degree, Math.max(firstDegree + 4 * level, firstDegree * 1.25 ** level)),
+    ),
   }));
 }

@@ -81,7 +81,7 @@ export interface ResolvedExperiment {
   firstSpaceLevel: number;
   /** If so, the errors of the steps and of the material are measured a mesh lower, and only one method is tried. */
   isCostly: boolean;
-  /** The highest order in the size of the cells that is believed, if it is below 2. */
+  /** For a method that converges slowly and irregularly: the highest order in the size of the cells that is believed. */
   spaceOrder?: number | undefined;
   /** The keys of the flow that fix this resolution. */
   flowKeys(resolution: Resolution): Record<string, number>;
@@ -128,7 +128,10 @@ export interface ResolvedFlow {
   own?: {
     methods: readonly string[];
     /** Throws an InputError for any other method, or for an option that it lacks. */
-    materialFor<Spec extends { type: string }>(method: Spec, experiment: ResolvedExperiment): OwnMaterial<Spec>;
+    materialFor<Spec extends { type: string }>(
+      method: Spec,
+      experiment: ResolvedExperiment,
+    ): OwnMaterial<Spec>;
   };
   plan(timing: Timing, aim: Aim): ResolvedExperiment;
 }

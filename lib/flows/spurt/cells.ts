@@ -19,15 +19,24 @@ export function cellModes(cells: number, stations: Float64Array): Modes {
   const ones = new Float64Array(cells).fill(1);
   const sloped = (cell: number, vector: Float64Array): number => slope * at(vector, cell);
   return {
-    weights: new Matrix(ones.map(() => 1 / cells), cells),
+    weights: new Matrix(
+      ones.map(() => 1 / cells),
+      cells,
+    ),
     inertia: ones,
-    mean: new Matrix(ones.map((_, cell) => (-(cell + 0.5) * size) / slope), cells),
+    mean: new Matrix(
+      ones.map((_, cell) => (-(cell + 0.5) * size) / slope),
+      cells,
+    ),
     moment: ones,
     slopes: { rowTimes: sloped, columnTimes: sloped },
     shapesAtStations: {
       rowTimes(station, velocity) {
         const place = at(stations, station) / size;
-        return velocity.reduce((total, value, cell) => total - slope * value * size * clamp(cell + 1 - place, 0, 1), 0);
+        return velocity.reduce(
+          (total, value, cell) => total - slope * value * size * clamp(cell + 1 - place, 0, 1),
+          0,
+        );
       },
     },
     interpolation: {
@@ -47,7 +56,9 @@ export function withKinkErrors(survey: Survey, channel: Channel, model: Model): 
   const ofMean = (values: Float64Array, stride: number): number =>
     largestMagnitude(difference(values.subarray(stride), values.subarray(0, -stride))) / (2 * rates.length);
   const errors = new Map([
-    ...tensorNames(model).map((name, i) => [name, ofMean(at(channel.material.tensors, i), COMPONENTS.length)] as const),
+    ...tensorNames(model).map(
+      (name, i) => [name, ofMean(at(channel.material.tensors, i), COMPONENTS.length)] as const,
+    ),
     ...['velocity', 'flowRate'].map((name) => [name, HALF_SLIT.to * ofMean(rates, 1)] as const),
     ['shearRate', ofMean(rates, 1)],
   ]);

@@ -11,7 +11,15 @@ import { RELAXATION_STEP } from '../channel/steps.js';
 import type { Fluid } from '../resolved/parameters.js';
 import type { Material, Survey } from '../resolved/resolved-flow.js';
 import { HALF_SLIT } from './cells.js';
-import { bisect, chebyshevPlaces, integralOver, loopOf, through, type Along, type Loop } from './flow-curve.js';
+import {
+  bisect,
+  chebyshevPlaces,
+  integralOver,
+  loopOf,
+  through,
+  type Along,
+  type Loop,
+} from './flow-curve.js';
 
 /** Each is 0 where the flow has none. */
 export const LOOP_KEYS = ['kink', 'topStress', 'bottomStress'];
@@ -43,7 +51,10 @@ export class SlowLoading {
   async run(material: Material, relaxation: Relaxation, onStep: (share: number) => void): Promise<Survey> {
     const { solventViscosity, modulus } = this.fluid;
     const curves = (await this.#relax(material, relaxation, onStep)).map(through);
-    const ofPolymer = at(curves, this.gauges.readings.findIndex(({ key }) => key === 'stress.xy'));
+    const ofPolymer = at(
+      curves,
+      this.gauges.readings.findIndex(({ key }) => key === 'stress.xy'),
+    );
     const stress: Along = (place) => -solventViscosity * this.#rate(place) - modulus * ofPolymer(place);
     const loop = loopOf(stress);
     const kink = loop ? this.#kinkOf(stress, loop) : HALF_SLIT.to;
@@ -60,14 +71,24 @@ export class SlowLoading {
   }
 
   /** Each reading at the Chebyshev places. */
-  async #relax(material: Material, { points, steps, isSampled }: Relaxation, onStep: (share: number) => void): Promise<Float64Array[]> {
+  async #relax(
+    material: Material,
+    { points, steps, isSampled }: Relaxation,
+    onStep: (share: number) => void,
+  ): Promise<Float64Array[]> {
     const { Wi, relaxationTime, alignedShare } = this.fluid;
     const kappa = new Float64Array(points * GRADIENT_SIZE);
-    chebyshevPlaces(points).forEach((place, point) => (kappa[point * GRADIENT_SIZE + 1] = Wi * this.#rate(place)));
+    chebyshevPlaces(points).forEach(
+      (place, point) => (kappa[point * GRADIENT_SIZE + 1] = Wi * this.#rate(place)),
+    );
     const averaged = isSampled ? Math.ceil(steps / 2) : 1;
     const means = material.tensors.map((tensor) => tensor.map(() => 0));
     for (let step = 1; step <= steps; step++) {
-      await material.advance(kappa, (RELAXATION_STEP * relaxationTime) / Wi, alignedShare > 0 ? kappa : undefined);
+      await material.advance(
+        kappa,
+        (RELAXATION_STEP * relaxationTime) / Wi,
+        alignedShare > 0 ? kappa : undefined,
+      );
       onStep(step / steps);
       if (step <= steps - averaged) continue;
       means.forEach((mean, i) => {
@@ -77,14 +98,17 @@ export class SlowLoading {
     const valueAt = (point: number, observable: number): number =>
       at(at(means, tensorOf(observable)), point * COMPONENTS.length + (observable % COMPONENTS.length));
     return this.gauges.readings.map((reading) =>
-      Float64Array.from({ length: points }, (_, point) => valueOfReading(reading, (observable) => valueAt(point, observable))),
+      Float64Array.from({ length: points }, (_, point) =>
+        valueOfReading(reading, (observable) => valueAt(point, observable)),
+      ),
     );
   }
 
   /** The height beyond which the fluid is on the fast branch. */
   #kinkOf(stress: Along, { top, bottom }: Loop): number {
     let kink = Infinity;
-    for (const force of this.forces) kink = Math.max(Math.min(kink, stress(top) / force), stress(bottom) / force);
+    for (const force of this.forces)
+      kink = Math.max(Math.min(kink, stress(top) / force), stress(bottom) / force);
     return Math.min(kink, HALF_SLIT.to);
   }
 
@@ -99,7 +123,9 @@ export class SlowLoading {
         { from: y, to: kink, isFast: false },
         { from: Math.max(y, kink), to: HALF_SLIT.to, isFast: true },
       ].filter(({ from, to }) => from < to);
-      const integrals = bands.map(({ from, to, isFast }) => integralOver(stress, quantity, placeAt(from, isFast), placeAt(to, isFast)));
+      const integrals = bands.map(({ from, to, isFast }) =>
+        integralOver(stress, quantity, placeAt(from, isFast), placeAt(to, isFast)),
+      );
       return sum(integrals) / this.#force;
     };
     const meanOf = (quantity: Along): number => integralFrom(0, quantity) / HALF_SLIT.to;

@@ -29,7 +29,10 @@ function discBlocks(size: number): Block[] {
     t: across,
     sides: { right: 'wall' },
   });
-  return [{ map: (x, y) => [CORE * x, CORE * y], s: across, t: across, sides: {} }, ...[0, 1, 2, 3].map(sector)];
+  return [
+    { map: (x, y) => [CORE * x, CORE * y], s: across, t: across, sides: {} },
+    ...[0, 1, 2, 3].map(sector),
+  ];
 }
 
 export const circularShear = defineFlow({

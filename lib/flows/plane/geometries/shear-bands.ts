@@ -19,11 +19,17 @@ const wave = record({
 const wavesError = { error: 'a list of 1 to 8 of {number, amplitude}' };
 const schema = variant('shear-bands', {
   ...planeShape,
-  rates: z.tuple([rate, rate], { error: 'two rates' }).describe('Those under which the lower and the upper band have settled'),
+  rates: z
+    .tuple([rate, rate], { error: 'two rates' })
+    .describe('Those under which the lower and the upper band have settled'),
   speed: rate.optional().describe('Of the upper wall. The default is what the two rates give'),
   interface: numberIn(0.05, 0.95).default(0.8).describe('Its mean height'),
   length: numberIn(0.1, 20).default(2).describe('The period along x'),
-  waves: z.array(wave, wavesError).min(1, wavesError).max(8, wavesError).default([{ number: 10, amplitude: 0.01 }]),
+  waves: z
+    .array(wave, wavesError)
+    .min(1, wavesError)
+    .max(8, wavesError)
+    .default([{ number: 10, amplitude: 0.01 }]),
 });
 type Spec = z.output<typeof schema>;
 
@@ -31,7 +37,10 @@ const CELLS_PER_WAVE = 4;
 const STATIONS = 400;
 
 function heightAt({ interface: mean, length, waves }: Spec, x: number): number {
-  return mean + sum(waves.map(({ number, amplitude }) => amplitude * Math.sin((2 * Math.PI * number * x) / length)));
+  return (
+    mean +
+    sum(waves.map(({ number, amplitude }) => amplitude * Math.sin((2 * Math.PI * number * x) / length)))
+  );
 }
 
 /** The interface starts on a line of the mesh. */
@@ -43,8 +52,18 @@ function bandBlocks(spec: Spec, size: number): Block[] {
   const ends = { left: 'left', right: 'right' };
   const lower = away(spec.interface).map((share) => 1 - share);
   return [
-    { map: (x, share) => [x, share * heightAt(spec, x)], s: xs, t: lower.reverse(), sides: { ...ends, bottom: 'bottom' } },
-    { map: (x, share) => [x, share + (1 - share) * heightAt(spec, x)], s: xs, t: away(1 - spec.interface), sides: { ...ends, top: 'top' } },
+    {
+      map: (x, share) => [x, share * heightAt(spec, x)],
+      s: xs,
+      t: lower.reverse(),
+      sides: { ...ends, bottom: 'bottom' },
+    },
+    {
+      map: (x, share) => [x, share + (1 - share) * heightAt(spec, x)],
+      s: xs,
+      t: away(1 - spec.interface),
+      sides: { ...ends, top: 'top' },
+    },
   ];
 }
 
@@ -52,7 +71,8 @@ function bandBlocks(spec: Spec, size: number): Block[] {
 function waveGauge({ interface: mean, length }: Spec, number: number): StationGauge {
   const shares = linspace(0, 1, STATIONS + 1).subarray(1);
   const amountOf = (psi: Float64Array, shape: (angle: number) => number): number =>
-    (2 * sum(Array.from(psi, (value, i) => value * shape((2 * Math.PI * number * (i + 1)) / STATIONS)))) / STATIONS;
+    (2 * sum(Array.from(psi, (value, i) => value * shape((2 * Math.PI * number * (i + 1)) / STATIONS)))) /
+    STATIONS;
   return {
     key: `wave@${number}`,
     quantity: 'streamFunction',
@@ -70,9 +90,14 @@ export const shearBands = defineFlow({
     if (!model.microstructure) throw unexpected('flow.type', 'couette for a Newtonian fluid', spec.type);
     const room = Math.min(mean, 1 - mean) / 2;
     if (sum(waves.map(({ amplitude }) => Math.abs(amplitude))) > room)
-      throw unexpected('flow.waves', `amplitudes that add up to at most ${Number(room.toPrecision(6))}`, waves);
+      throw unexpected(
+        'flow.waves',
+        `amplitudes that add up to at most ${Number(room.toPrecision(6))}`,
+        waves,
+      );
     const { speed = rates[0] * mean + rates[1] * (1 - mean) } = spec;
     const fastest = Math.max(...[speed, ...rates].map(Math.abs));
+    if (fastest === 0) throw unexpected('flow.rates', 'rates or a speed that are not all 0', rates);
     const domain: Domain = {
       ...blockMeshes((size) => bandBlocks(spec, size)),
       conditions: new Map<string, Condition>([

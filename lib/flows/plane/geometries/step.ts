@@ -64,7 +64,9 @@ function contractionBlocks(
   const outerYs = gridLines(
     1,
     ratio,
-    (y) => size * Math.min(nearCorner(y - 1), (isMeshless ? 0.08 : 0.02) * height + 0.4 * (ratio - y), 0.15 * height),
+    (y) =>
+      size *
+      Math.min(nearCorner(y - 1), (isMeshless ? 0.08 : 0.02) * height + 0.4 * (ratio - y), 0.15 * height),
   );
   return [
     rectangle(wideXs, coreYs, { left: wide.end, bottom }),
@@ -107,7 +109,8 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     throw unexpected('flow.symmetric', 'none, since a one-sided step has no mirror half', false);
   const isHalf = spec.symmetric && !oneSided;
   const isMeshless = spec.solver === 'meshless';
-  if (isMeshless && !isHalf) throw unexpected('flow.solver', 'elements, unless the flow is symmetric', spec.solver);
+  if (isMeshless && !isHalf)
+    throw unexpected('flow.solver', 'elements, unless the flow is symmetric', spec.solver);
   const Wi = weissenbergOf(spec, model);
   // An expansion's jet reattaches after about Re / 4 step heights, and the stress needs a few Wi to develop.
   const vortexReach = 0.7 * ratio + (isContraction ? 0 : 0.4 * Re * (ratio - 1));
@@ -149,7 +152,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
     view: [-Math.min(upstream, left), Math.min(downstream, right), spec.symmetric ? 0 : -ratio, ratio],
     shearRate: oneSided ? 12 : 6,
     longestStep: 0.08,
-    isSingular: Wi > 0 || isMeshless,
+    isSingular: Wi > 0,
     warnings: isContraction || oneSided ? [] : symmetryWarnings(spec, 15),
   };
   const flow = planeFlow(spec, model, domain, 1 / 9);

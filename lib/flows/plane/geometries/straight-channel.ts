@@ -33,7 +33,6 @@ export const straightChannel = defineFlow({
       view: [0, length, 0, 1],
       shearRate: 6,
       longestStep: 0.08,
-      isSingular: spec.solver === 'meshless',
       warnings: [],
     };
     return planeFlow(spec, model, domain, 1 / 9);
