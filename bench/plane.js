@@ -20,18 +20,27 @@ export function runAlone(input) {
   );
 }
 
+/** @param {import('../dist/models/model.js').Model} model */
+const cylinderFlow = (model) =>
+  cylinder.create(cylinder.schema.parse({ type: 'cylinder', Wi: 0.3 }), model, 'flow');
+
 /**
- * The seconds of one step on one thread, and of its parts, once the flow has developed.
+ * The seconds of one step on one thread, and of its parts, once the flow has developed; and of setting it up.
  * @param {Parameters<typeof pairUp>} material
  * @param {number} refine
+ * @param {(model: import('../dist/models/model.js').Model) => import('../dist/flows/resolved/resolved-flow.js').ResolvedFlow} flowOf
  */
-async function stepCost(material, refine) {
+export async function stepCost(
+  material,
+  refine,
+  flowOf = cylinderFlow,
+  time = /** @type {number | 'steady'} */ (10),
+) {
   const { model, pairings } = pairUp(...material);
   const [pairing] = pairings;
   if (!pairing) throw new Error('The model has no method');
-  const flow = cylinder.create(cylinder.schema.parse({ type: 'cylinder', Wi: 0.3 }), model, 'flow');
   const experiment = /** @type {import('../dist/flows/plane/experiment.js').PlaneExperiment} */ (
-    flow.plan({ time: 10 }, { tolerance: 1e-3, isSampled: false })
+    flowOf(model).plan({ time }, { tolerance: 1e-3, isSampled: false })
   );
   const resolution = { space: refine, time: 0.02 };
   const options = { threads: 1 };
@@ -45,6 +54,9 @@ async function stepCost(material, refine) {
   const engine = pairing.definition.createEngine(pairing.spec, request);
   const solver = experiment.solverAt(resolution, { field: engine.settings, options });
   const steps = 10;
+  const begun = performance.now();
+  await solver.advance(0);
+  const setUp = (performance.now() - begun) / 1000;
   await solver.advance(6 * steps);
   /** @type {number[][]} */
   const rounds = [];
@@ -63,6 +75,7 @@ async function stepCost(material, refine) {
   return {
     cells: solver.setup.mesh.cells.length / 6,
     seconds,
+    setUp,
     shares: parts.map((part) => Math.round((100 * part) / seconds)),
   };
 }

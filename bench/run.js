@@ -1,4 +1,4 @@
-// npm run bench [-- brownian spectral field dumbbells plane chains multilevel rods melts bingham service]
+// npm run bench [-- brownian spectral field dumbbells plane chains multilevel rods melts bingham structured service]
 // Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
 // Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
@@ -15,6 +15,7 @@ import { plane, runAlone } from './plane.js';
 import { against, report } from './report.js';
 import { rods } from './rods.js';
 import { melts } from './melts.js';
+import { structured } from './structured.js';
 import { compare, scalarBaseline, timeOurs, timePython } from './timing.js';
 
 /** @typedef {import('../dist/index.js').Case} Case */
@@ -158,6 +159,7 @@ const suites = {
   rods,
   melts,
   bingham,
+  structured,
   service,
 };
 const wanted = process.argv.slice(2);

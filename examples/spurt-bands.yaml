@@ -10,5 +10,5 @@ flow:
   waves: [{ number: 10, amplitude: 0.01 }, { number: 1, amplitude: 0.001 }]
   refine: 0
   dt: 2
-method: { type: spectral, degree: 16 }
+method: { type: spectral, degree: 22 }
 time: 2000

@@ -36,7 +36,7 @@ describe.each([{}, { diffusivity: 0.1 }, { interaction: 0.03 }])(
       );
 
     // With no diffusion, upwind cells need minutes to meet even their own tolerance.
-  it.each(Object.keys(diffusion).length === 0 ? ['streamlines'] : ['streamlines', 'upwind-cells'])(
+    it.each(Object.keys(diffusion).length === 0 ? ['streamlines'] : ['streamlines', 'upwind-cells'])(
       'have the state of steady shear by %s, within the error',
       async (transport) => {
         const result = await run({ transport });

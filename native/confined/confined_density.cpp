@@ -22,9 +22,13 @@ class ConfinedDensity : public ConfinedDumbbells {
                     [&](std::size_t i) { readings_[1 + i] = readingsAt(basis, stations[i]); });
     for (int parity = 0; parity < 2; ++parity)
       state_[parity] = change_[parity] = Column::Zero(basis.unknowns(parity));
+    velocity_.setZero(flow.modes());
+  }
+
+  // The odd part is then 0, and the even part steady.
+  void startAtRest(const Job& job) {
     inverse_[0] = tamedDiffusion(0);
     invertWithMean(job);
-    // At rest the odd part is 0, and the even part steady.
     for (int sweep = 0; sweep < kSweeps; ++sweep) {
       Column residual = -equations_.diffusion(0) * state_[0];
       residual(0) = 1 - meanDensity().dot(state_[0]);
@@ -189,7 +193,9 @@ std::unique_ptr<ConfinedDumbbells> makeConfinedDensity(const Settings& settings,
   const GapBasis basis(settings);
   if (basis.unknowns(0) + basis.unknowns(1) > kMostUnknowns)
     throw Failure(Failure::Kind::tooCostly, "the density would have more than 6000 unknowns");
-  return std::make_unique<ConfinedDensity>(basis, flow, settings.numbers("stations"), job);
+  auto density = std::make_unique<ConfinedDensity>(basis, flow, settings.numbers("stations"), job);
+  if (settings.count("steps", 0, HUGE_VAL) > 0) density->startAtRest(job);
+  return density;
 }
 
 }  // namespace rheokin

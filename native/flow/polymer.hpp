@@ -16,8 +16,8 @@ namespace rheokin {
 // Settings: transport, which is dg, semi-lagrangian, or none to leave each point to itself;
 // transportTolerance; polymerDiffusivity, which acts for half a step on each side of the transport; and
 // startRates, which is empty, or for each cell the shear rate under which its material has settled before the
-// start. It does so in rounds from startDuration up, in its own time, to within startTolerance. A SelfCarriedField
-// has its own transport.
+// start. It does so in rounds from startDuration up, in its own time, to within startTolerance. A
+// SelfCarriedField has its own transport.
 class Polymer {
  public:
   Polymer(const Settings& settings, Field& field, const Mesh& mesh, const CellBatches& batches,

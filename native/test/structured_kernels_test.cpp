@@ -116,8 +116,8 @@ TEST_CASE("the materials that carry themselves follow harmonics in Couette flow"
                          {"extrapolatesPaths", 1.0},
                          {"stepTolerance", 1e-4},
                          {"rheometer", 0.0},
-                         {"gradients", std::vector{1.0, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0, 0,
-                                                   0,   0, 0, 0, 0,  0, 0, 1, 0, 0, 0, 0, 0}}};
+                         {"gradients", std::vector<double>{1, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+                                                           0, 0, 0, 0, 0,  0, 0, 1, 0, 0, 0, 0, 0}}};
     double mean = 0;
     afterSteps(flow, withRods(rods, 2), isSteady ? 2 : 15, [&](PlaneFlow& solved, Job& /*job*/) {
       const std::size_t points = solved.mesh().pointCount();
