@@ -23,6 +23,8 @@ function(ask_node variable)
   set(${variable} ${lines} PARENT_SCOPE)
 endfunction()
 
+# Each folder is one source, so a new folder needs a new configuration.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native)
 ask_node(KERNEL_SOURCES scripts/native-inputs.js kernels)
 ask_node(ADDON_SOURCES scripts/native-inputs.js addon)
 ask_node(HEADER_FOLDERS scripts/native-inputs.js headers)

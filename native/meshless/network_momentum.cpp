@@ -73,7 +73,7 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
         std::make_unique<Subdomain>(mesh, batches, std::array{cuts[i], cuts[i + 1]}, own, inflowOf(mesh));
     slice.firstTrace = 2 * kSideMoments * firstJoints[i];
     slice.compliance = slice.network->traces() * slice.network->traces().transpose();
-    for (double& own : slice.compliance.diagonal()) own = own == 0 ? 1 : own * (1 + 1e-11);
+    for (double& entry : slice.compliance.diagonal()) entry = entry == 0 ? 1 : entry * (1 + 1e-11);
     if (signOf(i) > 0)
       slice.rootStiffness = slice.compliance.llt().matrixL().solve(
           Dense::Identity(slice.compliance.rows(), slice.compliance.rows()));

@@ -9,8 +9,9 @@
 namespace rheokin {
 
 struct CellGrid {
-  // The most nodes by which the equations of one reach to another.
-  static constexpr Index kReach = 5;
+  // The most nodes by which the equations of one reach to another: the last inner face is pushed by five
+  // nodes, whose curvatures reach two further.
+  static constexpr Index kReach = 6;
   static constexpr Index kLeastNodes = 8;
 
   explicit CellGrid(const Column& heights);
