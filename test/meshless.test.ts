@@ -50,6 +50,14 @@ it.each([0, 3])('is near finite elements in a contraction at Re %d', async (Re) 
     exact.probes[key].forEach((value, i) => expectWithin(own.probes[key][i], value, 0.02, key));
 });
 
+it('joins subdomains of very different widths, in a long 10:1 contraction', async () => {
+  const flow = { type: 'contraction', ratio: 10, upstream: 60, downstream: 60 };
+  const input = { model: { type: 'newtonian' }, time: 'steady', probes: [[0, 0]], tolerance: 0.01 };
+  const speedBy = async (more) =>
+    (await simulate({ ...input, flow: { ...flow, ...more } })).probes['velocity.x'][0];
+  expectWithin((await speedBy({ solver, refine: 0 })) / (await speedBy({})), 1, 0.01);
+});
+
 it('gives the same bits on any number of threads', async () => {
   const input = {
     model: { type: 'newtonian' },

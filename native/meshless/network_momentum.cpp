@@ -64,7 +64,6 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
     std::ranges::copy(jointsAt(mesh, cut), std::back_inserter(joints));
     firstJoints.push_back(std::ssize(joints));
   }
-  forces_.setZero(2 * kSideMoments * std::ssize(joints));
   slices_.resize(cuts.size() - 1);
   job.parallelFor(slices_.size(), 1e6 * static_cast<double>(mesh.cellCount()), [&](std::size_t i) {
     Slice& slice = slices_[i];
@@ -72,12 +71,8 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
     slice.network =
         std::make_unique<Subdomain>(mesh, batches, std::array{cuts[i], cuts[i + 1]}, own, inflowOf(mesh));
     slice.firstTrace = 2 * kSideMoments * firstJoints[i];
-    slice.compliance = slice.network->traces() * slice.network->traces().transpose();
-    for (double& entry : slice.compliance.diagonal()) entry = entry == 0 ? 1 : entry * (1 + 1e-11);
-    if (signOf(i) > 0)
-      slice.rootStiffness = slice.compliance.llt().matrixL().solve(
-          Dense::Identity(slice.compliance.rows(), slice.compliance.rows()));
   });
+  factorJoints(2 * kSideMoments * std::ssize(joints));
   const std::vector<bool> isOnWall = wallNodes(mesh);
   for (Index node = 0; node < nodeShares_.size(); ++node) {
     const double x = mesh.nodes()(0, node);
@@ -105,49 +100,23 @@ Dense NetworkMomentum::wantedStrain(const Balance& balance) const {
          (fluid_.solventViscosity + lag + split);
 }
 
-Column NetworkMomentum::mismatchUnder(const Column& forces) const {
-  Column mismatch = Column::Zero(forces.size());
+// A subdomain's compliance takes the forces on its joints to its traces. Those of neighbours add.
+void NetworkMomentum::factorJoints(Index traceCount) {
+  // Keeps the factors positive where rounding hides a stiff mode.
+  constexpr double kGive = 1e-11;
+  std::vector<Eigen::Triplet<double>> entries;
   for (const Slice& slice : slices_) {
-    const Index count = slice.compliance.rows();
-    mismatch.segment(slice.firstTrace, count).noalias() +=
-        slice.compliance * forces.segment(slice.firstTrace, count);
+    Dense compliance = slice.network->traces() * slice.network->traces().transpose();
+    for (double& entry : compliance.diagonal()) entry = entry == 0 ? 1 : entry * (1 + kGive);
+    for (Index j = 0; j < compliance.cols(); ++j) {
+      for (Index i = j; i < compliance.rows(); ++i)
+        entries.emplace_back(slice.firstTrace + i, slice.firstTrace + j, compliance(i, j));
+    }
   }
-  return mismatch;
-}
-
-Column NetworkMomentum::forcesFor(const Column& mismatch) const {
-  Column forces(mismatch.size());
-  for (std::size_t i = 0; i < slices_.size(); i += 2) {
-    const Dense& root = slices_[i].rootStiffness;
-    const Index count = root.rows();
-    forces.segment(slices_[i].firstTrace, count).noalias() =
-        root.transpose() * (root * mismatch.segment(slices_[i].firstTrace, count));
-  }
-  return forces;
-}
-
-// Finds the forces that cancel the mismatch, from those of the last solve.
-void NetworkMomentum::join(const Column& mismatch, const Job& job) {
-  // As shares of the work of the forces, and of the energy that they leave at first. The flow iterates in any
-  // case.
-  constexpr double kAccuracy = 1e-15;
-  constexpr double kGain = 1e-6;
-  Column residual = -mismatch - mismatchUnder(forces_);
-  Column direction = forcesFor(residual);
-  double size = residual.dot(direction);
-  const double gained = forces_.isZero(0) ? 0 : kGain * size;
-  for (Index round = 0; !(size <= std::max(gained, -kAccuracy * forces_.dot(mismatch))); ++round) {
-    job.checkpoint();
-    if (round > 100 + 20 * forces_.size())
-      throw Failure(Failure::Kind::stalled, "the subdomains could not be joined");
-    const Column answer = mismatchUnder(direction);
-    const double relaxation = size / direction.dot(answer);
-    forces_ += relaxation * direction;
-    residual -= relaxation * answer;
-    const Column wanted = forcesFor(residual);
-    const double earlierSize = std::exchange(size, residual.dot(wanted));
-    direction = wanted + size / earlierSize * direction;
-  }
+  Eigen::SparseMatrix<double> whole(traceCount, traceCount);
+  whole.setFromTriplets(entries.begin(), entries.end());
+  if (joints_.compute(whole).info() != Eigen::Success)
+    throw Failure(Failure::Kind::stalled, "the subdomains could not be joined");
 }
 
 void NetworkMomentum::solve(NodeVectors& velocity, const Balance& balance, double followed, const Job& job) {
@@ -157,20 +126,20 @@ void NetworkMomentum::solve(NodeVectors& velocity, const Balance& balance, doubl
   job.parallelFor(slices_.size(), operations, [&](std::size_t i) {
     slices_[i].unknowns = slices_[i].network->respond({wanted, velocity});
   });
-  Column mismatch = Column::Zero(forces_.size());
+  Column mismatch = Column::Zero(joints_.rows());
   for (std::size_t i = 0; i < slices_.size(); ++i) {
     const Slice& slice = slices_[i];
-    mismatch.segment(slice.firstTrace, slice.compliance.rows()) +=
+    mismatch.segment(slice.firstTrace, slice.network->traces().rows()) +=
         signOf(i) * (slice.network->traces() * slice.unknowns);
   }
-  join(mismatch, job);
+  const Column blackForces = joints_.solve(-mismatch);
 
   // Subdomains of one colour share no node.
   NodeVectors sums = NodeVectors::Zero(2, velocity.cols());
   for (std::size_t colour = 0; colour < 2; ++colour) {
     job.parallelFor((slices_.size() + 1 - colour) / 2, operations, [&](std::size_t task) {
       const Slice& slice = slices_[2 * task + colour];
-      const auto forces = forces_.segment(slice.firstTrace, slice.compliance.rows());
+      const auto forces = blackForces.segment(slice.firstTrace, slice.network->traces().rows());
       slice.network->write(slice.unknowns + signOf(colour) * (slice.network->traces().transpose() * forces),
                            sums, atPoints_);
     });

@@ -2,11 +2,12 @@
 // Tran-Cong), for the upper half of a channel that runs along x. The mesh only supplies the centres, the
 // material's points and the areas that they stand for.
 //
-// The subdomains are black and white in turn. Given the stream function and its slope on their joints, the
-// black ones answer with forces, and given those forces the white ones answer with new values: the
-// Dirichlet-Neumann iteration. Conjugate gradients choose its relaxation.
+// The subdomains are black and white in turn. Each is solved alone, and then under the forces on its joints
+// that make the stream function and its slope continuous. One factorisation gives those forces. The paper's
+// Dirichlet-Neumann iteration has the same limit, but stalls where neighbours differ much in width.
 #pragma once
 
+#include <Eigen/SparseCholesky>
 #include <memory>
 
 #include "flow/balance.hpp"
@@ -30,20 +31,16 @@ class NetworkMomentum {
   struct Slice {
     std::unique_ptr<Subdomain> network;
     Index firstTrace = 0;
-    Dense compliance;     // from the forces on its joints to its traces
-    Dense rootStiffness;  // for a black one: the inverse of its Cholesky factor
     Column unknowns;
   };
 
   [[nodiscard]] Dense wantedStrain(const Balance& balance) const;
-  [[nodiscard]] Column mismatchUnder(const Column& forces) const;
-  [[nodiscard]] Column forcesFor(const Column& mismatch) const;
-  void join(const Column& mismatch, const Job& job);
+  void factorJoints(Index traceCount);
 
   const Mesh& mesh_;
   const Fluid& fluid_;
   std::vector<Slice> slices_;
-  Column forces_;      // on the black side of each joint
+  Eigen::SimplicialLLT<Eigen::SparseMatrix<double>, Eigen::Lower, Eigen::NaturalOrdering<int>> joints_;
   Column nodeShares_;  // 1 over the subdomains that have a node, or 0 where it is held
   Dense atPoints_;     // as Subdomain writes it
   Dense oldStrain_;
