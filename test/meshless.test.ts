@@ -58,6 +58,15 @@ it('joins subdomains of very different widths, in a long 10:1 contraction', asyn
   expectWithin((await speedBy({ solver, refine: 0 })) / (await speedBy({})), 1, 0.01);
 });
 
+it('joins subdomains that touch no boundary, in a 50:1 contraction', async () => {
+  const flow = { type: 'contraction', ratio: 50, upstream: 200, downstream: 20, refine: 0 };
+  const input = { model: { type: 'newtonian' }, time: 'steady', probes: [[0, 0], [-3, 3]] }; // prettier-ignore
+  const speedsBy = async (more) =>
+    (await simulate({ ...input, flow: { ...flow, ...more } })).probes['velocity.x'];
+  const [own, exact] = [await speedsBy({ solver }), await speedsBy({})];
+  exact.forEach((value, i) => expectWithin(own[i], value, 0.01));
+});
+
 it('gives the same bits on any number of threads', async () => {
   const input = {
     model: { type: 'newtonian' },

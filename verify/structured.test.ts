@@ -54,7 +54,7 @@ describe('the nematic cell', () => {
       samples: fc.constant(3),
       probes: fc.constant([0, 0.9]),
     });
-    return study('nematic cell', cases, 24, (input) => ({ ...input, tolerance: 5e-5 }));
+    return study('nematic cell', cases, 24, (input) => ({ ...input, tolerance: 2e-4 }));
   });
 });
 

@@ -1,11 +1,13 @@
 // The small charts under the maps of a plane flow.
-import { at } from '../numeric.js';
+import { at, largestMagnitude } from '../numeric.js';
 import type { Result } from '../result.js';
 import { columnsUnder, lines, type Axis, type Panel } from './charts.js';
 import { PLANE_GAUGES, historyKeys } from './describe.js';
 import { printable } from './printable.js';
 
 const SMALL = { width: 210, height: 140 };
+/** A history that is this small beside the others is 0 by symmetry. */
+const ROUNDING = 1e-10;
 const ALONG_LINES = ['velocity.', 'pressure', 'stress.', 'order'];
 
 type Columns = Record<string, Float64Array>;
@@ -30,9 +32,17 @@ function labelled(entries: [string, Float64Array][]): Columns {
 export function historyCharts(result: Result): Panel[] {
   if (result.time.length === 0) return [];
   const time = { title: 'time / (L/U)', values: result.time };
-  return PLANE_GAUGES.flatMap((quantity) => {
+  const historiesOf = (quantity: string): [string, Float64Array][] => {
     const keys = historyKeys(result, quantity);
-    const entries = Object.entries(result.series).filter(([key]) => keys.includes(key));
+    return Object.entries(result.series).filter(([key]) => keys.includes(key));
+  };
+  const greatest = Math.max(
+    ...PLANE_GAUGES.flatMap(historiesOf).map(([, values]) => largestMagnitude(values)),
+  );
+  return PLANE_GAUGES.flatMap((quantity) => {
+    const entries = historiesOf(quantity).filter(
+      ([, values]) => largestMagnitude(values) > ROUNDING * greatest,
+    );
     return entries.length > 0 ? [chart(time, quantity, labelled(entries))] : [];
   });
 }

@@ -33,7 +33,7 @@ PlaneFlow::PlaneFlow(const Settings& settings, Field* field, Job& job)
     if (boundary.kind == Boundary::Kind::inflow) inlets_.emplace_back(mesh_, boundary, fluid_);
   }
   if (field != nullptr) polymer_.emplace(settings, *field, mesh_, batches_, fluid_, dt_, job);
-  if (!settings.numbers("cuts").empty()) networks_.emplace(settings, mesh_, batches_, fluid_, job);
+  if (!settings.numbers("subdomains").empty()) networks_.emplace(settings, mesh_, batches_, fluid_, job);
   if (networks_ && polymer_) polymer_->takeGradientsFrom(*networks_);
   require(isIterated_ ? isSteady_ : !networks_, "networks need an iteration, and that a steady state");
   if (isIterated_ && !networks_) acceleration_.emplace(firstGuess_.size(), kRemembered);

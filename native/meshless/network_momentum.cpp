@@ -1,23 +1,12 @@
 #include "meshless/network_momentum.hpp"
 
 #include <Eigen/Cholesky>
+#include <unordered_map>
 
 #include "flow/constraints.hpp"
 
 namespace rheokin {
 namespace {
-
-// The sides between two cells at this x.
-std::vector<std::size_t> jointsAt(const Mesh& mesh, double x) {
-  std::vector<std::size_t> joints;
-  for (std::size_t side = 0; side < kSides * mesh.cellCount(); ++side) {
-    const Place start = mesh.nodes().col(mesh.sideNodes(side)[0]);
-    const Place end = mesh.nodes().col(mesh.sideNodes(side)[1]);
-    if (mesh.opposite(side) == Mesh::kNone || start.x() != x || end.x() != x || start.y() > end.y()) continue;
-    joints.push_back(side);
-  }
-  return joints;
-}
 
 double inflowOf(const Mesh& mesh) {
   double rate = 0;
@@ -27,24 +16,24 @@ double inflowOf(const Mesh& mesh) {
   return rate;
 }
 
-// Of the quadratic through each cell's values.
-Dense linearPartOf(const Dense& atPoints) {
+using CellMatrix = Eigen::Matrix<double, kCellPoints, kCellPoints>;
+
+CellMatrix linearProjection() {
   const ReferenceTriangle& triangle = referenceTriangle();
   const Dense shapes = Dense::NullaryExpr(kCellPoints, kCorners,
                                           [&](Index i, Index j) { return triangle.linearValues[i][j]; });
   const Dense weighted =
       Eigen::Map<const Column>(triangle.pointWeights.data(), kCellPoints).asDiagonal() * shapes;
-  const Eigen::Matrix<double, kCellPoints, kCellPoints> projection =
-      weighted * (shapes.transpose() * weighted).ldlt().solve(shapes.transpose());
-  Dense linear(atPoints.rows(), atPoints.cols());
-  for (Index first = 0; first < atPoints.cols(); first += kCellPoints)
-    linear.middleCols<kCellPoints>(first) = atPoints.middleCols<kCellPoints>(first).lazyProduct(projection);
-  return linear;
+  return weighted * (shapes.transpose() * weighted).ldlt().solve(shapes.transpose());
 }
 
-// Each joint has a black subdomain on one side, and a white one on the other.
-double signOf(std::size_t slice) {
-  return slice % 2 == 0 ? 1 : -1;
+// Of the quadratic through each cell's values.
+Dense linearPartOf(const Dense& atPoints) {
+  static const CellMatrix kProjection = linearProjection();
+  Dense linear(atPoints.rows(), atPoints.cols());
+  for (Index first = 0; first < atPoints.cols(); first += kCellPoints)
+    linear.middleCols<kCellPoints>(first) = atPoints.middleCols<kCellPoints>(first).lazyProduct(kProjection);
+  return linear;
 }
 
 }  // namespace
@@ -53,32 +42,21 @@ NetworkMomentum::NetworkMomentum(const Settings& settings, const Mesh& mesh, con
                                  const Fluid& fluid, const Job& job)
     : mesh_(mesh),
       fluid_(fluid),
-      nodeShares_(Column::Ones(mesh.nodeCount())),
+      nodeShares_(Column::Zero(mesh.nodeCount())),
       atPoints_(Dense::Zero(5, mesh.cellPointCount())),
       oldStrain_(atPoints_.topRows(2)) {
-  const std::span<const double> cuts = settings.numbers("cuts");
-  require(cuts.size() >= 2, "cuts needs both ends");
-  std::vector<std::size_t> joints;
-  std::vector<Index> firstJoints = {0};
-  for (const double cut : cuts) {
-    std::ranges::copy(jointsAt(mesh, cut), std::back_inserter(joints));
-    firstJoints.push_back(std::ssize(joints));
-  }
-  slices_.resize(cuts.size() - 1);
-  job.parallelFor(slices_.size(), 1e6 * static_cast<double>(mesh.cellCount()), [&](std::size_t i) {
-    Slice& slice = slices_[i];
-    const auto own = std::span(joints).subspan(firstJoints[i], firstJoints[i + 2] - firstJoints[i]);
-    slice.network =
-        std::make_unique<Subdomain>(mesh, batches, std::array{cuts[i], cuts[i + 1]}, own, inflowOf(mesh));
-    slice.firstTrace = 2 * kSideMoments * firstJoints[i];
+  const std::vector<Ties> ties = tiesBetween(mesh, settings.numbers("subdomains"));
+  const double flowRate = inflowOf(mesh);
+  patches_.resize(ties.size());
+  job.parallelFor(ties.size(), 1e6 * static_cast<double>(mesh.cellCount()), [&](std::size_t i) {
+    patches_[i].network = std::make_unique<Subdomain>(mesh, batches, ties[i], flowRate);
   });
-  factorJoints(2 * kSideMoments * std::ssize(joints));
+  factorJoints(ties);
+  for (const Patch& patch : patches_) nodeShares_(patch.network->nodes()).array() += 1;
   const std::vector<bool> isOnWall = wallNodes(mesh);
-  for (Index node = 0; node < nodeShares_.size(); ++node) {
-    const double x = mesh.nodes()(0, node);
-    if (std::binary_search(cuts.begin() + 1, cuts.end() - 1, x)) nodeShares_(node) = 0.5;
-    if (isOnWall[node] || x == cuts.front()) nodeShares_(node) = 0;
-  }
+  const double inlet = mesh.nodes().row(0).minCoeff();
+  for (Index node = 0; node < nodeShares_.size(); ++node)
+    nodeShares_(node) = isOnWall[node] || mesh.nodes()(0, node) == inlet ? 0 : 1 / nodeShares_(node);
 }
 
 // One lag viscosity serves everywhere, since it then only scales the least squares. The split viscosity acts
@@ -100,20 +78,46 @@ Dense NetworkMomentum::wantedStrain(const Balance& balance) const {
          (fluid_.solventViscosity + lag + split);
 }
 
-// A subdomain's compliance takes the forces on its joints to its traces. Those of neighbours add.
-void NetworkMomentum::factorJoints(Index traceCount) {
-  // Keeps the factors positive where rounding hides a stiff mode.
+// A spring's equation has no diagonal. It follows the ties of its subdomain, which give it a pivot.
+Index NetworkMomentum::numberEquations(const std::vector<Ties>& ties) {
+  std::unordered_map<std::size_t, Index> ofCondition;
+  Index count = 0;
+  for (std::size_t i = 0; i < ties.size(); ++i) {
+    Patch& patch = patches_[i];
+    for (const std::size_t condition : ties[i].conditions) {
+      const auto [entry, isNew] = ofCondition.try_emplace(condition, count);
+      patch.equations.push_back(entry->second);
+      if (isNew) ++count;
+    }
+    patch.signs = Column::Ones(patch.network->traces().rows());
+    std::ranges::copy(ties[i].signs, patch.signs.begin());
+    while (std::ssize(patch.equations) < patch.signs.size()) patch.equations.push_back(count++);
+  }
+  return count;
+}
+
+// A subdomain's compliance takes the forces on its joints to its traces. Those of neighbours add. A spring is
+// undone by a force equal to its stretch.
+void NetworkMomentum::factorJoints(const std::vector<Ties>& ties) {
+  // Keeps a pivot positive where rounding hides a stiff mode.
   constexpr double kGive = 1e-11;
+  const Index count = numberEquations(ties);
   std::vector<Eigen::Triplet<double>> entries;
-  for (const Slice& slice : slices_) {
-    Dense compliance = slice.network->traces() * slice.network->traces().transpose();
-    for (double& entry : compliance.diagonal()) entry = entry == 0 ? 1 : entry * (1 + kGive);
+  for (std::size_t k = 0; k < patches_.size(); ++k) {
+    const Patch& patch = patches_[k];
+    const Dense traces = patch.signs.asDiagonal() * patch.network->traces();
+    const Index tied = std::ssize(ties[k].conditions);
+    Dense compliance = traces * traces.transpose();
+    compliance.diagonal().head(tied) *= 1 + kGive;
+    compliance.diagonal().tail(traces.rows() - tied).array() -= 1;
     for (Index j = 0; j < compliance.cols(); ++j) {
-      for (Index i = j; i < compliance.rows(); ++i)
-        entries.emplace_back(slice.firstTrace + i, slice.firstTrace + j, compliance(i, j));
+      for (Index i = 0; i < compliance.rows(); ++i) {
+        if (patch.equations[i] >= patch.equations[j])
+          entries.emplace_back(patch.equations[i], patch.equations[j], compliance(i, j));
+      }
     }
   }
-  Eigen::SparseMatrix<double> whole(traceCount, traceCount);
+  Eigen::SparseMatrix<double> whole(count, count);
   whole.setFromTriplets(entries.begin(), entries.end());
   if (joints_.compute(whole).info() != Eigen::Success)
     throw Failure(Failure::Kind::stalled, "the subdomains could not be joined");
@@ -123,27 +127,22 @@ void NetworkMomentum::solve(NodeVectors& velocity, const Balance& balance, doubl
   oldStrain_ += followed * (atPoints_.topRows(2) - oldStrain_);
   const Dense wanted = wantedStrain(balance);
   const double operations = 2e3 * static_cast<double>(wanted.size());
-  job.parallelFor(slices_.size(), operations, [&](std::size_t i) {
-    slices_[i].unknowns = slices_[i].network->respond({wanted, velocity});
+  job.parallelFor(patches_.size(), operations, [&](std::size_t i) {
+    patches_[i].unknowns = patches_[i].network->respond({wanted, velocity});
   });
   Column mismatch = Column::Zero(joints_.rows());
-  for (std::size_t i = 0; i < slices_.size(); ++i) {
-    const Slice& slice = slices_[i];
-    mismatch.segment(slice.firstTrace, slice.network->traces().rows()) +=
-        signOf(i) * (slice.network->traces() * slice.unknowns);
-  }
-  const Column blackForces = joints_.solve(-mismatch);
+  for (const Patch& patch : patches_)
+    mismatch(patch.equations) += patch.signs.cwiseProduct(patch.network->traces() * patch.unknowns);
+  const Column forces = joints_.solve(-mismatch);
+  job.parallelFor(patches_.size(), operations, [&](std::size_t i) {
+    Patch& patch = patches_[i];
+    const Column own = patch.signs.cwiseProduct(forces(patch.equations));
+    const Column joined = patch.unknowns + patch.network->traces().transpose() * own;
+    patch.velocity = patch.network->write(joined, atPoints_);
+  });
 
-  // Subdomains of one colour share no node.
   NodeVectors sums = NodeVectors::Zero(2, velocity.cols());
-  for (std::size_t colour = 0; colour < 2; ++colour) {
-    job.parallelFor((slices_.size() + 1 - colour) / 2, operations, [&](std::size_t task) {
-      const Slice& slice = slices_[2 * task + colour];
-      const auto forces = blackForces.segment(slice.firstTrace, slice.network->traces().rows());
-      slice.network->write(slice.unknowns + signOf(colour) * (slice.network->traces().transpose() * forces),
-                           sums, atPoints_);
-    });
-  }
+  for (const Patch& patch : patches_) sums(Eigen::all, patch.network->nodes()) += patch.velocity;
   for (Index node = 0; node < velocity.cols(); ++node) {
     if (nodeShares_(node) == 0) continue;
     velocity.col(node) = nodeShares_(node) * sums.col(node);

@@ -2,9 +2,9 @@
 // Tran-Cong), for the upper half of a channel that runs along x. The mesh only supplies the centres, the
 // material's points and the areas that they stand for.
 //
-// The subdomains are black and white in turn. Each is solved alone, and then under the forces on its joints
-// that make the stream function and its slope continuous. One factorisation gives those forces. The paper's
-// Dirichlet-Neumann iteration has the same limit, but stalls where neighbours differ much in width.
+// Each subdomain is solved alone, and then under the forces on its joints that make the stream function and
+// its slope continuous. One factorisation gives those forces. The paper's Dirichlet-Neumann iteration has the
+// same limit, but stalls where neighbours differ much in width.
 #pragma once
 
 #include <Eigen/SparseCholesky>
@@ -15,7 +15,7 @@
 
 namespace rheokin {
 
-// Settings: cuts, the x of both ends and of each line of the mesh between two subdomains.
+// Settings: subdomains, which has that of each cell. Neighbours should have near numbers.
 class NetworkMomentum {
  public:
   NetworkMomentum(const Settings& settings, const Mesh& mesh, const CellBatches& batches, const Fluid& fluid,
@@ -28,19 +28,23 @@ class NetworkMomentum {
   void writeGradients(double scale, std::span<double> kappa) const;
 
  private:
-  struct Slice {
+  struct Patch {
     std::unique_ptr<Subdomain> network;
-    Index firstTrace = 0;
+    // For each of its traces: the equation of the joints that it enters, and its sign there.
+    std::vector<Index> equations;
+    Column signs;
     Column unknowns;
+    NodeVectors velocity;
   };
 
   [[nodiscard]] Dense wantedStrain(const Balance& balance) const;
-  void factorJoints(Index traceCount);
+  Index numberEquations(const std::vector<Ties>& ties);
+  void factorJoints(const std::vector<Ties>& ties);
 
   const Mesh& mesh_;
   const Fluid& fluid_;
-  std::vector<Slice> slices_;
-  Eigen::SimplicialLLT<Eigen::SparseMatrix<double>, Eigen::Lower, Eigen::NaturalOrdering<int>> joints_;
+  std::vector<Patch> patches_;
+  Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::Lower, Eigen::NaturalOrdering<int>> joints_;
   Column nodeShares_;  // 1 over the subdomains that have a node, or 0 where it is held
   Dense atPoints_;     // as Subdomain writes it
   Dense oldStrain_;

@@ -64,4 +64,14 @@ Dense SplineNetwork::sideConditions() const {
   return rows;
 }
 
+Dense SplineNetwork::rigidMotions() const {
+  Dense weights = Dense::Zero(size(), 4);
+  auto ofQuadratics = weights.middleRows<6>(centres_.cols());
+  ofQuadratics.topLeftCorner<3, 3>().setIdentity();
+  const Place squares = halfSize_.cwiseAbs2().normalized();
+  ofQuadratics(3, 3) = squares.x();
+  ofQuadratics(5, 3) = squares.y();
+  return weights;
+}
+
 }  // namespace rheokin

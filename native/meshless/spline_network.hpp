@@ -27,6 +27,8 @@ class SplineNetwork {
   // Rows that are 0 where the splines' weights are orthogonal to the quadratics, which makes a network
   // unique.
   [[nodiscard]] Dense sideConditions() const;
+  // The weights of the stream functions that strain nothing, as columns: 1, x, y and x² + y².
+  [[nodiscard]] Dense rigidMotions() const;
 
  private:
   // It holds Poiseuille flow exactly.

@@ -1,9 +1,8 @@
 #include "meshless/subdomain.hpp"
 
+#include <Eigen/LU>
 #include <Eigen/QR>
 #include <set>
-
-#include "flow/constraints.hpp"
 
 namespace rheokin {
 namespace {
@@ -39,13 +38,10 @@ Dense orthonormalising(Dense rows) {
 
 }  // namespace
 
-void Subdomain::gather(const CellBatches& batches, std::array<double, 2> ends) {
+void Subdomain::gather(const CellBatches& batches) {
   std::set<Index> nodes;
   std::vector<double> areas;
-  for (std::size_t cell = 0; cell < mesh_.cellCount(); ++cell) {
-    const double x = mesh_.placeOfPoint(cell * kCellPoints).x();
-    if (x < ends[0] || x > ends[1]) continue;
-    cells_.push_back(cell);
+  for (const std::size_t cell : cells_) {
     nodes.insert(mesh_.cell(cell).begin(), mesh_.cell(cell).end());
     double area = 0;
     for (std::size_t i = 0; i < kCellPoints; ++i) {
@@ -121,10 +117,35 @@ Dense Subdomain::boundaryRows(const Dense& values, const SplineNetwork::Derivati
   return rows;
 }
 
-Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<double, 2> ends,
-                     std::span<const std::size_t> joints, double flowRate)
-    : mesh_(mesh), flowRate_(flowRate) {
-  gather(batches, ends);
+// Each is the mean over the nodes of psi times a free motion, in about the units of the strain's rows.
+Dense Subdomain::springRows(const SplineNetwork& splines, const Dense& conditions) const {
+  constexpr double kLeastHold = 1e-9;
+  Dense motions = splines.rigidMotions();
+  if (conditions.rows() > 0) {
+    Eigen::FullPivLU<Dense> held(conditions * motions);
+    if (held.setThreshold(kLeastHold).dimensionOfKernel() == 0) return Dense::Zero(0, splines.size());
+    motions *= Dense(held.kernel());
+  }
+  const Dense values = splines.at(mesh_.nodes()(Eigen::all, nodes_)).value;
+  const Dense shapes = values * motions * orthonormalising(values * motions);
+  return shapes.transpose() * values / (std::sqrt(nodes_.size()) * rootAreas_.norm());
+}
+
+Dense Subdomain::tieRows(const SplineNetwork& splines, const Ties& ties) const {
+  const auto moments = meansOverSides(splines, mesh_, ties.sides);
+  Dense rows(kTiesOfSide * std::ssize(ties.sides), splines.size());
+  for (Index i = 0; i < std::ssize(ties.sides); ++i) {
+    const auto ofSide = [&](const Dense& table) { return table.middleRows<kSideMoments>(kSideMoments * i); };
+    const Place normal = mesh_.normal(ties.sides[i], 0.5).normalized();
+    rows.middleRows<kTiesOfSide>(kTiesOfSide * i) << ofSide(moments.value).topRows<2>(),
+        normal.x() * ofSide(moments.x) + normal.y() * ofSide(moments.y);
+  }
+  return stacked({rows, splines.at(mesh_.nodes()(Eigen::all, ties.corners)).value});
+}
+
+Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, const Ties& ties, double flowRate)
+    : mesh_(mesh), flowRate_(flowRate), cells_(ties.cells) {
+  gather(batches);
   const SplineNetwork splines = network();
   const Index count = std::ssize(points_);
   const auto inside = meansOverCells(splines, mesh, cells_);
@@ -134,7 +155,8 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
   for (const OuterSide& outer : boundary_) outerSides.push_back(outer.side);
   const auto outside = meansOverSides(splines, mesh, outerSides);
   const Dense conditions = boundaryRows(valuesOnSides(splines, mesh, outerSides), outside);
-  const Dense sides = splines.sideConditions();
+  const Dense springs = springRows(splines, conditions);
+  const Dense sides = stacked({splines.sideConditions(), springs});
 
   // The neurons are all but dependent. Tables of well-separated combinations come first, and only then the
   // penalty, which would otherwise magnify their rounding.
@@ -151,20 +173,7 @@ Subdomain::Subdomain(const Mesh& mesh, const CellBatches& batches, std::array<do
   outflowSpeeds_ = ofUnknowns(outside.y);
   const auto nodal = splines.at(mesh.nodes()(Eigen::all, nodes_));
   atNodes_ = ofUnknowns(stacked({nodal.y, -nodal.x}));
-  // The start of a joint is the end of the one below, or is on the axis.
-  const Dense joined = valuesOnSides(splines, mesh, joints);
-  const Dense slopes = meansOverSides(splines, mesh, joints).x;
-  Dense traces(2 * slopes.rows(), splines.size());
-  for (Index i = 0; i < std::ssize(joints); ++i)
-    traces.middleRows<2 * kSideMoments>(2 * kSideMoments * i)
-        << joined.middleRows<kSideMoments>(kSideValues * i),
-        slopes.middleRows<kSideMoments>(kSideMoments * i);
-  // The wall already holds the last end. Its row is left empty.
-  const std::vector<bool> isOnWall = wallNodes(mesh);
-  for (Index i = 0; i < std::ssize(joints); ++i) {
-    if (isOnWall[mesh.sideNodes(joints[i])[1]]) traces.row(2 * kSideMoments * i + 2).setZero();
-  }
-  traces_ = ofUnknowns(traces);
+  traces_ = ofUnknowns(stacked({tieRows(splines, ties), springs}));
 }
 
 // A developed outflow has the same p - S_yy all across, so S_xx - S_yy pulls on it.
@@ -196,9 +205,9 @@ Column Subdomain::respond(const Loads& loads) const {
   return unknowns;
 }
 
-void Subdomain::write(const Column& unknowns, NodeVectors& velocity, Dense& atPoints) const {
-  velocity(Eigen::all, nodes_) += (atNodes_ * unknowns).reshaped(std::ssize(nodes_), 2).transpose();
+NodeVectors Subdomain::write(const Column& unknowns, Dense& atPoints) const {
   atPoints(Eigen::all, points_) = (atPoints_ * unknowns).reshaped(std::ssize(points_), 5).transpose();
+  return (atNodes_ * unknowns).reshaped(std::ssize(nodes_), 2).transpose();
 }
 
 }  // namespace rheokin

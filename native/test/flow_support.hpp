@@ -66,7 +66,7 @@ inline Values channel(Kind left, Kind right, double lidSpeed) {
           {"polymerDiffusivity", 0.0},
           {"ramp", 0.0},
           {"isIterated", 0.0},
-          {"cuts", std::vector<double>()},
+          {"subdomains", std::vector<double>()},
           {"startRates", std::vector<double>()},
           {"transportTolerance", 1e-10}};
 }

@@ -15,7 +15,14 @@ import { Channel, type Driving } from './channel.js';
 import { Gauges } from './gauges.js';
 import { gradedSteps, gradedTime, relaxToSteady, startUp } from './marches.js';
 import { channelModes } from './modes.js';
-import { COST, LEAST_SOLVENT_FRACTION, RELAXATION_STEP, checkRange, firstStepsOf } from './steps.js';
+import {
+  COST,
+  LEAST_SOLVENT_FRACTION,
+  RELAXATION_STEP,
+  checkRange,
+  firstStepsOf,
+  pointsAndSteps,
+} from './steps.js';
 
 const channelShape = {
   ...fluidShape,
@@ -66,16 +73,7 @@ function planChannel(
     },
     firstSpaceLevel: 1,
     isCostly: false,
-    flowKeys: ({ space: points, time: steps }) => ({ points, steps }),
-    workloadOf: ({ space: points, time: steps }) => ({
-      label: `${points} points and ${steps} steps`,
-      points,
-      steps,
-      flowSeconds: steps * COST.step,
-      flowUnknowns: 0,
-      isPastLimit: points > LIMITS.channelPoints || steps > LIMITS.flowSteps,
-    }),
-    pointsAt: ({ space }) => space,
+    ...pointsAndSteps(LIMITS.channelPoints),
     longestStep: ({ time: steps }) =>
       time === 'steady' ? undefined : (time - gradedTime(1 - 1 / steps, time)) / fluid.Wi,
     run({ space: points, time: steps }, material, onStep) {

@@ -2,6 +2,7 @@
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import type { Fluid } from '../resolved/parameters.js';
+import type { ResolvedExperiment } from '../resolved/resolved-flow.js';
 import { LONGEST_TO_MEAN_STEP } from './marches.js';
 
 /** A step of relaxation, in the material's relaxation times. */
@@ -47,4 +48,22 @@ export function firstStepsOf(fluid: Fluid, time: number | 'steady', wallRate: nu
   return time === 'steady'
     ? 32
     : Math.ceil(Math.max(48, 1.25 * stableSteps(fluid, time), (time * wallRate) / 4));
+}
+
+/** What follows from a resolution that is a number of points and a number of steps. */
+export function pointsAndSteps(
+  mostPoints: number,
+): Pick<ResolvedExperiment, 'flowKeys' | 'workloadOf' | 'pointsAt'> {
+  return {
+    flowKeys: ({ space: points, time: steps }) => ({ points, steps }),
+    workloadOf: ({ space: points, time: steps }) => ({
+      label: `${points} points and ${steps} steps`,
+      points,
+      steps,
+      flowSeconds: steps * COST.step,
+      flowUnknowns: 0,
+      isPastLimit: points > mostPoints || steps > LIMITS.flowSteps,
+    }),
+    pointsAt: ({ space }) => space,
+  };
 }

@@ -1,10 +1,9 @@
 // The ladders of the two methods for confined dumbbells. Their beads feel the flow at two heights, so they are no
 // field of points, and an engine only carries its settings to the flow's own solver.
 import { unexpected } from '../../case/validate.js';
-import { LIMITS } from '../../limits.js';
-import { BATCHES, batchSeeds } from '../../methods/brownian/field-ladder.js';
+import { BATCHES } from '../../methods/brownian/field-ladder.js';
 import { clamp } from '../../numeric.js';
-import { carrierOf, degreeLadder, refuseOtherOptions } from '../resolved/own-material.js';
+import { carrierOf, degreeLadder, pathLadder, refuseOtherOptions } from '../resolved/own-material.js';
 import type { OwnMaterial } from '../resolved/resolved-flow.js';
 
 interface Options {
@@ -33,24 +32,7 @@ function sampled<Spec extends Options>(spec: Spec, costPerPath: number): OwnMate
   if ((spec.paths ?? 0) % PATH_UNIT !== 0)
     throw unexpected('method.paths', `a multiple of ${PATH_UNIT} in this flow`, spec.paths);
   return {
-    ladder: {
-      given: spec,
-      hasLevels: false,
-      hasPaths: spec.paths === undefined,
-      followsSteps: true,
-      hasFirstOrderSteps: true,
-      substeps: costPerPath,
-      at: (_, pathLevel) => ({
-        ...spec,
-        paths: spec.paths ?? Math.min(LIMITS.paths, FIRST_PATHS * 2 ** pathLevel),
-      }),
-      batchesOf: (method) =>
-        batchSeeds(method.seed ?? 1).map((seed) => ({
-          ...method,
-          seed,
-          paths: (method.paths ?? 0) / BATCHES,
-        })),
-    },
+    ladder: pathLadder(spec, FIRST_PATHS, costPerPath),
     createEngine(method) {
       const { paths = 0, seed = 1 } = method;
       return carrierOf(method, 3 * paths, { isSampled: true, paths, seed });

@@ -3,6 +3,7 @@ import type { Mesh, Point } from '../../mesh/mesh.js';
 import type { ResultMesh } from '../../result.js';
 import type { Fluid } from '../resolved/parameters.js';
 import type { Knob } from '../resolved/resolved-flow.js';
+import type { BalanceSolver } from './balance-solver.js';
 
 export type Condition =
   | { kind: 'wall'; velocityAt?: (place: Point) => Point; centre?: Point }
@@ -53,8 +54,8 @@ export interface Domain {
   startForceAt?: (place: Point) => Point;
   /** If the material does not start at rest: the shear rate under which it has settled, in the cell around a place. */
   startRateAt?: (place: Point) => number;
-  /** For the meshless solver: the x of the ends of its subdomains. */
-  cutsAt?: (refine: number) => number[];
+  /** If not finite elements. */
+  solver?: BalanceSolver;
   loads: readonly LoadGauge[];
   gauges: readonly StationGauge[];
   /** Further numbers that belong to the flow as a whole, by key. */

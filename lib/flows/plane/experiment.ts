@@ -21,6 +21,7 @@ import type {
 import { trackOf } from '../resolved/survey.js';
 import { shearGradient } from '../simple-flows.js';
 import type { Timing } from '../timing.js';
+import { ELEMENTS, type BalanceSolver } from './balance-solver.js';
 import type { Domain } from './domain.js';
 import { GaugeSet } from './gauge-set.js';
 import type { PlaneSpec } from './parameters.js';
@@ -32,11 +33,8 @@ import { Stations } from './stations.js';
 import { Stepping } from './stepping.js';
 import { Surveyor } from './surveyor.js';
 
-/** Nominal seconds of the flow's own work, for each cell of a mesh of 1000: in a step, and to set up. */
-const COST = { step: 1.3e-6, setUp: 3e-5, exponent: 1.15, trial: 600 };
-
-const NETWORK_COST = { step: 1e-5, setUp: 1e-3 };
-const MOST_MESHLESS_RE = 5;
+/** The nominal seconds that one run may cost. */
+const MOST_SECONDS = 600;
 /** It sets how much an iteration with a steady transport is under-relaxed. */
 const DIRECT_RESPONSE_TIME = 0.1;
 
@@ -52,10 +50,11 @@ export class PlaneExperiment implements ResolvedExperiment {
   readonly knobs: ResolvedExperiment['knobs'];
   readonly cheaper = 'Raise the tolerance, or fix flow.refine and flow.dt';
   readonly steadier: string;
-  readonly mostSeconds = COST.trial;
+  readonly mostSeconds = MOST_SECONDS;
   readonly isCostly = true;
   readonly firstSpaceLevel: number;
   readonly spaceOrder: number | undefined;
+  readonly #balance: BalanceSolver;
   readonly #schedule: PlaneSchedule;
   readonly #gauges: GaugeSet;
   readonly #surveyor: Surveyor;
@@ -75,22 +74,14 @@ export class PlaneExperiment implements ResolvedExperiment {
     if (domain.ramp && given.time === 'steady')
       throw unexpected('flow.ramp', 'none for a steady state', domain.ramp);
     const isDirect = isSteadyTransport(spec);
-    if ((isDirect || domain.cutsAt) && given.time !== 'steady')
-      throw unexpected(
-        'time',
-        `"steady" for ${isDirect ? 'this flow.transport' : 'the meshless solver'}`,
-        given.time,
-      );
-    if (domain.cutsAt && spec.Re > MOST_MESHLESS_RE)
-      throw unexpected(
-        'flow.Re',
-        `at most ${MOST_MESHLESS_RE} for the meshless solver, whose inertia is explicit`,
-        spec.Re,
-      );
+    if (isDirect && given.time !== 'steady')
+      throw unexpected('time', '"steady" for this flow.transport', given.time);
+    this.#balance = domain.solver ?? ELEMENTS;
+    this.#balance.check?.(spec.Re, given);
     if (domain.startRateAt && given.time === 'steady')
       throw unexpected('time', 'an end time for this flow', given.time);
     this.firstSpaceLevel = domain.firstLevel;
-    this.spaceOrder = domain.cutsAt ? 1 : orderOfTransport(spec);
+    this.spaceOrder = this.#balance.spaceOrder ?? orderOfTransport(spec);
     this.steadier = hasPolymer ? (domain.remedy ?? STEADIER) : 'Lower flow.Re, or raise flow.refine';
     if (model.rods?.law.diffusivity === 0 && given.time === 'steady') this.steadier = STILL_FIBRES;
     if (isDirect) this.steadier = 'Raise flow.refine, or lower the share of the fibres in the viscosity';
@@ -100,10 +91,10 @@ export class PlaneExperiment implements ResolvedExperiment {
       longest: domain.longestStep,
       isRamped: domain.ramp !== undefined,
     });
-    if (spec.refine !== undefined && domain.cellsAt(spec.refine) > this.#mostCells) {
+    if (spec.refine !== undefined && domain.cellsAt(spec.refine) > this.#balance.mostCells) {
       throw unexpected(
         'flow.refine',
-        `a mesh of at most ${this.#mostCells} cells`,
+        `a mesh of at most ${this.#balance.mostCells} cells`,
         domain.cellsAt(spec.refine),
       );
     }
@@ -124,10 +115,6 @@ export class PlaneExperiment implements ResolvedExperiment {
     );
   }
 
-  get #mostCells(): number {
-    return this.domain.cutsAt ? LIMITS.meshlessCells : LIMITS.cells;
-  }
-
   flowCurveWarnings(shearStressAt: (rate: number) => Promise<number>): Promise<string[]> {
     return flowCurveWarnings(
       this.fluid,
@@ -146,17 +133,12 @@ export class PlaneExperiment implements ResolvedExperiment {
     const steps = this.#stepping.likelySteps(resolution.time);
     const snapshotBytes = 80 * snapshotTimes.length * this.#gauges.quantities.length * cells;
     const isPastLimit =
-      cells > this.#mostCells || steps > LIMITS.flowSteps || snapshotBytes > LIMITS.memoryBytes;
-    const ofElements =
-      (steps * COST.step + (this.fluid.Re > 0 ? 10 : 1) * COST.setUp) * (cells / 1000) ** (COST.exponent - 1);
-    const ofNetworks =
-      steps * NETWORK_COST.step * Math.sqrt(cells / 1000) + NETWORK_COST.setUp * (cells / 1000);
-    const perCell = this.domain.cutsAt ? ofNetworks : ofElements;
+      cells > this.#balance.mostCells || steps > LIMITS.flowSteps || snapshotBytes > LIMITS.memoryBytes;
     return {
       label: `${cells} cells${this.knobs.time ? ` and steps of ${resolution.time}` : ''}`,
       points: POINTS_PER_CELL * cells,
       steps,
-      flowSeconds: cells * perCell,
+      flowSeconds: cells * this.#balance.secondsPerCell(cells, steps, this.fluid.Re),
       flowUnknowns: Math.round(4.5 * cells),
       isPastLimit,
     };
@@ -179,15 +161,15 @@ export class PlaneExperiment implements ResolvedExperiment {
     const { end } = this.#schedule;
     const { mesh, settings: ofMesh } = this.#meshAt(resolution.space);
     const isDirect = isSteadyTransport(this.spec);
-    const cuts = this.domain.cutsAt?.(resolution.space);
+    const subdomains = this.#balance.subdomainsOf?.(mesh, resolution.space);
     const settings = {
       ...ofMesh,
       ...this.fluid,
       ...(isDirect && { relaxationTime: DIRECT_RESPONSE_TIME }),
       ...this.#settling(ofMesh),
       initialVelocity,
-      isIterated: isDirect || cuts !== undefined,
-      cuts: Float64Array.from(cuts ?? []),
+      isIterated: isDirect || subdomains !== undefined,
+      subdomains: subdomains ?? new Float64Array(0),
       steady: end === undefined,
       transport: this.spec.transport ?? 'dg',
       polymerDiffusivity: this.spec.polymerDiffusivity ?? 0,

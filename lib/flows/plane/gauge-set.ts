@@ -47,7 +47,7 @@ export class GaugeSet {
     const isDefined = (name: string): boolean =>
       (model.dim > 2 || !name.endsWith('.zz')) &&
       !(name === 'streamFunction' && domain.hasSources) &&
-      !(name === 'pressure' && domain.cutsAt);
+      !(name === 'pressure' && domain.solver?.hasPressure === false);
     this.quantities = [
       ...this.layout.quantities.filter(isDefined),
       ...differences,

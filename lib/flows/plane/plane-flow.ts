@@ -13,7 +13,6 @@ import { rodTransport } from './rod-transports.js';
 
 /** Beside a singular corner the error falls only about as the cells' size, and finer cells unsettle a polymer. */
 const SINGULAR_TOLERANCE = 2e-2;
-const MESHLESS_TOLERANCE = 0.1;
 
 /** @param usualSolventFraction That of the geometry's benchmark, if it has one. */
 export function planeFlow(
@@ -41,11 +40,8 @@ export function planeFlow(
   }
   return {
     defaults: { ...defaults },
-    finestDefaultTolerance: domain.cutsAt
-      ? MESHLESS_TOLERANCE
-      : domain.isSingular
-        ? SINGULAR_TOLERANCE
-        : RESOLVED_TOLERANCE,
+    finestDefaultTolerance:
+      domain.solver?.finestDefaultTolerance ?? (domain.isSingular ? SINGULAR_TOLERANCE : RESOLVED_TOLERANCE),
     plan: (timing, aim) => new PlaneExperiment(spec, domain, fluid, model, timing, aim),
     ...rodTransport(spec, model, domain),
   };

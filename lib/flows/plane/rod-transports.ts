@@ -1,14 +1,13 @@
 // The transports that bring their own rods or fibres, for closed flows: native/lagrangian/ and native/recirculating/.
 import { unexpected } from '../../case/validate.js';
-import { LIMITS } from '../../limits.js';
-import { BATCHES, batchSeeds } from '../../methods/brownian/field-ladder.js';
+import { BATCHES } from '../../methods/brownian/field-ladder.js';
 import { rodPaths } from '../../methods/brownian/rod-paths.js';
 import { deterministicLadder } from '../../methods/kernel-engine.js';
 import { likelyRodDegree } from '../../methods/rod-resolution.js';
 import type { Model } from '../../models/model.js';
 import type { Rods } from '../../models/rods.js';
 import { at, largestMagnitude } from '../../numeric.js';
-import { carrierOf, degreeLadder, refuseOtherOptions } from '../resolved/own-material.js';
+import { carrierOf, degreeLadder, pathLadder, refuseOtherOptions } from '../resolved/own-material.js';
 import type { OwnMaterial, ResolvedExperiment, ResolvedFlow } from '../resolved/resolved-flow.js';
 import type { Domain } from './domain.js';
 import type { PlaneSpec } from './parameters.js';
@@ -59,25 +58,7 @@ function lagrangianRods<Spec extends Options>(
     flowStep / Math.min(dt, (4 * stepStrain) / largestMagnitude(at(experiment.stages, 0).kappa)),
   );
   return {
-    ladder: {
-      given: spec,
-      hasLevels: false,
-      hasPaths: spec.paths === undefined,
-      followsSteps: true,
-      hasFirstOrderSteps: true,
-      substeps,
-      at: (_, pathLevel) => ({
-        ...spec,
-        scheme,
-        paths: spec.paths ?? Math.min(LIMITS.paths, FIRST_RODS * 2 ** pathLevel),
-      }),
-      batchesOf: (method) =>
-        batchSeeds(method.seed ?? 1).map((seed) => ({
-          ...method,
-          seed,
-          paths: (method.paths ?? 0) / BATCHES,
-        })),
-    },
+    ladder: pathLadder({ ...spec, scheme }, FIRST_RODS, substeps),
     createEngine(method, points) {
       const { paths = 0, seed = 1 } = method;
       const settings = { ...rods.settings, kernel: 'lagrangian-rods', points, paths, seed, substeps };

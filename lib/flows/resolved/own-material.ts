@@ -1,6 +1,7 @@
 // What the flows share that solve for their molecules themselves.
 import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
+import { BATCHES, batchSeeds } from '../../methods/brownian/field-ladder.js';
 import { deterministicLadder } from '../../methods/kernel-engine.js';
 import type { Engine, FieldLadder } from '../../methods/method.js';
 import { evenDegree } from '../../methods/spectral/schema.js';
@@ -35,4 +36,24 @@ export function degreeLadder<Spec extends { type: string; degree?: number | unde
       spec.degree ?? Math.min(LIMITS.degree, Math.max(firstDegree + 4 * level, firstDegree * 1.25 ** level)),
     ),
   }));
+}
+
+/** Each level doubles the paths, and the flow's steps are theirs. `given` has the defaults that do not depend on the level. */
+export function pathLadder<
+  Spec extends { type: string; paths?: number | undefined; seed?: number | undefined },
+>(given: Spec, firstPaths: number, substeps: number): FieldLadder<Spec> {
+  return {
+    given,
+    hasLevels: false,
+    hasPaths: given.paths === undefined,
+    followsSteps: true,
+    hasFirstOrderSteps: true,
+    substeps,
+    at: (_, pathLevel) => ({
+      ...given,
+      paths: given.paths ?? Math.min(LIMITS.paths, firstPaths * 2 ** pathLevel),
+    }),
+    batchesOf: (method) =>
+      batchSeeds(method.seed ?? 1).map((seed) => ({ ...method, seed, paths: (method.paths ?? 0) / BATCHES })),
+  };
 }

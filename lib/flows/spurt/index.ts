@@ -10,7 +10,7 @@ import { Channel } from '../channel/channel.js';
 import { Gauges } from '../channel/gauges.js';
 import { gradedSteps, gradedTime, startUp } from '../channel/marches.js';
 import { withProfilesApart, withProfilesJoined } from '../channel/profiles.js';
-import { COST, LEAST_SOLVENT_FRACTION, checkRange, firstStepsOf } from '../channel/steps.js';
+import { LEAST_SOLVENT_FRACTION, checkRange, firstStepsOf, pointsAndSteps } from '../channel/steps.js';
 import { defineFlow } from '../flow.js';
 import { fluidDefaults, fluidOf, fluidShape } from '../resolved/parameters.js';
 import {
@@ -117,16 +117,7 @@ function plan(spec: Spec, model: Model, timing: Timing, isSampled: boolean): Res
     },
     firstSpaceLevel: 1,
     isCostly: false,
-    flowKeys: ({ space: points, time: steps }) => ({ points, steps }),
-    workloadOf: ({ space: points, time: steps }) => ({
-      label: `${points} points and ${steps} steps`,
-      points,
-      steps,
-      flowSeconds: steps * COST.step,
-      flowUnknowns: 0,
-      isPastLimit: points > (isSteady ? LIMITS.channelPoints : LIMITS.slitCells) || steps > LIMITS.flowSteps,
-    }),
-    pointsAt: ({ space }) => space,
+    ...pointsAndSteps(isSteady ? LIMITS.channelPoints : LIMITS.slitCells),
     longestStep: ({ time: steps }) =>
       isSteady ? undefined : (end - gradedTime(1 - 1 / steps, end)) / fluid.Wi,
     // A profile may have a point on the kink.

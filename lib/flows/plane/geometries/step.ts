@@ -10,7 +10,7 @@ import { at, clamp, linspace } from '../../../numeric.js';
 import { defineFlow } from '../../flow.js';
 import type { ResolvedFlow } from '../../resolved/resolved-flow.js';
 import type { Domain, StationGauge } from '../domain.js';
-import { solver, subdomainsOf } from '../meshless.js';
+import { networksOn, solver } from '../meshless.js';
 import { planeShape } from '../parameters.js';
 import { blockMeshes, bothHalves, planeFlow, wallAspect, weissenbergOf } from '../plane-flow.js';
 import { channelConditions, symmetric, symmetryWarnings } from './channel-ends.js';
@@ -143,7 +143,7 @@ function stepFlow(spec: StepSpec, model: Model, isContraction: boolean): Resolve
   const [left, right] = isContraction ? [1.5 * ratio, 0.75 * ratio] : [0.75 * ratio, ratio + vortexReach];
   const domain: Domain = {
     ...blockMeshes(blocksAt),
-    ...(isMeshless && subdomainsOf(blocksAt)),
+    ...(isMeshless && { solver: networksOn(blocksAt) }),
     conditions: new Map(channelConditions(isContraction ? 1 / ratio : 1, isHalf)),
     loads: [{ key: 'flowRate', boundary: 'outlet', load: 'flowRate', factor: isHalf ? 2 : 1 }],
     // A network's vorticity on a wall ripples by as much as the vortex's own.

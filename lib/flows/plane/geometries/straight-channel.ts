@@ -3,7 +3,7 @@ import { numberIn, variant } from '../../../case/fields.js';
 import { gridLines, negated, rectangle, type Block } from '../../../mesh/blocks.js';
 import { defineFlow } from '../../flow.js';
 import type { Domain } from '../domain.js';
-import { solver, subdomainsOf } from '../meshless.js';
+import { networksOn, solver } from '../meshless.js';
 import { planeShape } from '../parameters.js';
 import { blockMeshes, planeFlow, wallAspect } from '../plane-flow.js';
 import { channelConditions } from './channel-ends.js';
@@ -25,7 +25,7 @@ export const straightChannel = defineFlow({
     ];
     const domain: Domain = {
       ...blockMeshes(blocksAt),
-      ...(spec.solver === 'meshless' && subdomainsOf(blocksAt)),
+      ...(spec.solver === 'meshless' && { solver: networksOn(blocksAt) }),
       conditions: new Map(channelConditions(1, true)),
       loads: [{ key: 'flowRate', boundary: 'outlet', load: 'flowRate', factor: 2 }],
       gauges: [],
