@@ -1,4 +1,4 @@
-// npm run bench [-- brownian spectral field dumbbells plane chains multilevel rods melts bingham structured service]
+// npm run bench [-- brownian spectral field dumbbells plane chains multilevel rods melts bingham structured reduction service]
 // Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
 // Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
@@ -13,6 +13,7 @@ import { dumbbells } from './dumbbells.js';
 import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
 import { against, report } from './report.js';
+import { reduction } from './reduction.js';
 import { rods } from './rods.js';
 import { melts } from './melts.js';
 import { structured } from './structured.js';
@@ -160,6 +161,7 @@ const suites = {
   melts,
   bingham,
   structured,
+  reduction,
   service,
 };
 const wanted = process.argv.slice(2);

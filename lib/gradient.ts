@@ -99,3 +99,8 @@ export function stretchRate(kappa: Gradient): number {
   }
   return high;
 }
+
+/** Each gradient once, side by side. */
+export function distinctGradients(stages: readonly { kappa: Gradient }[]): Float64Array {
+  return Float64Array.from([...new Map(stages.map(({ kappa }) => [kappa.join(), kappa])).values()].flat());
+}

@@ -11,3 +11,5 @@ export type { Variant } from './run/compare/variants.js';
 export { createField, type MaterialField } from './run/create-field.js';
 export type { FieldOptions, SimulateOptions } from './run/options.js';
 export { simulate } from './run/simulate.js';
+export { train, type Training } from './run/train/index.js';
+export type { TrainingSpec } from './run/train/schema.js';

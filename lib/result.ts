@@ -60,6 +60,18 @@ export interface LevelTable {
   saving: number;
 }
 
+/** How far a homogeneous run was reduced. */
+export interface Reduction {
+  /** The modes of the basis, or the products of `pgd`, at the end. */
+  modes: number;
+  /** For a basis that changes: its size at the end of each window of time. */
+  history?: { time: Float64Array; modes: Float64Array };
+  /** For a trained model: its largest residual, as a share of that which would have stopped the run. */
+  residual?: number;
+  /** For `reduced-basis`: a rigorous bound on the final stress's distance from the same steps in all the harmonics. */
+  stressBound?: number;
+}
+
 /** What `simulate` resolves to. Keys are flat, such as `stress.xy`, and double as CSV columns. */
 export interface Result {
   format: typeof RESULT_FORMAT;
@@ -89,6 +101,8 @@ export interface Result {
   distribution?: Distribution;
   /** For method `mlmc`. */
   multilevel?: LevelTable;
+  /** For methods `pod`, `pgd` and `reduced-basis`. */
+  reduction?: Reduction;
   /** What is known of the model itself. */
   properties: Record<string, number>;
   /** Whether the tolerance was met; null if the case fixed the resolution. */

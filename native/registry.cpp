@@ -10,7 +10,10 @@
 #include "closure/bingham_batch.hpp"
 #include "closure/conformation_field.hpp"
 #include "closure/orientation_closure.hpp"
+#include "closure/fourth_moments.hpp"
 #include "composite/giesekus.hpp"
+#include "flow/pathlines.hpp"
+#include "problems/problems.hpp"
 #include "composite/levels.hpp"
 #include "composite/modes.hpp"
 #include "composite/pooled.hpp"
@@ -28,7 +31,12 @@
 #include "nematic/couette_cell.hpp"
 #include "particles/particle_field.hpp"
 #include "recirculating/steady_fibres.hpp"
+#include "reduction/adaptive_pod.hpp"
 #include "rods/jeffery_field.hpp"
+#include "separated/separated_field.hpp"
+#include "trained/certified_field.hpp"
+#include "trained/snapshot_pod.hpp"
+#include "trained/trained_field.hpp"
 #include "rods/rod_field.hpp"
 #include "rods/rod_law.hpp"
 #include "spectral/potential_flow.hpp"
@@ -83,6 +91,10 @@ std::unique_ptr<Field> makeField(const Settings& settings) {
   if (kernel == "deformation-fields") return makeDeformationField(settings);
   if (kernel == "adaptive-fields") return makeAdaptiveFields(settings);
   if (kernel == "ottinger") return makeOttingerField(settings);
+  if (kernel == "adaptive-pod") return makeAdaptivePod(settings);
+  if (kernel == "trained-pod") return makeTrainedField(settings);
+  if (kernel == "reduced-basis") return makeCertifiedField(settings);
+  if (kernel == "pgd") return makeSeparatedField(settings);
   if (kernel == "level") return makeLevel(settings, makeSampler);
   if (kernel == "multilevel-sum") return makeMultilevelSum(settings, makeSampler);
   throw Failure(Failure::Kind::input, "there is no kernel named " + kernel);
@@ -94,6 +106,14 @@ std::vector<double> evaluateFormula(const Settings& settings, Job* job) {
   if (formula == "shape-map" && job != nullptr) return fitShapeMap(settings, *job);
   if (formula == "confined-flow" && job != nullptr) return solveConfinedFlow(settings, *job);
   if (formula == "nematic-couette" && job != nullptr) return solveNematicCouette(settings, *job);
+  if (formula == "train-pod" && job != nullptr) return trainBySnapshots(settings, *job);
+  if (formula == "train-reduced-basis" && job != nullptr) return trainCertifiedModel(settings, *job);
+  if (formula == "pathlines" && job != nullptr) return pathlineGradients(settings, *job);
+  if (formula == "hypercube" && job != nullptr) return solveOnHypercube(settings, *job);
+  if (formula == "known-field" && job != nullptr) return decomposeKnownField(settings, *job);
+  if (formula == "stretching-domain" && job != nullptr) return solveOnStretchingDomain(settings, *job);
+  if (formula == "fit-closure") return fitClosure(settings);
+  if (formula == "truncated-model") return truncatedModel(settings);
   if (formula == "shape-map-size") return {static_cast<double>(shapeMapSize(settings))};
   if (formula == "spectral-size") {
     const SpectralSize size = spectralSize(settings);

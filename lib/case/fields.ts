@@ -78,3 +78,4 @@ export const tolerance = numberIn(1e-14, 0.5).describe(
 );
 export const stepTolerance = numberIn(1e-14, 0.1).describe('The relative error allowed in one time step');
 export const planar = flag.describe('A promise that the gradient has only xx, xy, yx and yy entries');
+export const filePath = z.string({ error: 'the path of a file' }).min(1, { error: 'the path of a file' });

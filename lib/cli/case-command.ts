@@ -5,7 +5,7 @@ import { readCase } from '../io/read-case.js';
 import type { Progress } from '../methods/progress.js';
 import { printableLines } from '../report/printable.js';
 import { applyOverride } from './overrides.js';
-import { locateMeshFile } from './plane-case.js';
+import { locateFiles } from './case-files.js';
 import { progressBar } from './progress-bar.js';
 
 export interface CaseFlags {
@@ -27,7 +27,7 @@ export async function caseOf(
   signal: AbortSignal,
 ): Promise<unknown> {
   // Before the overrides, whose paths are relative to the working folder.
-  const written = await locateMeshFile(await readCase(casePath, signal), casePath);
+  const written = await locateFiles(await readCase(casePath, signal), casePath);
   return set.reduce(applyOverride, written);
 }
 

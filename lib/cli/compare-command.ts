@@ -10,8 +10,8 @@ import { comparisonSvg, comparisonTable } from '../report/comparison.js';
 import { compare, type Comparison } from '../run/compare/index.js';
 import type { Variant } from '../run/compare/variants.js';
 import { caseOf, tell, threadsOf, tryWriting, withProgress, type CaseFlags } from './case-command.js';
+import { sourcesOf } from './case-files.js';
 import { checkOverwrites } from './outputs.js';
-import { meshFileOf } from './plane-case.js';
 
 export interface CompareFlags extends CaseFlags {
   model?: string[];
@@ -50,7 +50,7 @@ export async function compareCommand(
   const input = await caseOf(casePath, flags, signal);
   const variants = variantsOf(flags);
   const files = await Promise.all((flags.out ?? []).map(planFile));
-  await checkOverwrites(files, input, { 'case file': casePath, 'mesh file': meshFileOf(input) });
+  await checkOverwrites(files, input, sourcesOf(input, casePath));
 
   const comparison = await withProgress((onProgress) =>
     compare(input as Case, variants as Variant[], { threads, signal, onProgress }),

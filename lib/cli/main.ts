@@ -6,6 +6,7 @@ import { printableLines } from '../report/printable.js';
 import { compareCommand, type CompareFlags } from './compare-command.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
 import { runCommand, type RunFlags } from './run-command.js';
+import { trainCommand, type TrainFlags } from './train-command.js';
 
 const EXIT = { success: 0, other: 1, input: 2, convergence: 3, cancelled: 130 };
 
@@ -40,6 +41,9 @@ function program(signal: AbortSignal): Command {
     .option('--variant <yaml>', 'any of name, model, method and tolerance together; may be repeated', collect)
     .option('--out <file>', 'also write a .json file or an .svg overlay; may be repeated', collect)
     .action((casePath: string, flags: CompareFlags) => compareCommand(casePath, flags, signal));
+  commandOnCase('train', 'train a reduced model, which a case can then name as method.file')
+    .requiredOption('--out <file>', 'the file to write')
+    .action((path: string, flags: TrainFlags) => trainCommand(path, flags, signal));
   rheokin
     .command('models')
     .description('list the models, the methods that solve each, and the flows')

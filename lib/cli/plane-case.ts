@@ -1,7 +1,4 @@
 // What the command line reads from, and adds to, the case of a plane flow. The case is not yet validated.
-import { stat } from 'node:fs/promises';
-import { dirname, isAbsolute, sep } from 'node:path';
-
 import { isPlaneFlow } from '../flows/registry.js';
 import { isGroup } from '../report/describe.js';
 import type { Result } from '../result.js';
@@ -10,7 +7,7 @@ const NEED_SNAPSHOTS = ['.svg', '.vtu', '.pvd'];
 /** Enough for a short animation: the start, and each tenth of the run. */
 const COLLECTION_SNAPSHOTS = 11;
 
-function keysOf(value: unknown): Record<string, unknown> {
+export function keysOf(value: unknown): Record<string, unknown> {
   return isGroup(value) ? value : {};
 }
 
@@ -20,27 +17,6 @@ export function typeOf(input: unknown, part: 'flow' | 'model'): unknown {
 
 export function isPlaneCase(input: unknown): boolean {
   return isPlaneFlow(typeOf(input, 'flow'));
-}
-
-export function meshFileOf(input: unknown): string | undefined {
-  const { file } = keysOf(keysOf(input)['flow']);
-  return typeof file === 'string' && file !== '' ? file : undefined;
-}
-
-/** Standard input and other pipes have no folder of their own. */
-async function folderOf(casePath: string): Promise<string> {
-  if (casePath === '-' || casePath === '/dev/stdin') return '.';
-  return (await stat(casePath)).isFile() ? dirname(casePath) : '.';
-}
-
-/** Turns a `flow.file` that is relative to the case file into a path from the working folder. */
-export async function locateMeshFile(input: unknown, casePath: string): Promise<unknown> {
-  const file = meshFileOf(input);
-  if (file === undefined || isAbsolute(file)) return input;
-  const folder = await folderOf(casePath);
-  if (folder === '.') return input;
-  // Not normalised: `..` after a symbolic link does not lead back.
-  return { ...keysOf(input), flow: { ...keysOf(keysOf(input)['flow']), file: `${folder}${sep}${file}` } };
 }
 
 /** The case with the snapshots that files of these kinds need, or the very same case if it lacks none. */

@@ -4,9 +4,10 @@ import { toJson } from '../io/formats.js';
 import { toTable } from '../report/table.js';
 import { simulate } from '../run/simulate.js';
 import { caseOf, tell, threadsOf, tryWriting, withProgress, type CaseFlags } from './case-command.js';
+import { sourcesOf } from './case-files.js';
 import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
 import { readPictureFlags, type PictureFlags } from './picture-flags.js';
-import { meshFileOf, withSnapshotsFor, withoutSnapshots } from './plane-case.js';
+import { withSnapshotsFor, withoutSnapshots } from './plane-case.js';
 
 export type RunFlags = CaseFlags & PictureFlags;
 
@@ -33,7 +34,7 @@ export async function runCommand(casePath: string, flags: RunFlags, signal: Abor
   const extensions = outputs.map(({ extension }) => extension);
   const request = readPictureFlags(flags, asked, extensions);
   const input = withSnapshotsFor(asked, extensions);
-  await checkOverwrites(outputs, input, { 'case file': casePath, 'mesh file': meshFileOf(input) });
+  await checkOverwrites(outputs, input, sourcesOf(input, casePath));
 
   let runFailure: Error | undefined;
   const result = await withProgress((onProgress) =>

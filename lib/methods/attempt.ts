@@ -25,6 +25,7 @@ export async function attempt(
     const measurement = await problem.experiment.measure(rheometer, problem.tolerance, twin);
     const { density } = problem.experiment;
     if (density) measurement.density = await densityOf(rheometer, measurement, density);
+    measurement.log = rheometer.log;
     const { unknowns, steps, rejectedMoves } = rheometer;
     return { measurement, unknowns, steps, rejectedMoves };
   } catch (error) {

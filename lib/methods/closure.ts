@@ -1,15 +1,17 @@
 // Closed equations for the second moments.
-import type { z } from 'zod';
+import { z } from 'zod';
 
-import { oneOf, planar, stepTolerance, variant } from '../case/fields.js';
+import { numberIn, oneOf, planar, stepTolerance, variant } from '../case/fields.js';
 import { unexpected } from '../case/validate.js';
 import { COMPONENTS } from '../gradient.js';
-import type { Support } from '../models/model.js';
+import type { Stage, Support } from '../models/model.js';
 import { Rods } from '../models/rods.js';
 import type { Settings } from '../native/addon.js';
+import type { KernelOptions } from '../native/kernel.js';
 import { roughly } from '../numeric.js';
 import type { Rung } from './climb.js';
 import { CLOSED, fieldStepTolerance, solveByStepTolerance, stepToleranceLadder } from './closed-steps.js';
+import { fitClosure } from './closure-fit.js';
 import { closureWarnings } from './closure-warnings.js';
 import { gaussianDensity } from './distribution.js';
 import { solveInClosedForm } from './jeffery.js';
@@ -19,10 +21,11 @@ import { defineMethod, type Problem, type Solution } from './method.js';
 import { extrapolationCap } from './refinement.js';
 import { loadShapeMap, type ShapeMap } from './shape-map.js';
 
-const CLOSURES = ['bingham', 'natural', 'hybrid', 'quadratic', 'linear'] as const;
+const CLOSURES = ['bingham', 'natural', 'hybrid', 'quadratic', 'linear', 'fitted'] as const;
 
 const schema = variant('closure', {
   closure: oneOf(CLOSURES).optional().describe('For rods and fibres: how A4 follows from A'),
+  weights: z.array(numberIn(-1e6, 1e6), { error: 'a list of numbers' }).optional().describe('Of the fitted closure. By default they are fitted to the flow at hand'),
   map: oneOf(['newton', 'table', 'network'])
     .optional()
     .describe('For fene-qe: how the multipliers follow from C'),
@@ -43,18 +46,23 @@ function withClosure(spec: Spec, support: Support['closure']): Spec {
   return { ...spec, closure: spec.closure ?? (support.law.elastic === 0 ? 'natural' : 'bingham') };
 }
 
+async function withWeights(spec: Spec, support: Support['closure'], stages: readonly Stage[], options: KernelOptions): Promise<Spec> {
+  if (spec.closure !== 'fitted' || spec.weights || !(support instanceof Rods)) return spec;
+  return { ...spec, weights: await fitClosure(support, stages, { ...options, onFraction: undefined }) };
+}
+
 function fitOf({ map }: Spec): ShapeMap['map'] | undefined {
   return map === 'newton' ? undefined : map;
 }
 
 function settingsOf(
-  { closure = CLOSURES[0] }: Spec,
+  { closure = CLOSURES[0], weights = [] }: Spec,
   support: Support['closure'],
   map: ShapeMap | undefined,
 ): Settings {
   return {
     ...support.settings,
-    ...(support instanceof Rods && { kernel: 'orientation-closure', closure }),
+    ...(support instanceof Rods && { kernel: 'orientation-closure', closure, weights: Float64Array.from(weights) }),
     ...(map && { map: map.map, mapNumbers: map.numbers }),
   };
 }
@@ -111,17 +119,20 @@ export const closure = defineMethod({
   check(spec, support) {
     if (spec.map !== undefined && (support instanceof Rods || !support.takesMaps))
       throw unexpected('method.map', 'none but for model fene-qe', spec.map);
+    if (spec.weights && spec.closure !== 'fitted') throw unexpected('method.weights', 'none but for closure fitted', spec.weights);
     if (!(support instanceof Rods)) {
       if (spec.closure === undefined) return;
       throw unexpected('method.closure', 'none, since this model is closed already', spec.closure);
     }
+    const count = support.law.dim === 2 ? 1 : 3;
+    if (spec.weights && spec.weights.length !== count) throw unexpected('method.weights', `a list of ${count} for this model.dim`, spec.weights);
     const { distribution } = support.setup;
     if (distribution)
       throw unexpected('distribution', 'none from a closure', distribution, 'Leave out method');
   },
 
   async fieldLadder(given, { tolerance, support, stages, rig }) {
-    const spec = withClosure(given, support);
+    const spec = await withWeights(withClosure(given, support), support, stages, rig.options);
     const warnings = closureWarnings(spec.closure, support, stages);
     const fit = fitOf(spec);
     if (fit) {
@@ -136,16 +147,18 @@ export const closure = defineMethod({
   },
 
   async solve(given, problem) {
-    const spec = withClosure(given, problem.support);
+    const { support, experiment, options } = problem;
+    const spec = await withWeights(withClosure(given, support), support, experiment.stages, options);
     const solution = await solveClosed(spec, problem);
     solution.warnings.push(
-      ...closureWarnings(spec.closure, problem.support, problem.experiment.stages, solution.measurement),
+      ...closureWarnings(spec.closure, support, experiment.stages, solution.measurement),
     );
     return solution;
   },
 
   createEngine(given, request) {
     const { support, options } = request;
+    if (given.closure === 'fitted' && !given.weights) throw unexpected('method.weights', 'those of a result, since a field has no flow to fit them to', undefined);
     const method = { ...withClosure(given, support), stepTolerance: fieldStepTolerance(given, request) };
     const engineWith = (map: ShapeMap | undefined): KernelEngine<Spec> =>
       new KernelEngine(

@@ -1,5 +1,5 @@
 import { unexpected } from '../case/validate.js';
-import type { Settings } from '../native/addon.js';
+import type { Report, Settings } from '../native/addon.js';
 import { Kernel, type KernelOptions } from '../native/kernel.js';
 import type { Engine, FieldLadder } from './method.js';
 
@@ -34,6 +34,7 @@ export function deterministicLadder<Spec extends { type: string; stepTolerance?:
 /** The engine of a field that is one kernel at one resolution. */
 export class KernelEngine<Spec> implements Engine<Spec> {
   readonly settings: Settings;
+  report: Report | undefined;
   readonly #kernel: Kernel;
 
   constructor(
@@ -63,7 +64,7 @@ export class KernelEngine<Spec> implements Engine<Spec> {
       stepLimit: FIELD_STEP_LIMIT,
       finalKappa,
     };
-    await this.#kernel.advance(kappa, drive, outputs);
+    this.report = await this.#kernel.advance(kappa, drive, outputs);
   }
 
   dispose(): void {

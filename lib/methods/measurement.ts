@@ -2,6 +2,7 @@
 import { COMPONENTS } from '../gradient.js';
 import { at, difference, largestMagnitude } from '../numeric.js';
 import type { Density } from './distribution.js';
+import type { KernelLog } from './rheometer.js';
 import type { Estimate, Trace } from './trace.js';
 
 /** One number of `final`. */
@@ -38,6 +39,7 @@ export interface Measurement {
   period?: number;
   remainder?: number;
   density?: Density;
+  log?: KernelLog;
   /** Where a state was reached by waiting: the number of windows, and the readings of the last but one. */
   settling?: { windows: number; earlier: Measurement };
 }

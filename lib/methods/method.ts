@@ -1,10 +1,10 @@
 // What a method offers: a rheometer run to a tolerance, and the engine of a material field.
 import type { z } from 'zod';
 
-import type { Settings } from '../native/addon.js';
+import type { Report, Settings } from '../native/addon.js';
 import type { KernelOptions } from '../native/kernel.js';
 import type { MethodType, Stage, Support } from '../models/model.js';
-import type { LevelTable } from '../result.js';
+import type { LevelTable, Reduction } from '../result.js';
 import type { DensityRequest } from './distribution.js';
 import type { Measurement } from './measurement.js';
 import type { ProgressMeter } from './progress.js';
@@ -51,6 +51,7 @@ export interface Verdict<Spec> {
   /** If it did not converge: what stopped it, and what this method could do instead. */
   shortfall?: string;
   multilevel?: LevelTable;
+  reduction?: Reduction;
 }
 
 export interface Solution<Spec> extends Verdict<Spec> {
@@ -80,6 +81,8 @@ export interface FieldLadder<Spec> {
   /** Whether the case leaves `level`, and `pathLevel`, anything to change. */
   hasLevels: boolean;
   hasPaths: boolean;
+  /** If the levels end: the last, and what would give more. */
+  end?: { level: number; remedy: string };
   /** Whether the material has no resolution but the flow's own step. */
   followsSteps: boolean;
   /** Whether something that no level refines may miss the tolerance. */
@@ -117,6 +120,8 @@ export interface Engine<Spec> {
   readonly remedy: string;
   /** Those of its kernel, if it is one kernel for good. Only then can it be transported. */
   readonly settings?: Settings;
+  /** That kernel's, of the latest step. */
+  readonly report?: Report | undefined;
   /**
    * Fills `outputs` with the stress and each tensor of the microstructure.
    * @param finalKappa The gradient at the end of the step, for a viscous stress. Only one kernel can take it.

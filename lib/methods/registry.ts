@@ -7,6 +7,9 @@ import { hermite } from './hermite.js';
 import { memoryIntegral } from './memory-integral.js';
 import { mlmc } from './mlmc/index.js';
 import { particles } from './particles.js';
+import { pgd } from './reduction/pgd.js';
+import { pod } from './reduction/pod.js';
+import { reducedBasis } from './reduction/reduced-basis.js';
 import { spectral } from './spectral/index.js';
 
 export const METHODS = [
@@ -20,4 +23,7 @@ export const METHODS = [
   memoryIntegral,
   deformationFields,
   adaptiveFields,
+  pod,
+  pgd,
+  reducedBasis,
 ] as const;

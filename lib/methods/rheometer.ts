@@ -1,6 +1,6 @@
 import { COMPONENTS, type Gradient } from '../gradient.js';
 import type { ClosedDensity, Stage } from '../models/model.js';
-import type { Drive, Settings } from '../native/addon.js';
+import type { Drive, Report, Settings } from '../native/addon.js';
 import { Breakdown, Kernel, type KernelOptions } from '../native/kernel.js';
 import type { ProgressMeter } from './progress.js';
 import { Trace } from './trace.js';
@@ -37,6 +37,13 @@ export interface RheometerSetup {
   exactSteadyState?: (kappa: Gradient) => Float64Array | undefined;
 }
 
+/** What a reduced method has watched, over all the stages. */
+export interface KernelLog {
+  time: number[];
+  value: number[];
+  residual: number;
+}
+
 /** A material field of one point, at one resolution, from its initial state. */
 export class Rheometer {
   readonly #kernel: Kernel;
@@ -44,6 +51,8 @@ export class Rheometer {
   #solverError = [0, 0];
   steps = 0;
   rejectedMoves = 0;
+  readonly log: KernelLog = { time: [], value: [], residual: 0 };
+  #elapsed = 0;
 
   constructor(
     readonly setup: RheometerSetup,
@@ -96,9 +105,10 @@ export class Rheometer {
       trace.values.set(exact.subarray(0, trace.observables));
       this.#addSolverError(exact.subarray(trace.observables));
     } else {
-      const { error, growthRate } = await this.#kernel.steady(Float64Array.from(kappa), trace.values);
-      if (growthRate > 0) throw new Breakdown('unsteady', HELD_BY_START);
-      this.#addSolverError(error);
+      const report = await this.#kernel.steady(Float64Array.from(kappa), trace.values);
+      if (report.growthRate > 0) throw new Breakdown('unsteady', HELD_BY_START);
+      this.#addSolverError(report.error);
+      this.#addToLog(report, 0);
     }
     return trace;
   }
@@ -141,6 +151,13 @@ export class Rheometer {
     this.steps += report.steps;
     this.rejectedMoves += report.rejectedMoves;
     this.#addSolverError(report.error);
+    this.#addToLog(report, stage.duration);
+  }
+
+  #addToLog({ log = new Float64Array(0), residual }: Report, duration: number): void {
+    log.forEach((entry, i) => (i % 2 === 0 ? this.log.time.push(this.#elapsed + entry) : this.log.value.push(entry)));
+    this.log.residual = residual;
+    this.#elapsed += duration;
   }
 
   #addSolverError(error: Float64Array): void {

@@ -85,6 +85,13 @@ export interface KernelSupport {
   warningsIn?(stages: readonly Stage[]): string[];
 }
 
+/** FENE springs on a line. */
+export interface LineChain {
+  links: number;
+  b: number;
+  hasGyration: boolean;
+}
+
 /** For each method, what it needs from a model. */
 export interface Support {
   spectral: SpectralSupport | Rods | Segments;
@@ -97,6 +104,9 @@ export interface Support {
   'memory-integral': Tube;
   'deformation-fields': Tube;
   'adaptive-fields': Segments;
+  pod: SpectralSupport | Rods;
+  pgd: SpectralSupport | Rods | LineChain;
+  'reduced-basis': Rods;
 }
 
 export type MethodType = keyof Support;

@@ -29,6 +29,10 @@ export interface Report {
   rejectedMoves: number;
   /** Of the most unstable disturbance to a steady state, or 0. */
   growthRate: number;
+  /** Pairs of a time in the drive and what a reduced method watches: the size of its basis, or a bound. */
+  log?: Float64Array;
+  /** Of a trained model: the largest so far. */
+  residual: number;
 }
 
 /** An object that runs one job at a time. */
@@ -55,6 +59,7 @@ export interface NativeField extends NativeObject {
 
 export interface NativeFormula extends NativeObject {
   evaluate(settings: Settings): Promise<Report>;
+  count(): number;
 }
 
 interface Addon {

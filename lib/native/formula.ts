@@ -21,8 +21,15 @@ export class Formula extends NativeHandle<NativeFormula> {
   }
 
   /** Spreads the values over `outputs` in turn. */
-  async evaluate(settings: Settings, outputs: Float64Array[]): Promise<void> {
+  async evaluate(settings: Settings, outputs: Float64Array[] | (() => Float64Array[])): Promise<void> {
     await this.call((formula) => formula.evaluate({ ...settings, threads: this.#threads }), outputs);
     this.dispose();
+  }
+
+  /** For values whose number is not known beforehand. */
+  async valuesOf(settings: Settings): Promise<Float64Array> {
+    let values = new Float64Array(0);
+    await this.evaluate(settings, () => [(values = new Float64Array(this.native.count()))]);
+    return values;
   }
 }

@@ -101,7 +101,7 @@ export class NativeHandle<Native extends NativeObject> {
   }
 
   // An abort rejects at once. The native job owns its memory, and ends by itself at its next checkpoint.
-  protected async call(start: (native: Native) => Promise<Report>, outputs: Float64Array[]): Promise<Report> {
+  protected async call(start: (native: Native) => Promise<Report>, outputs: Float64Array[] | (() => Float64Array[])): Promise<Report> {
     const { signal, onFraction } = this.#options;
     throwIfAborted(signal);
     let stopListening: (() => void) | undefined;
@@ -121,7 +121,7 @@ export class NativeHandle<Native extends NativeObject> {
           Promise.resolve(this.native.progress()).then(onFraction).catch(reject);
         }, PROGRESS_INTERVAL_MS);
       });
-      this.native.collect(...outputs);
+      this.native.collect(...(typeof outputs === 'function' ? outputs() : outputs));
       return report;
     } catch (error) {
       this.native.dispose();

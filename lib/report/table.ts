@@ -122,7 +122,8 @@ function levelTable({ multilevel }: Result): string[] {
 
 export function toTable(result: Result): string {
   const { seconds, unknowns } = result.info;
-  const size = unknowns > 0 ? `${unknowns} unknowns, ` : '';
+  const unit = result.reduction ? (result.info.method === 'pgd' ? 'products' : 'modes') : 'unknowns';
+  const size = unknowns > 0 ? `${unknowns} ${unit}, ` : '';
   const outcome = `${describeOutcome(result)}; ${size}${seconds.toFixed(2)} s`;
   const footer = [describeMethod(result), outcome].filter(Boolean).join('\n');
   const groups = describeFlowGroups(result).map(alignColumns);

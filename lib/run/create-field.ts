@@ -26,6 +26,8 @@ export interface MaterialField {
   readonly orientation?: Float64Array | undefined;
   /** For a chain: <RR>, with R the vector from end to end. */
   readonly endToEnd?: Float64Array | undefined;
+  /** For `reduced-basis`: a rigorous bound on any stress's distance from the same steps in all the harmonics. */
+  readonly stressBound?: number | undefined;
   /**
    * Holds each point's gradient for the time `dt`, in as many sub-steps as that needs.
    * After a ConvergenceError or an AbortError the field is disposed of. After an InputError it is unchanged.
@@ -65,6 +67,10 @@ class Field implements MaterialField {
 
   get method(): MethodSpec {
     return { ...this.#engine.method };
+  }
+
+  get stressBound(): number | undefined {
+    return this.#engine.report?.log?.at(-1);
   }
 
   async advance(kappa: Float64Array, dt: number): Promise<void> {

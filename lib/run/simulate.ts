@@ -77,7 +77,7 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
   const { solution, failure } = await solveWithBestMethod(study, pairings, suited(everyPairing), task);
   throwIfAborted(signal);
 
-  const { method, flowKeys, readout, unknowns, converged, warnings, multilevel } = solution;
+  const { method, flowKeys, readout, unknowns, converged, warnings, multilevel, reduction } = solution;
   const usesTolerance = task.isToleranceGiven || !first?.definition.ownAim?.(first.spec);
   const flow = Object.assign(parsed.flow, study.flowDefaults, flowKeys);
   const seconds = (performance.now() - startedAt) / 1000;
@@ -93,6 +93,7 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
     },
     ...(readout ?? { time: new Float64Array(0), series: {}, final: {}, error: {} }),
     ...(multilevel && { multilevel }),
+    ...(reduction && { reduction }),
     properties: model.properties,
     converged,
     warnings,

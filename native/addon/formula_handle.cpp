@@ -18,7 +18,8 @@ class FormulaHandle : public JobHandle<FormulaHandle, FormulaSubject> {
     return DefineClass(env, "Formula",
                        {
                            InstanceMethod("evaluate", &FormulaHandle::evaluate),
-                           InstanceMethod("collect", &FormulaHandle::collect),
+                           InstanceMethod("count", &FormulaHandle::count),
+ InstanceMethod("collect", &FormulaHandle::collect),
                            InstanceMethod("progress", &FormulaHandle::progress),
                            InstanceMethod("dispose", &FormulaHandle::dispose),
                        });

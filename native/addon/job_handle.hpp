@@ -32,6 +32,13 @@ class JobHandle : public Napi::ObjectWrap<Handle> {
     });
   }
 
+  // How many values there are to collect.
+  Napi::Value count(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      return Napi::Number::New(info.Env(), static_cast<double>(idle().report.values.size()));
+    });
+  }
+
   Napi::Value progress(const Napi::CallbackInfo& info) {
     return Napi::Number::New(info.Env(), job_ ? job_->progress() : 0);
   }
@@ -62,7 +69,7 @@ class JobHandle : public Napi::ObjectWrap<Handle> {
       const std::unique_ptr<Shared, decltype(release)> lease(shared.get(), release);
       work(shared->subject, job);
       const Report& report = shared->subject.report;
-      const Report summary = {{}, report.error, report.steps, report.rejectedMoves, report.growthRate};
+      const Report summary = {{}, report.error, report.steps, report.rejectedMoves, report.growthRate, report.log, report.residual};
       return [summary](Napi::Env env) { return toObject(env, summary); };
     });
   }

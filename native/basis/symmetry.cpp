@@ -9,6 +9,25 @@
 namespace rheokin {
 namespace {
 
+Tensor unit(Index row, Index column) {
+  Tensor tensor = Tensor::Zero();
+  tensor(row, column) = 1;
+  return tensor;
+}
+
+std::vector<Tensor> candidateModes(int dim) {
+  if (dim == 1) return {unit(0, 0)};
+  std::vector<Tensor> modes = {unit(0, 0) - unit(1, 1)};
+  if (dim == 3) modes.emplace_back(unit(0, 0) + unit(1, 1) - 2 * unit(2, 2));
+  for (Index i = 0; i < dim; ++i) {
+    for (Index j = i + 1; j < dim; ++j) {
+      modes.emplace_back(unit(i, j) + unit(j, i));
+      modes.emplace_back(unit(i, j) - unit(j, i));
+    }
+  }
+  return modes;
+}
+
 // The laboratory's axes and the principal axes of strain, each with every choice of polar axis, and
 // a frame whose polar axis is the vorticity.
 std::vector<Tensor> candidateAxes(const Tensor& kappa, int dim) {
@@ -133,6 +152,18 @@ std::optional<Frame> alignedFrame(std::span<const double> gradients, int dim) {
   Tensor turned;
   turned << Eigen::Vector3d::UnitZ().cross(*pole), Eigen::Vector3d::UnitZ(), *pole;
   return Frame{frame.axes * turned, isDiagonal ? Symmetry::diagonal : Symmetry::mirror};
+}
+
+std::vector<Tensor> modesSpanning(std::span<const double> gradients, const Frame& frame, int dim) {
+  std::vector<Tensor> modes = candidateModes(dim);
+  std::erase_if(modes, [&](const Tensor& mode) {
+    for (std::size_t first = 0; first < gradients.size(); first += 9) {
+      const Tensor kappa = frame.toFrame(tensorFromRows(gradients.subspan(first)));
+      if (std::abs(mode.cwiseProduct(kappa).sum()) > 4e-14 * kappa.cwiseAbs().maxCoeff()) return false;
+    }
+    return true;
+  });
+  return modes;
 }
 
 }  // namespace rheokin

@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "linear/matrix.hpp"
 
@@ -36,6 +37,9 @@ Frame bestFrame(std::span<const double> gradients, int dim);
 // three-dimensional and share such a direction and a mirror plane. The density is then
 // smooth around the pole however sharp it is along it, so that a few orders m are enough.
 std::optional<Frame> alignedFrame(std::span<const double> gradients, int dim);
+
+// Orthogonal rates of strain and of spin, in the frame, that span the gradients.
+std::vector<Tensor> modesSpanning(std::span<const double> gradients, const Frame& frame, int dim);
 
 // Refuses gradients that orthogonal modes do not span. A mode's projection gives its amount in a gradient.
 void requireSpanned(std::span<const double> gradients, std::span<const Tensor> modes,

@@ -20,7 +20,12 @@ class ClosedRods {
   explicit ClosedRods(const Settings& settings)
       : law_(settings),
         closure_(static_cast<Closure>(
-            settings.choice("closure", {"linear", "quadratic", "hybrid", "natural", "bingham"}))) {
+            settings.choice("closure", {"linear", "quadratic", "hybrid", "natural", "bingham", "fitted"}))) {
+    if (closure_ == Closure::fitted) {
+      const std::span<const double> weights = settings.numbers("weights");
+      require(weights.size() == (law_.dim == 2 ? 1 : 3), "the fitted closure has 1 weight on the circle, and else 3");
+      std::ranges::copy(weights, weights_.begin());
+    }
     const std::span<const double> start = settings.numbers("start");
     require(start.size() == kComponents, "start must be a tensor");
     for (std::size_t row = 0; row < rows(); ++row) start_.push_back(start[kStored[row]]);
@@ -67,8 +72,7 @@ class ClosedRods {
 
     Symmetric<Vector> operator()(const Symmetric<Vector>& tensor) const {
       const RodLaw& law = rods.law_;
-      return closeFourthMoment(rods.closure_, plusIdentity(deviation, law.isotropicMoment(), law.dim), tensor,
-                               law.dim);
+      return closeFourthMoment(rods.closure_, plusIdentity(deviation, law.isotropicMoment(), law.dim), tensor, law.dim, rods.weights_);
     }
   };
 
@@ -91,6 +95,7 @@ class ClosedRods {
 
   RodLaw law_;
   Closure closure_;
+  ClosureWeights weights_{};
   std::vector<double> start_;
 };
 

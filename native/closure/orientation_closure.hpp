@@ -8,7 +8,7 @@
 namespace rheokin {
 
 // Settings: those of ExtrapolatedField and RodLaw; start, as for RodStart; and closure, which is linear,
-// quadratic, hybrid, natural or bingham.
+// quadratic, hybrid, natural, bingham, or fitted with its weights.
 std::unique_ptr<Field> makeOrientationClosure(const Settings& settings);
 
 }  // namespace rheokin

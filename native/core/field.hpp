@@ -55,6 +55,10 @@ struct Report {
   double rejectedMoves = 0;
   // Of a steady state: how fast its most unstable disturbance grows, or 0 if none does.
   double growthRate = 0;
+  // Pairs of a time in the drive and what a reduced method watches: the size of its basis, or a bound.
+  std::vector<double> log = {};
+  // Of a trained model: the largest relative residual that it has had.
+  double residual = 0;
 };
 
 // Constructors only check and keep their settings. Whatever takes time waits for the first job.

@@ -2,6 +2,14 @@
 
 namespace rheokin {
 
+Index reachOf(const Sparse& matrix) {
+  Index reach = 0;
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    for (Sparse::InnerIterator entry(matrix, row); entry; ++entry) reach = std::max(reach, std::abs(entry.col() - row));
+  }
+  return reach;
+}
+
 void BandedSolver::reset(Index size, Index reach) {
   reach_ = reach;
   band_.setZero(3 * reach + 1, size);

@@ -8,6 +8,9 @@
 
 namespace rheokin {
 
+// How far its entries are from the diagonal.
+Index reachOf(const Sparse& matrix);
+
 class BandedSolver {
  public:
   // Starts a matrix of zeros, whose entries will be at most `reach` from the diagonal.

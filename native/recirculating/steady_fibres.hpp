@@ -44,7 +44,8 @@ class SteadyFibres : public SelfCarriedField {
 
 // By the periodic state on each of many streamlines.
 std::unique_ptr<Field> makeStreamlineFibres(const Settings& settings);
-// By upwind fluxes between cells, in each of which the state is constant.
+// By upwind fluxes between cells, in each of which the state is constant. It also takes threshold, which is
+// that of a separated solution, or 0 for none.
 std::unique_ptr<Field> makeUpwindFibres(const Settings& settings);
 
 }  // namespace rheokin

@@ -7,37 +7,6 @@
 namespace rheokin {
 namespace {
 
-Tensor unit(Index row, Index column) {
-  Tensor tensor = Tensor::Zero();
-  tensor(row, column) = 1;
-  return tensor;
-}
-
-std::vector<Tensor> candidateModes(int dim) {
-  if (dim == 1) return {unit(0, 0)};
-  std::vector<Tensor> modes = {unit(0, 0) - unit(1, 1)};
-  if (dim == 3) modes.emplace_back(unit(0, 0) + unit(1, 1) - 2 * unit(2, 2));
-  for (Index i = 0; i < dim; ++i) {
-    for (Index j = i + 1; j < dim; ++j) {
-      modes.emplace_back(unit(i, j) + unit(j, i));
-      modes.emplace_back(unit(i, j) - unit(j, i));
-    }
-  }
-  return modes;
-}
-
-// The modes that occur in any of the gradients.
-std::vector<Tensor> modesOf(std::span<const double> gradients, const FeneBasis& basis) {
-  std::vector<Tensor> modes = candidateModes(basis.dim);
-  std::erase_if(modes, [&](const Tensor& mode) {
-    for (std::size_t first = 0; first < gradients.size(); first += kGradientSize) {
-      const Tensor kappa = basis.frame.toFrame(tensorFromRows(gradients.subspan(first)));
-      if (std::abs(mode.cwiseProduct(kappa).sum()) > 4e-14 * kappa.cwiseAbs().maxCoeff()) return false;
-    }
-    return true;
-  });
-  return modes;
-}
 
 }  // namespace
 
@@ -46,7 +15,7 @@ FeneSystem<Lane>::FeneSystem(const Settings& settings)
     : basis_(settings),
       b_(settings.number("b", 1e-3, 1e12)),
       weightExponent_(settings.number("weightExponent", 1e-3, 100)),
-      modes_(modesOf(settings.numbers("gradients"), basis_)) {
+      modes_(modesSpanning(settings.numbers("gradients"), basis_.frame, basis_.dim)) {
   const double relaxationEntries = std::pow(basis_.degree / 2.0, basis_.dim == 1 ? 2 : 3) / 3;
   require(rows() < 1U << 30U && 32 * relaxationEntries * sizeof(double) < 4 * kMostBytes,
           "the operator must fit in memory");

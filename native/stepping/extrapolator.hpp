@@ -21,6 +21,9 @@
 //   start(job)                           the unknowns at time 0
 //   leastStress(flow)                    below which errors are not relative to the stress
 //   mayCreep()                           whether the explicit part can cancel the stiff one
+//
+// A System may also have inspect(flow, u, observation), which throws if it cannot be trusted there. That is
+// called whenever the strain, by `flow.strength`, has grown by a quarter.
 #pragma once
 
 #include <numbers>
@@ -40,6 +43,7 @@ struct StepMemory {
   double wantedStep = HUGE_VAL;
   ErrorLedger<Lane> ledger;
   Lane peakUnknown = Lane(1e-200);
+  double uninspectedStrain = 0;
 };
 
 template <class System>
@@ -157,9 +161,19 @@ class Extrapolator {
         if (!tryStep(state, memory, time, rounded(step))) break;
         time = end - --stepsLeft * step;
         if (!system_.isPhysical(observation_)) throwDiverged(time);
+        inspect(state, memory, step);
         if (reportsProgress_) job_.setProgress(time / drive_.duration);
       } while (stepsLeft > 0 && memory.wantedStep == wanted);
       if (memory.wantedStep <= 1e-15 * time || memory.wantedStep < 1e-100) throwDiverged(time);
+    }
+  }
+
+  void inspect([[maybe_unused]] const Lane* state, [[maybe_unused]] StepMemory<Lane>& memory,
+               [[maybe_unused]] double step) const {
+    if constexpr (requires { system_.inspect(flow_, state, observation_); }) {
+      if ((memory.uninspectedStrain += step * flow_.strength) < 0.25) return;
+      memory.uninspectedStrain = 0;
+      system_.inspect(flow_, state, observation_);
     }
   }
 

@@ -19,6 +19,7 @@ interface Options {
   paths?: number | undefined;
   seed?: number | undefined;
   scheme?: string | undefined;
+  threshold?: number | undefined;
 }
 
 const LAGRANGIAN_SCHEMES = ['richardson-paths', 'euler-maruyama'];
@@ -26,6 +27,8 @@ const LAGRANGIAN_SCHEMES = ['richardson-paths', 'euler-maruyama'];
 const FIRST_RODS = 128 * BATCHES;
 /** The fewest harmonics that hold the fourth moments. */
 const LEAST_DEGREE = 4;
+/** Of a separated solution. */
+const FIRST_THRESHOLD = 1e-4;
 /** Averages at the corners of cells smooth the rods, and constant cells smear the fibres, both at low order. */
 const TOLERANCE = { lagrangian: 0.1, 'upwind-cells': 0.25, streamlines: 1e-2 };
 
@@ -74,7 +77,10 @@ function steadyFibres<Spec extends Options>(
   { stages }: ResolvedExperiment,
   isOnStreamlines: boolean,
 ): OwnMaterial<Spec> {
-  refuseOtherOptions(spec, ['degree']);
+  const isSeparated = spec.type === 'pgd';
+  refuseOtherOptions(spec, isSeparated ? ['degree', 'threshold'] : ['degree']);
+  if (spec.threshold !== undefined && spec.degree === undefined)
+    throw unexpected('method.threshold', 'none without method.degree', spec.threshold);
   const isClosedForm = isOnStreamlines && !rods.diffuses;
   if (isClosedForm && spec.degree !== undefined)
     throw unexpected('method.degree', 'none, since these fibres have a closed form', spec.degree);
@@ -82,13 +88,18 @@ function steadyFibres<Spec extends Options>(
     throw unexpected('method.degree', `at least ${LEAST_DEGREE} for this transport`, spec.degree);
   const likely = likelyRodDegree(rods, [{ ...at(stages, 0), duration: Infinity }], 3);
   const kernel = isOnStreamlines ? 'streamline-fibres' : 'upwind-fibres';
+  const degrees = degreeLadder(spec, Math.min(Math.max(likely, 8), 64));
+  const methodAt: typeof degrees.at = (level, ...rest) => ({
+    ...degrees.at(level, ...rest),
+    ...(isSeparated && { threshold: spec.threshold ?? Number((FIRST_THRESHOLD / 4 ** level).toPrecision(2)) }),
+  });
   return {
     ladder: isClosedForm
       ? { ...deterministicLadder(spec, false, () => spec), followsSteps: true }
-      : { ...degreeLadder(spec, Math.min(Math.max(likely, 8), 64)), substeps: isOnStreamlines ? 200 : 2000 },
+      : { ...degrees, at: methodAt, substeps: isOnStreamlines ? 200 : 2000 },
     createEngine(method, points) {
-      const { degree = LEAST_DEGREE } = method;
-      return carrierOf(method, degree, { ...rods.settings, kernel, points, degree });
+      const { degree = LEAST_DEGREE, threshold = 0 } = method;
+      return carrierOf(method, degree, { ...rods.settings, kernel, points, degree, threshold });
     },
   };
 }
@@ -120,14 +131,14 @@ export function rodTransport(
     );
   if (transport === 'upwind-cells' && !rods.diffuses && Math.abs(rods.law.shape) === 1)
     refuse('some diffusion, or a shape below 1, since no series holds fibres that align wholly');
-  const type = isSteady ? 'spectral' : 'brownian';
+  const methods = isSteady ? ['spectral', ...(transport === 'upwind-cells' ? ['pgd'] : [])] : ['brownian'];
   return {
     finestDefaultTolerance: TOLERANCE[transport],
     own: {
-      methods: [type],
+      methods,
       materialFor(method, experiment) {
-        if (method.type !== type)
-          throw unexpected('method.type', `${type} for flow.transport ${transport}`, method.type);
+        if (!methods.includes(method.type))
+          throw unexpected('method.type', `${methods.join(' or ')} for flow.transport ${transport}`, method.type);
         return isSteady
           ? steadyFibres(method, rods, experiment, transport === 'streamlines')
           : lagrangianRods(method, rods, experiment);

@@ -56,6 +56,7 @@ export class Trials<Spec> {
   /** Why a run at these levels is out of reach, if it is. */
   obstacleAt(levels: Levels, mostSeconds = this.coupling.experiment.mostSeconds): string | undefined {
     const { experiment, ladder } = this.coupling;
+    if (ladder.end && levels.material > ladder.end.level) return ladder.end.remedy;
     const { resolution, method } = this.#choicesAt(levels);
     const { label, points, steps, flowSeconds, isPastLimit } = experiment.workloadOf(resolution);
     const batches = ladder.batchesOf(method);

@@ -76,10 +76,12 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
   return bases.engine(evenDegree(spec.degree));
 }
 
+type Needs = Pick<FieldPlan<'spectral'>, 'support' | 'stages' | 'tolerance'>;
+
 /** The options that no level changes, and the degree of the first. */
-function firstBasis(
+export function firstBasis(
   spec: Spec,
-  { support, stages, tolerance }: FieldPlan<'spectral'>,
+  { support, stages, tolerance }: Needs,
 ): { fixed: Spec; first: number } {
   const digits = -Math.log10(tolerance);
   if (support instanceof Rods)
@@ -96,7 +98,7 @@ function firstBasis(
 }
 
 /** Each level raises the degree by a fifth, and tightens the time steps so that their error shows too. */
-export function fieldLadder(spec: Spec, plan: FieldPlan<'spectral'>): FieldLadder<Spec> {
+export function fieldLadder(spec: Spec, plan: Needs): FieldLadder<Spec> {
   refuseOptionsOfDegree(spec);
   if (hasClosedForm(spec, plan.support))
     return { ...deterministicLadder(spec, false, () => spec), followsSteps: true };

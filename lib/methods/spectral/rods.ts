@@ -1,6 +1,6 @@
 // Rods and fibres in harmonics, or in closed form where they do not diffuse.
 import { unexpected } from '../../case/validate.js';
-import { GRADIENT_SIZE } from '../../gradient.js';
+import { distinctGradients } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import type { Rods } from '../../models/rods.js';
 import { addon, type Settings } from '../../native/addon.js';
@@ -51,9 +51,7 @@ class HarmonicRungs {
     readonly problem: RodProblem,
   ) {
     const { support: rods, experiment, tolerance } = problem;
-    const distinct = new Map(experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
-    this.#gradients = new Float64Array(distinct.size * GRADIENT_SIZE);
-    this.#gradients.set([...distinct.values()].flat());
+    this.#gradients = distinctGradients(experiment.stages);
     const diffuses = rods.diffusivityIn(at(experiment.stages, 0).kappa) > 0;
     this.#steadySolve = rods.hasMeanField ? 'nearby' : diffuses ? 'direct' : 'none';
     this.isDirect = experiment.watches === true && this.#steadySolve === 'direct';

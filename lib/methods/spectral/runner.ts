@@ -1,4 +1,4 @@
-import { GRADIENT_SIZE } from '../../gradient.js';
+import { distinctGradients } from '../../gradient.js';
 import type { SpectralSupport } from '../../models/model.js';
 import { addon, type Settings } from '../../native/addon.js';
 import type { Breakdown } from '../../native/kernel.js';
@@ -24,9 +24,7 @@ export class SpectralRunner {
     readonly problem: Problem<'spectral', SpectralSupport>,
     readonly spec: Spec,
   ) {
-    const distinct = new Map(problem.experiment.stages.map(({ kappa }) => [kappa.join(), kappa]));
-    const gradients = new Float64Array(distinct.size * GRADIENT_SIZE);
-    gradients.set([...distinct.values()].flat());
+    const gradients = distinctGradients(problem.experiment.stages);
     this.#settings = { ...problem.support.settings, gradients, ...variantSettings(spec) };
   }
 

@@ -1,0 +1,159 @@
+// A model from a file, in a rheometer, a field or a resolved flow. Its levels take the place of a refinement.
+import { describeValue, unexpected } from '../../case/validate.js';
+import { InputError } from '../../errors.js';
+import { readReducedModel, type Level, type ReducedModel } from '../../io/reduced-model.js';
+import { Rods } from '../../models/rods.js';
+import type { Settings } from '../../native/addon.js';
+import { at, roughly } from '../../numeric.js';
+import type { Reduction } from '../../result.js';
+import { climb, type Rung } from '../climb.js';
+import { KernelEngine, deterministicLadder } from '../kernel-engine.js';
+import type { Engine, FieldLadder, FieldRequest, Problem, Solution } from '../method.js';
+import { extrapolationCap } from '../refinement.js';
+import type { KernelLog } from '../rheometer.js';
+import { materialOf, type Linear } from './operators.js';
+import { solveOnce, twoDigits, withReduction } from './rungs.js';
+
+export interface TrainedSpec {
+  type: ReducedModel['method'];
+  file?: string | undefined;
+  modes?: number | undefined;
+  stepTolerance?: number | undefined;
+  dt?: number | undefined;
+}
+
+export const WIDER = 'Train it on a wider range, or use method spectral';
+const FINER = 'the file has no more modes. Train it to a lower tolerance';
+const STEP_LIMIT = 2e7;
+
+export function levelSettings(
+  { type, stepTolerance = NaN, dt = NaN }: Omit<TrainedSpec, 'file'>,
+  { modes, numbers, mostResidual }: Level,
+  dim: number,
+): Settings {
+  const steps: Settings = type === 'pod' ? { kernel: 'trained-pod', stepTolerance } : { kernel: 'reduced-basis', dt };
+  return { ...steps, dim, modes, mostResidual, reducedModel: numbers };
+}
+
+/** Backward Euler steps that meet a tolerance, from those that are safe. There are several to each output. */
+export function firstEulerStep(safeStep: number, { experiment, tolerance }: Omit<Problem<'pod'>, 'support'>): number {
+  const shortest = Math.min(...experiment.stages.map(({ duration, omega }) => Math.min(duration, 1 / omega)));
+  return Math.min(safeStep * Math.min(1, 8 * tolerance), shortest / experiment.observations);
+}
+
+/** The default of a case that uses the file. */
+export function trainedTolerance({ file }: TrainedSpec): number | undefined {
+  return file === undefined ? undefined : readReducedModel(file, 'method.file').tolerance;
+}
+
+export class Trained<Spec extends TrainedSpec> {
+  readonly #model: ReducedModel;
+  readonly #levels: readonly Level[];
+
+  constructor(
+    readonly spec: Spec,
+    file: string,
+    support: Linear,
+  ) {
+    const model = (this.#model = readReducedModel(file, 'method.file'));
+    if (model.method !== spec.type)
+      throw unexpected('method.type', `${model.method}, which trained ${file}`, spec.type);
+    if (JSON.stringify(model.material) !== JSON.stringify(materialOf(support)))
+      throw new InputError('method.file', `${file} belongs to another model: ${describeValue(model.model)}`);
+    if (support instanceof Rods && !support.startsIsotropic)
+      throw unexpected('initial', 'none, since a trained model starts at rest', support.setup.initial);
+    this.#levels = model.levels.filter(({ modes }) => modes === (spec.modes ?? modes));
+    if (this.#levels.length === 0) {
+      const counts = model.levels.map(({ modes }) => modes).join(', ');
+      throw unexpected('method.modes', `one of ${counts}, which ${file} holds`, spec.modes);
+    }
+    if (spec.modes === undefined && spec.stepTolerance !== undefined)
+      throw unexpected('method.stepTolerance', 'none without method.modes', spec.stepTolerance);
+  }
+
+  async solve(problem: Omit<Problem<'pod'>, 'support'>): Promise<Solution<Spec>> {
+    const { experiment, tolerance } = problem;
+    if (experiment.density) throw unexpected('distribution', 'none from a trained model, which keeps no density', true);
+    const isSteady = experiment.goal === 'steady';
+    const given = this.spec.dt ?? this.spec.stepTolerance;
+    if (isSteady && given !== undefined)
+      throw unexpected(`method.${this.#isPod ? 'stepTolerance' : 'dt'}`, 'none, since a steady solve takes no steps', given);
+    if (this.spec.modes === undefined && given !== undefined)
+      throw unexpected('method.dt', 'none without method.modes', given);
+    const first = this.#isPod ? tolerance / 10 : firstEulerStep(this.#model.dt ?? NaN, problem);
+    const rungAt = (index: number): Rung<Spec> => {
+      const steps = given ?? twoDigits(first / 4 ** index);
+      const method = this.#methodAt(index, steps);
+      return {
+        method: isSteady ? { ...this.spec, modes: method.modes } : method,
+        setup: { settings: this.#settingsOf(method), stepLimit: STEP_LIMIT },
+        label: `${method.type}, ${String(method.modes)} modes`,
+        ...(this.#isPod && { stepErrorCap: extrapolationCap(steps) }),
+      };
+    };
+    if (this.#levels.length === 1) return this.#described(await solveOnce(rungAt(0), problem, WIDER));
+    this.#requireTrainedFor(tolerance);
+    let rungs = 0;
+    const next = (): Rung<Spec> | string => (rungs < this.#levels.length ? rungAt(rungs++) : FINER);
+    const ladder = { given: this.spec, next, outgrowsDivergence: false, remedy: WIDER };
+    return this.#described(await climb({ ...ladder, unseenError: this.#model.baseError }, problem));
+  }
+
+  ladder(tolerance: number): FieldLadder<Spec> {
+    const hasLevels = this.#levels.length > 1;
+    if (hasLevels) this.#requireTrainedFor(tolerance);
+    const stepsAt = (level: number): number =>
+      this.#isPod
+        ? (this.spec.stepTolerance ?? twoDigits(tolerance / (hasLevels ? 4 ** (level + 1) : 50)))
+        : (this.spec.dt ?? this.#model.dt ?? NaN);
+    return {
+      ...deterministicLadder(this.spec, hasLevels, (level) => this.#methodAt(level, stepsAt(level))),
+      hasFirstOrderSteps: !this.#isPod,
+      ...(hasLevels && { end: { level: this.#levels.length - 1, remedy: FINER } }),
+    };
+  }
+
+  /** By default it has the fewest modes. */
+  engine(request: FieldRequest<'pod'>): Engine<Spec> {
+    const { tolerance = this.#model.tolerance } = request;
+    if (request.tolerance !== undefined && this.spec.modes !== undefined)
+      throw unexpected('tolerance', 'none, since method.modes fixes the resolution', tolerance);
+    this.#requireTrainedFor(tolerance);
+    const steps = this.#isPod ? (this.spec.stepTolerance ?? tolerance / 5) : (this.spec.dt ?? this.#model.dt ?? NaN);
+    const method = this.#methodAt(0, steps);
+    return new KernelEngine(method, WIDER, this.#settingsOf(method), request);
+  }
+
+  get #isPod(): boolean {
+    return this.spec.type === 'pod';
+  }
+
+  #requireTrainedFor(tolerance: number): void {
+    const { tolerance: trained } = this.#model;
+    if (tolerance < trained)
+      throw unexpected('tolerance', `at least ${roughly(trained)}, to which the model was trained`, tolerance);
+  }
+
+  #methodAt(index: number, steps: number): Spec {
+    const { modes } = at(this.#levels, Math.min(index, this.#levels.length - 1));
+    return { ...this.spec, modes, [this.#isPod ? 'stepTolerance' : 'dt']: steps };
+  }
+
+  #levelOf({ modes }: Spec): Level {
+    return this.#levels.find((level) => level.modes === modes) ?? at(this.#levels, 0);
+  }
+
+  #settingsOf(method: Spec): Settings {
+    return levelSettings(method, this.#levelOf(method), this.#model.material['dim'] ?? NaN);
+  }
+
+  #described(solution: Solution<Spec>): Solution<Spec> {
+    const { modes, mostResidual } = this.#levelOf(solution.method);
+    return withReduction(solution, (log) => ({ modes, residual: log.residual / mostResidual, ...boundOf(log) }));
+  }
+}
+
+export function boundOf({ value }: KernelLog): Pick<Reduction, 'stressBound'> {
+  const stressBound = value.at(-1);
+  return stressBound === undefined ? {} : { stressBound };
+}

@@ -1,0 +1,139 @@
+// Finds the harmonics that a syllabus needs, reduces them, and measures each size of the reduced model.
+import { ConvergenceError } from '../../errors.js';
+import type { Level } from '../../io/reduced-model.js';
+import { LIMITS } from '../../limits.js';
+import type { ProgressMeter } from '../../methods/progress.js';
+import { historySettings } from '../../methods/reduction/histories.js';
+import { degreesFor, materialOf, operatorSettings, operatorSize, type Linear } from '../../methods/reduction/operators.js';
+import { MOST_CERTIFIED_MODES, greedySettings } from '../../methods/reduction/reduced-basis.js';
+import { levelSettings } from '../../methods/reduction/trained.js';
+import type { Rods } from '../../models/rods.js';
+import type { Settings } from '../../native/addon.js';
+import { Formula, evaluateNow } from '../../native/formula.js';
+import type { KernelOptions } from '../../native/kernel.js';
+import { at, roughly } from '../../numeric.js';
+import type { Syllabus } from './syllabus.js';
+import { distance, runThrough, type Run } from './trials.js';
+
+export interface MeasuredLevel extends Level {
+  error: number;
+  /** For a channel, as in native/trained/greedy.hpp. */
+  coupled?: { estimate: number; measured: number };
+}
+
+export interface Base {
+  degree: number;
+  settings: Settings;
+  run: Run;
+  error: number;
+}
+
+/** Of the tolerance. The first leaves room for histories that were not tried, and for the time steps. */
+const TARGETS = [0.6, 0.15, 0.04];
+/** A residual may be so many times the largest of the trial. */
+const RESIDUAL_ALLOWANCE = 3;
+const MOST_OPERATIONS = 3e9;
+const NARROWER = 'Narrow the range, raise the tolerance, or give method.planar';
+
+export class Trainer {
+  constructor(
+    readonly support: Linear,
+    readonly syllabus: Syllabus,
+    readonly tolerance: number,
+    readonly context: { options: KernelOptions; meter: ProgressMeter },
+  ) {}
+
+  /** Raises the degree until the next changes little. That change is about the error. */
+  async base(given: number | undefined): Promise<Base> {
+    const { support, syllabus, tolerance } = this;
+    const degrees = degreesFor(support, syllabus.stages, tolerance);
+    const settingsAt = (degree: number): Settings => operatorSettings(support, syllabus.gradients, { ...degrees, degree });
+    const runAt = (degree: number): Promise<Run | undefined> => {
+      if (degree > LIMITS.degree || operatorSize(settingsAt(degree)).operations > MOST_OPERATIONS)
+        throw new ConvergenceError(`These flows need harmonics of degree ${degree} or more, which cost too much. ${NARROWER}.`);
+      return this.#try(`spectral, degree ${degree}`, { ...settingsAt(degree), kernel: String(settingsAt(degree)['discretisation']), stepTolerance: tolerance / 300 });
+    };
+    let degree = given ?? degrees.at(0);
+    for (let rung = 1, run = await runAt(degree); ; rung++) {
+      const higher = given === undefined ? degrees.at(rung) : Math.ceil(1.25 * given + 4);
+      const next = await runAt(higher);
+      const error = 1.5 * distance(run, next);
+      if (run && (error <= at(TARGETS, 2) * tolerance || (given !== undefined && next))) return { degree, settings: settingsAt(degree), run, error };
+      if (given !== undefined) throw new ConvergenceError(`The harmonics of degree ${given} diverge. Leave out method.degree.`);
+      [degree, run] = [higher, next];
+    }
+  }
+
+  async bySnapshots(base: Base): Promise<MeasuredLevel[]> {
+    const { syllabus, tolerance } = this;
+    const settings = { ...base.settings, ...historySettings(syllabus.training), rotations: syllabus.rotations };
+    const all = await this.#evaluate('snapshots', { ...settings, formula: 'train-pod', cut: 1e-5 * tolerance });
+    const method = { type: 'pod', stepTolerance: tolerance / 300 } as const;
+    const truncated = (modes: number): Float64Array => evaluateNow({ formula: 'truncated-model', reducedModel: all, modes }, 'method');
+    const levels: MeasuredLevel[] = [];
+    let least = Infinity;
+    for (let modes = 1, before = truncated(1).length - 1; before < all.length && levels.length < TARGETS.length; modes = Math.ceil(1.06 * modes)) {
+      if (before === (before = truncated(modes).length)) continue;
+      // The modes beyond those in use measure the residual.
+      const level = { modes, numbers: truncated(2 * modes + 24), mostResidual: Infinity };
+      const run = await this.#try(`${modes} modes`, levelSettings(method, level, this.#dim));
+      const error = distance(run, base.run);
+      least = Math.min(least, error);
+      if (run && this.#addsLevel(levels, error)) levels.push(this.#measured(level, run, error));
+    }
+    return this.#enough(levels, least);
+  }
+
+  /** Its steps are not those of the harmonics, so each size is measured against the next. */
+  async greedily(base: Base, rods: Rods, dt: number, given: number | undefined): Promise<MeasuredLevel[]> {
+    const { gradients, training, channel } = this.syllabus;
+    const settings = { ...greedySettings(rods, gradients, base.degree, training), ...channel, dt, formula: 'train-reduced-basis' };
+    const sized = async (most: number): Promise<{ level: Omit<MeasuredLevel, 'error'>; run: Run | undefined }> => {
+      const values = await this.#evaluate(`${most} modes`, { ...settings, modes: most });
+      const [modes = 0, , estimate = 0, measured = 0] = values;
+      const level = { modes, numbers: values.subarray(4), mostResidual: Infinity };
+      const coupled = channel && { estimate: channel.rateUnit * estimate, measured: channel.rateUnit * measured };
+      const run = await this.#try(`${modes} modes`, levelSettings({ type: 'reduced-basis', dt }, level, this.#dim));
+      return { level: { ...level, ...(coupled && { coupled }) }, run };
+    };
+    const levels: MeasuredLevel[] = [];
+    let least = Infinity;
+    for (let own = await sized(given ?? 4); levels.length < TARGETS.length; ) {
+      const next = await sized(2 * Math.ceil(0.7 * own.level.modes));
+      const error = 1.5 * distance(own.run, next.run);
+      least = Math.min(least, error);
+      if (own.run && (given !== undefined || this.#addsLevel(levels, error))) levels.push(this.#measured(own.level, own.run, error));
+      if (given !== undefined || next.level.modes === own.level.modes || next.level.modes > MOST_CERTIFIED_MODES) break;
+      own = next;
+    }
+    return this.#enough(levels, least);
+  }
+
+  get #dim(): number {
+    return materialOf(this.support)['dim'] ?? NaN;
+  }
+
+  /** Two levels can measure an error only if the second has far less. */
+  #addsLevel(levels: readonly MeasuredLevel[], error: number): boolean {
+    return error <= Math.min(at(TARGETS, levels.length) * this.tolerance, (levels.at(-1)?.error ?? Infinity) / 3);
+  }
+
+  #measured(level: Omit<MeasuredLevel, 'error'>, { rows, residual }: Run, error: number): MeasuredLevel {
+    return { ...level, modes: Math.min(rows, level.modes), error, mostResidual: RESIDUAL_ALLOWANCE * residual + 1e-12 };
+  }
+
+  #enough(levels: MeasuredLevel[], least: number): MeasuredLevel[] {
+    if (levels.length > 0) return levels;
+    throw new ConvergenceError(`No reduced model met tolerance ${roughly(this.tolerance)}: the least error was ${roughly(least)}. ${NARROWER}.`);
+  }
+
+  #try(label: string, settings: Settings): Promise<Run | undefined> {
+    this.context.meter.beginPass(label, 0.04);
+    return runThrough(this.syllabus.trial, settings, this.context.options);
+  }
+
+  #evaluate(label: string, settings: Settings): Promise<Float64Array> {
+    this.context.meter.beginPass(label, 0.3);
+    return new Formula(this.context.options, 'flows').valuesOf(settings);
+  }
+}
