@@ -76,7 +76,7 @@ async function trainedField(name, training, gradientAt, aim) {
     model,
     method: /** @type {const} */ ({ type: 'spectral', degree, weightExponent, stepTolerance, planar: true }),
   });
-  const exact = (await march(spectral(base.degree + 4, 1, 1e-6), gradients)).stresses;
+  const exact = (await march(spectral(base.degree + 8, 2, 1e-6), gradients)).stresses;
   const errorBy = (/** @type {Omit<FieldSpec, 'points'>} */ spec) =>
     march(spec, gradients).then(({ stresses }) => errorOf(stresses, exact), () => Infinity);
   const cheapest = async () => {
@@ -97,12 +97,11 @@ async function trainedField(name, training, gradientAt, aim) {
 }
 
 async function fields() {
-  for (const [b, rate] of /** @type {const} */ ([[10, 5], [50, 10], [100, 20]])) { // prettier-ignore
+  for (const [b, rate] of /** @type {const} */ ([[10, 5], [50, 10]])) { // prettier-ignore
     const shear = (/** @type {number} */ share) => /** @type {const} */ ({ type: 'shear', rate: share * rate });
     const steps = [1, -1, 0, -1, 1].map((share) => ({ flow: shear(share), duration: 2.5 }));
     const flows = [
       { flow: shear(1), time: 12.5 },
-      { flow: shear(-1), time: 12.5 },
       { flow: { type: /** @type {const} */ ('steps'), steps } },
     ];
     const training = { model: { type: /** @type {const} */ ('fene'), b }, flows };

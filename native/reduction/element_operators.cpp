@@ -171,7 +171,7 @@ void requireFactorsFit(const std::vector<Index>& shells) {
 AffineOperator feneElementOperator(const Settings& settings, const Job& job) {
   const double b = settings.number("b", 1e-3, 1e12);
   const AffineLaw law = affineLawOf(settings, {}, {});
-  const bool isOctant = std::ranges::all_of(law.modes(), [](const Tensor& mode) { return mode.isDiagonal(); });
+  const bool isOctant = std::ranges::all_of(law.modes(), [](const Tensor& mode) { return mode.isDiagonal(1e-14); });
   const BallGrid grid(settings, isOctant);
   requireFactorsFit(grid.shells());
   ElementAssembly assembly(law, grid.rest().size());

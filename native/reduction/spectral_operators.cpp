@@ -1,5 +1,6 @@
 // The spectral methods, with their terms apart.
 #include "reduction/discretisations.hpp"
+#include "reduction/pod.hpp"
 #include "rods/harmonic_rods.hpp"
 #include "spectral/fene_system.hpp"
 
@@ -61,6 +62,11 @@ AffineLaw affineLawOf(const Settings& settings, const Frame& frame, const Affine
   std::vector<Tensor> modes =
       modesSpanning(settings.numbers("gradients"), frame, static_cast<int>(settings.count("dim", 1, 3)));
   for (Tensor& mode : modes) mode = frame.toLaboratory(mode);
+  // Gradients of one kind, such as the rates of a shear, need only one term.
+  const std::span<const double> entries = settings.numbers("gradients");
+  const auto all = Dense::Map(entries.data(), kGradientSize, std::ssize(entries) / Index{kGradientSize});
+  const Dense kinds = principalComponents(all, 1e-14 * all.norm()).modes;
+  if (kinds.cols() == 1) modes = {tensorFromRows({kinds.data(), kGradientSize})};
   return {modes, constants};
 }
 

@@ -13,7 +13,7 @@ namespace {
 enum CertifiedTable : std::size_t { kResidualTable, kStabilityTable, kGainTable, kCertifiedTables };
 
 bool isStrain(const Tensor& mode) {
-  return strainRate(mode).norm() > 0.5 * mode.norm();
+  return strainRate(mode).norm() > 1e-15 * mode.norm();
 }
 
 // Sigma is concave, so its chords lie below it.

@@ -45,7 +45,7 @@ class Greedy {
         throw Failure(Failure::Kind::tooCostly, "the training takes too many steps");
       steps_.insert(steps_.end(), static_cast<std::size_t>(count), {stage, histories_.durations[stage] / count});
       for (std::size_t history = 0; history < histories_.count; ++history) {
-        const Column factors = whole_.law.rateFactors(strainRate(histories_.gradientOf(history, stage)));
+        const Column factors = whole_.law.rateFactors(histories_.gradientOf(history, stage));
         mostStrain = std::max(mostStrain, factors.tail(factors.size() - 1).lpNorm<1>() / (factors(0) + 1e-290));
       }
     }

@@ -1,9 +1,9 @@
 #include "trained/snapshot_pod.hpp"
 
-#include <Eigen/LU>
 #include <map>
 
 #include "reduction/pod.hpp"
+#include "trained/balancing.hpp"
 #include "trained/snapshots.hpp"
 
 namespace rheokin {
@@ -12,13 +12,15 @@ namespace {
 // Lists of unknowns that share their modes.
 using Family = std::vector<std::vector<Index>>;
 
-// Rotations about z mix cos(m phi) with sin(m phi), and the others all the orders of a degree.
+// Rotations about z mix cos(m phi) with sin(m phi), and the others all the orders of a degree. With none, the
+// cosines are still kept apart from the sines. The modes then serve a shear and its mirror image alike.
 std::vector<Family> familiesOf(const AffineOperator& whole, const Settings& settings) {
   const std::size_t rotations = settings.choice("rotations", {"none", "about-z", "all"});
   std::map<int, std::map<int, std::vector<Index>>> members;
   for (Index i = 0; i < whole.size(); ++i) {
-    const auto [degree, order] = rotations == 0 ? std::array{0, 0} : whole.harmonics.at(i);
-    members[rotations == 2 ? degree : std::abs(order)][order].push_back(i);
+    const auto [degree, order] = whole.harmonics.at(i);
+    const std::array keys = {order < 0 ? 1 : 0, std::abs(order), degree};
+    members[keys[rotations]][rotations == 0 ? 0 : order].push_back(i);
   }
   std::vector<Family> families;
   for (const auto& [key, copies] : members) {
@@ -36,24 +38,13 @@ Dense gramianRoot(const Dense& snapshots, const Family& family) {
   return principalComponents(together, 1e-9 * together.norm()).weighted();
 }
 
-struct Balanced {
-  Dense trial;
-  Dense test;
-  Column weights;  // Hankel's singular values
-};
-
-// With Y^T X = U S V^T, the trial modes are X V S^-1/2 and the test modes Y U S^-1/2.
-Balanced balance(const Snapshots& snapshots, const Family& family) {
-  const Dense states = gramianRoot(snapshots.states, family);
-  const Dense sensitivities = gramianRoot(snapshots.sensitivities, family);
-  const Dense hankel = sensitivities.transpose() * states;
-  const auto [left, weights] = principalComponents(hankel, 1e-10 * hankel.norm());
-  const Column scales = weights.cwiseSqrt().cwiseInverse();
-  const Dense right = hankel.transpose() * left * weights.cwiseInverse().asDiagonal();
-  Balanced modes = {states * right * scales.asDiagonal(), sensitivities * left * scales.asDiagonal(), weights};
-  // The weak modes have lost some of their orthogonality to rounding.
-  if (weights.size() > 0) modes.trial *= (modes.test.transpose() * modes.trial).inverse();
-  return modes;
+Balanced balanceFamily(const AffineOperator& whole, const Snapshots& snapshots, const Family& family) {
+  const auto relaxationOn = [&](const Dense& directions) -> Dense {
+    Dense embedded = Dense::Zero(whole.size(), directions.cols());
+    embedded(family[0], Eigen::all) = directions;
+    return embedded.transpose() * whole.image(0, embedded).rightCols(directions.cols());
+  };
+  return balance(gramianRoot(snapshots.states, family), gramianRoot(snapshots.sensitivities, family), relaxationOn);
 }
 
 }  // namespace
@@ -67,7 +58,7 @@ std::vector<double> trainBySnapshots(const Settings& settings, Job& job) {
   const std::vector<Family> families = familiesOf(whole, settings);
   std::vector<Balanced> ofFamily(families.size());
   job.parallelFor(families.size(), 1e3 * static_cast<double>(snapshots.states.size()),
-                  [&](std::size_t i) { ofFamily[i] = balance(snapshots, families[i]); });
+                  [&](std::size_t i) { ofFamily[i] = balanceFamily(whole, snapshots, families[i]); });
 
   struct Mode {
     double weight;

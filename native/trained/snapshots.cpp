@@ -71,7 +71,8 @@ Snapshots snapshotsOfHistory(const AffineOperator& whole, const Histories& histo
     peaks = peaks.max(peaksOf(outputsIn(stage) * own));
   }
   if (!(peaks < 1e100).all()) throwDiverged(std::reduce(histories.durations.begin(), histories.durations.end()));
-  snapshots.states /= peaks(1);
+  // Errors count relative to each history's own peak, but a strong one has more to be resolved.
+  snapshots.states /= std::sqrt(peaks(1));
 
   // The adjoint runs backwards, and is struck at the end of each stage. Each tensor counts by its own peak.
   state.setZero();

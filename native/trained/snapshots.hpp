@@ -7,7 +7,7 @@ namespace rheokin {
 
 // The sum of the outer products of each's columns is a Gramian.
 struct Snapshots {
-  // The states that the flow brings about. Those of each history are relative to its peak.
+  // The states that the flow brings about.
   Dense states;
   // How the observations answer to a change of an earlier state.
   Dense sensitivities;

@@ -74,9 +74,7 @@ class TrainedSystem {
     model_.keepFirst(count_);
     for (Dense& rate : model_.rates) rate = inverse * rate * change;
     for (Dense& output : model_.outputs) output *= change;
-    // The weakest modes are poorly known, and one may come out as growing at rest. It is made to decay.
-    decays_ = model_.rates[0].diagonal(1).cwiseAbs();
-    model_.rates[0].diagonal(1) = -decays_;
+    decays_ = (-model_.rates[0].diagonal(1)).cwiseMax(0);
     rates_ = BlockProduct(model_.rates);
     outputs_ = BlockProduct(model_.outputs);
     residuals_ = BlockProduct(residuals);

@@ -4,9 +4,10 @@ import type { Level } from '../../io/reduced-model.js';
 import { LIMITS } from '../../limits.js';
 import type { ProgressMeter } from '../../methods/progress.js';
 import { historySettings } from '../../methods/reduction/histories.js';
-import { degreesFor, materialOf, operatorSettings, operatorSize, type Linear } from '../../methods/reduction/operators.js';
+import { degreesFor, materialOf, operatorSettings, operatorSize, risingDegree, type Linear } from '../../methods/reduction/operators.js';
 import { MOST_CERTIFIED_MODES, greedySettings } from '../../methods/reduction/reduced-basis.js';
 import { levelSettings } from '../../methods/reduction/trained.js';
+import { evenDegree } from '../../methods/spectral/schema.js';
 import type { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import { Formula, evaluateNow } from '../../native/formula.js';
@@ -32,7 +33,10 @@ export interface Base {
 const TARGETS = [0.6, 0.15, 0.04];
 /** A residual may be so many times the largest of the trial. */
 const RESIDUAL_ALLOWANCE = 3;
-const MOST_OPERATIONS = 3e9;
+/** Of the tolerance: for the harmonics, and for one time step of a trial. */
+const BASE_SHARE = 0.2;
+const STEP_SHARE = 0.01;
+const MOST_OPERATIONS = 2e10;
 const NARROWER = 'Narrow the range, raise the tolerance, or give method.planar';
 
 export class Trainer {
@@ -47,18 +51,14 @@ export class Trainer {
   async base(given: number | undefined): Promise<Base> {
     const { support, syllabus, tolerance } = this;
     const degrees = degreesFor(support, syllabus.stages, tolerance);
-    const settingsAt = (degree: number): Settings => operatorSettings(support, syllabus.gradients, { ...degrees, degree });
-    const runAt = (degree: number): Promise<Run | undefined> => {
-      if (degree > LIMITS.degree || operatorSize(settingsAt(degree)).operations > MOST_OPERATIONS)
-        throw new ConvergenceError(`These flows need harmonics of degree ${degree} or more, which cost too much. ${NARROWER}.`);
-      return this.#try(`spectral, degree ${degree}`, { ...settingsAt(degree), kernel: String(settingsAt(degree)['discretisation']), stepTolerance: tolerance / 300 });
-    };
+    const weightExponent = degrees.weightExponent && (await this.#bestExponent(degrees.weightExponent, degrees.at(0)));
     let degree = given ?? degrees.at(0);
-    for (let rung = 1, run = await runAt(degree); ; rung++) {
-      const higher = given === undefined ? degrees.at(rung) : Math.ceil(1.25 * given + 4);
-      const next = await runAt(higher);
-      const error = 1.5 * distance(run, next);
-      if (run && (error <= at(TARGETS, 2) * tolerance || (given !== undefined && next))) return { degree, settings: settingsAt(degree), run, error };
+    for (let run = await this.#tryHarmonics(degree, weightExponent); ; ) {
+      const higher = risingDegree(degree, 1);
+      const next = await this.#tryHarmonics(higher, weightExponent);
+      const error = 1.25 * distance(run, next);
+      if (run && next && (error <= BASE_SHARE * tolerance || given !== undefined))
+        return { degree, settings: operatorSettings(support, syllabus.gradients, { degree, weightExponent }), run, error };
       if (given !== undefined) throw new ConvergenceError(`The harmonics of degree ${given} diverge. Leave out method.degree.`);
       [degree, run] = [higher, next];
     }
@@ -68,7 +68,7 @@ export class Trainer {
     const { syllabus, tolerance } = this;
     const settings = { ...base.settings, ...historySettings(syllabus.training), rotations: syllabus.rotations };
     const all = await this.#evaluate('snapshots', { ...settings, formula: 'train-pod', cut: 1e-5 * tolerance });
-    const method = { type: 'pod', stepTolerance: tolerance / 300 } as const;
+    const method = { type: 'pod', stepTolerance: STEP_SHARE * tolerance } as const;
     const truncated = (modes: number): Float64Array => evaluateNow({ formula: 'truncated-model', reducedModel: all, modes }, 'method');
     const levels: MeasuredLevel[] = [];
     let least = Infinity;
@@ -107,6 +107,26 @@ export class Trainer {
       own = next;
     }
     return this.#enough(levels, least);
+  }
+
+  /** Long springs need a far lower degree with a high exponent, if the flows wake no false modes under it. */
+  async #bestExponent(cautious: number, degree: number): Promise<number> {
+    const low = evenDegree(Math.max(8, 0.6 * degree));
+    let best = { exponent: cautious, change: Infinity };
+    for (let exponent = cautious; exponent <= (materialOf(this.support)['b'] ?? 0) / 8; exponent *= 2) {
+      const change = distance(await this.#tryHarmonics(low, exponent), await this.#tryHarmonics(low + 4, exponent));
+      if (change > 0.9 * best.change) break;
+      best = { exponent, change };
+    }
+    return best.exponent;
+  }
+
+  #tryHarmonics(degree: number, weightExponent: number | undefined): Promise<Run | undefined> {
+    const settings = operatorSettings(this.support, this.syllabus.gradients, { degree, weightExponent });
+    if (degree > LIMITS.degree || operatorSize(settings).operations > MOST_OPERATIONS)
+      throw new ConvergenceError(`These flows need harmonics of degree ${degree} or more, which cost too much. ${NARROWER}.`);
+    const kernel = String(settings['discretisation']);
+    return this.#try(`spectral, degree ${degree}`, { ...settings, kernel, stepTolerance: STEP_SHARE * this.tolerance });
   }
 
   get #dim(): number {
