@@ -46,9 +46,13 @@ async function march(spec, gradients) {
  */
 function errorOf(stresses, exact) {
   const errors = Array.from({ length: RUN.points }, (_, point) => {
-    const of = (/** @type {Float64Array[]} */ all) => all.flatMap((one) => [...one.subarray(6 * point, 6 * point + 6)]);
+    const of = (/** @type {Float64Array[]} */ all) =>
+      all.flatMap((one) => [...one.subarray(6 * point, 6 * point + 6)]);
     const [own, wanted] = [of(stresses), of(exact)];
-    return Math.max(...own.map((value, i) => Math.abs(value - (wanted[i] ?? NaN)))) / Math.max(...wanted.map(Math.abs));
+    return (
+      Math.max(...own.map((value, i) => Math.abs(value - (wanted[i] ?? NaN)))) /
+      Math.max(...wanted.map(Math.abs))
+    );
   });
   return Math.max(...errors);
 }
@@ -72,22 +76,39 @@ async function trainedField(name, training, gradientAt, aim) {
     }
     return kappa;
   });
-  const spectral = (/** @type {number} */ degree, /** @type {number} */ weightExponent, stepTolerance = TOLERANCE / 5) => ({
+  const spectral = (
+    /** @type {number} */ degree,
+    /** @type {number} */ weightExponent,
+    stepTolerance = TOLERANCE / 5,
+  ) => ({
     model,
     method: /** @type {const} */ ({ type: 'spectral', degree, weightExponent, stepTolerance, planar: true }),
   });
   const exact = (await march(spectral(base.degree + 8, 2, 1e-6), gradients)).stresses;
   const errorBy = (/** @type {Omit<FieldSpec, 'points'>} */ spec) =>
-    march(spec, gradients).then(({ stresses }) => errorOf(stresses, exact), () => Infinity);
+    march(spec, gradients).then(
+      ({ stresses }) => errorOf(stresses, exact),
+      () => Infinity,
+    );
   const cheapest = async () => {
     for (let degree = 6; ; degree += 2) {
-      for (const weight of [0.5, 2, 5]) if ((await errorBy(spectral(degree, weight))) <= TOLERANCE) return spectral(degree, weight);
+      for (const weight of [0.5, 2, 5])
+        if ((await errorBy(spectral(degree, weight))) <= TOLERANCE) return spectral(degree, weight);
     }
   };
   const peer = await cheapest();
   const reduced = { model, method: /** @type {const} */ ({ type: 'pod', file }) };
-  const times = await compare(() => march(peer, gradients), () => march(reduced, gradients), 2 * TOLERANCE);
-  report(`trained FENE field, ${name}`, against(times, 1e9 / (RUN.points * RUN.steps), 'ns'), times.ratio, aim);
+  const times = await compare(
+    () => march(peer, gradients),
+    () => march(reduced, gradients),
+    2 * TOLERANCE,
+  );
+  report(
+    `trained FENE field, ${name}`,
+    against(times, 1e9 / (RUN.points * RUN.steps), 'ns'),
+    times.ratio,
+    aim,
+  );
   report(
     `  ${String(levels[0]?.modes)} modes against degree ${peer.method.degree}: its error`,
     `trained in ${seconds.toFixed(1)} s`,
@@ -97,24 +118,37 @@ async function trainedField(name, training, gradientAt, aim) {
 }
 
 async function fields() {
-  for (const [b, rate] of /** @type {const} */ ([[10, 5], [50, 10]])) { // prettier-ignore
+  for (const [b, rate] of /** @type {const} */ ([
+    [10, 5],
+    [50, 10],
+  ])) {
+    // prettier-ignore
     const shear = (/** @type {number} */ share) => /** @type {const} */ ({ type: 'shear', rate: share * rate });
     const steps = [1, -1, 0, -1, 1].map((share) => ({ flow: shear(share), duration: 2.5 }));
-    const flows = [
-      { flow: shear(1), time: 12.5 },
-      { flow: { type: /** @type {const} */ ('steps'), steps } },
-    ];
+    const flows = [{ flow: shear(1), time: 12.5 }, { flow: { type: /** @type {const} */ ('steps'), steps } }];
     const training = { model: { type: /** @type {const} */ ('fene'), b }, flows };
-    await trainedField(`b ${b}, shear to ${rate}`, training, (point, time) => [0, rate * signal(point, time)], { least: 10 });
+    await trainedField(
+      `b ${b}, shear to ${rate}`,
+      training,
+      (point, time) => [0, rate * signal(point, time)],
+      { least: 10 },
+    );
   }
   /** @type {GradientAt} */
   const turning = (point, time) => {
-    const [rate, angle] = [5 * signal(point, time), point + signal(point + 0.5, time / 2)];
+    // As on a curved streamline, the fluid turns with the shear.
+    const [rate, spin] = [5 * signal(point, time), Math.sin(7 * point)];
+    const angle = point + spin * time;
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    return [-rate * sin * cos, rate * cos * cos, -rate * sin * sin];
+    return [-rate * sin * cos, rate * cos * cos - spin, spin - rate * sin * sin];
   };
   const range = { rate: 5, stretchRate: 0.3 };
-  await trainedField('b 50, turning shear to 5', { model: { type: 'fene', b: 50 }, method: { type: 'pod', planar: true }, range }, turning, { least: 10 });
+  await trainedField(
+    'b 50, turning shear to 5',
+    { model: { type: 'fene', b: 50 }, method: { type: 'pod', planar: true }, range },
+    turning,
+    { least: 10 },
+  );
 }
 
 async function cylinder() {
@@ -122,19 +156,40 @@ async function cylinder() {
   const model = /** @type {const} */ ({ type: 'fene', b: 10 });
   const flow = /** @type {const} */ ({ type: 'cylinder', Wi: 0.6 });
   const { seconds } = await train({ model, flows: [{ flow }] }, file);
-  const by = (/** @type {NonNullable<FieldSpec['method']>} */ method) => () => runAlone({ model, flow, time: 'steady', method }).seconds;
+  const by = (/** @type {NonNullable<FieldSpec['method']>} */ method) => () =>
+    runAlone({ model, flow, time: 'steady', method }).seconds;
   const [baseline, ours] = [by({ type: 'spectral' })(), by({ type: 'pod', file })()];
-  report(`the cylinder, whole; trained in ${seconds.toFixed(1)} s`, against({ baseline, ours }, 1, 's'), baseline / ours);
+  report(
+    `the cylinder, whole; trained in ${seconds.toFixed(1)} s`,
+    against({ baseline, ours }, 1, 's'),
+    baseline / ours,
+  );
 }
 
 async function poisson() {
   const solve = (/** @type {number} */ dimensions, /** @type {number} */ cells) => () =>
     timeOurs(async () => {
-      const sources = Float64Array.from({ length: cells - 1 }, (_, i) => -Math.sin((2 * Math.PI * (i + 1)) / cells));
-      const settings = { formula: 'hypercube', dimensions, cells, reach: Math.PI, sources, time: 0, threshold: 1e-6, node: 0.75 * cells };
+      const sources = Float64Array.from(
+        { length: cells - 1 },
+        (_, i) => -Math.sin((2 * Math.PI * (i + 1)) / cells),
+      );
+      const settings = {
+        formula: 'hypercube',
+        dimensions,
+        cells,
+        reach: Math.PI,
+        sources,
+        time: 0,
+        threshold: 1e-6,
+        node: 0.75 * cells,
+      };
       return dimensions * ((await new Formula(ONE_THREAD, 'problem').valuesOf(settings))[1] ?? NaN);
     });
-  for (const [name, small] of /** @type {const} */ ([['dimensions', solve(10, 1000)], ['nodes', solve(100, 100)]])) { // prettier-ignore
+  for (const [name, small] of /** @type {const} */ ([
+    ['dimensions', solve(10, 1000)],
+    ['nodes', solve(100, 100)],
+  ])) {
+    // prettier-ignore
     const times = await compare(solve(100, 1000), small, 1e-3);
     report(`Poisson by PGD: ten times the ${name}`, against(times, 1e3, 'ms'), times.ratio, { most: 13 });
   }

@@ -66,8 +66,8 @@ export interface Reduction {
   modes: number;
   /** For a basis that changes: its size at the end of each window of time. */
   history?: { time: Float64Array; modes: Float64Array };
-  /** For a trained model: its largest residual, as a share of that which would have stopped the run. */
-  residual?: number;
+  /** For a trained model: how near its residual or its stress came to stopping the run, which they do at 1. */
+  shareOfRange?: number;
   /** For `reduced-basis`: a rigorous bound on the final stress's distance from the same steps in all the harmonics. */
   stressBound?: number;
 }

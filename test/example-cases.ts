@@ -8,7 +8,14 @@ import { isPlaneFlow } from '../lib/flows/registry.js';
 
 const FOLDER = fileURLToPath(new URL('../examples/', import.meta.url));
 /** These, and the plane flows, are left to `npm run verify`. */
-const SLOW = ['particles-fene-couette', 'nematic-layers', 'spurt', 'spurt-start-up', 'spurt-nematic'];
+const SLOW = [
+  'particles-fene-couette',
+  'nematic-layers',
+  'spurt',
+  'spurt-start-up',
+  'spurt-nematic',
+  'reduced-basis-poiseuille',
+];
 
 export function example(name) {
   const input = parse(readFileSync(`${FOLDER}${name}.yaml`, 'utf8'));

@@ -13,7 +13,11 @@ function fileOf(input: unknown, part: Part): string | undefined {
 
 /** Those that no output may replace, by what they are. */
 export function sourcesOf(input: unknown, casePath: string): Record<string, string | undefined> {
-  return { 'case file': casePath, 'mesh file': fileOf(input, 'flow'), 'reduced model': fileOf(input, 'method') };
+  return {
+    'case file': casePath,
+    'mesh file': fileOf(input, 'flow'),
+    'reduced model': fileOf(input, 'method'),
+  };
 }
 
 /** Standard input and other pipes have no folder of their own. */
@@ -30,7 +34,11 @@ export async function locateFiles(input: unknown, casePath: string): Promise<unk
     if (file === undefined || isAbsolute(file)) continue;
     const folder = await folderOf(casePath);
     // Not normalised: `..` after a symbolic link does not lead back.
-    if (folder !== '.') located = { ...keysOf(located), [part]: { ...keysOf(keysOf(input)[part]), file: `${folder}${sep}${file}` } };
+    if (folder !== '.')
+      located = {
+        ...keysOf(located),
+        [part]: { ...keysOf(keysOf(input)[part]), file: `${folder}${sep}${file}` },
+      };
   }
   return located;
 }

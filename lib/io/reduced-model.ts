@@ -25,12 +25,13 @@ const header = z.object({
   baseError: z.number().nonnegative(),
   /** The longest step of `reduced-basis`. */
   dt: z.number().positive().optional(),
-  levels: z.array(z.object({ modes: count, mostResidual: z.number().nonnegative(), doubles: count })).min(1),
+  levels: z.array(z.object({ modes: count, limits: z.array(z.number().positive()), doubles: count })).min(1),
 });
 
 export interface Level {
   modes: number;
-  mostResidual: number;
+  /** Those of native/trained/residual_watch.hpp. */
+  limits: number[];
   numbers: Float64Array;
 }
 
@@ -78,12 +79,23 @@ export function readReducedModel(path: string, field: string): ReducedModel {
   const written = parsedOrNothing(bytes.toString('utf8', FIRST_LINE.length, start));
   const format = z.object({ format: count }).safeParse(written).data?.format;
   if (format !== undefined && format > REDUCED_MODEL_FORMAT)
-    refuse(`has format ${format}, which needs a later release. This one reads format ${REDUCED_MODEL_FORMAT}`);
-  const { levels, ...rest } = header.safeParse(written).data ?? refuse('is damaged: its header cannot be read');
+    refuse(
+      `has format ${format}, which needs a later release. This one reads format ${REDUCED_MODEL_FORMAT}`,
+    );
+  const { levels, ...rest } =
+    header.safeParse(written).data ?? refuse('is damaged: its header cannot be read');
   const end = start + Float64Array.BYTES_PER_ELEMENT * sum(levels.map(({ doubles }) => doubles));
-  if (bytes.length < end + DIGEST_BYTES) refuse(`is cut short: it has ${bytes.length} bytes of ${end + DIGEST_BYTES}`);
-  if (!digestOf(bytes.subarray(0, end)).equals(bytes.subarray(end))) refuse('is damaged: its checksum does not match');
+  if (bytes.length < end + DIGEST_BYTES)
+    refuse(`is cut short: it has ${bytes.length} bytes of ${end + DIGEST_BYTES}`);
+  if (!digestOf(bytes.subarray(0, end)).equals(bytes.subarray(end)))
+    refuse('is damaged: its checksum does not match');
   const all = new Float64Array(new Uint8Array(bytes.subarray(start, end)).buffer);
   let next = 0;
-  return { ...rest, levels: levels.map(({ doubles, ...level }) => ({ ...level, numbers: all.subarray(next, (next += doubles)) })) };
+  return {
+    ...rest,
+    levels: levels.map(({ doubles, ...level }) => ({
+      ...level,
+      numbers: all.subarray(next, (next += doubles)),
+    })),
+  };
 }

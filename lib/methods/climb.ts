@@ -121,7 +121,10 @@ export async function climb<Spec>(
     // The difference is the error of the coarser run. Twice that bounds the finer if it gained a third.
     const expected = expectedError(scales, difference);
     difference = relativeDifference(outcome.measurement, earlier.measurement);
-    const error = Math.max(2 * difference, expected) + (ladder.unseenError ?? 0) + STEP_ROUNDING * outcome.measurement.time.length;
+    const error =
+      Math.max(2 * difference, expected) +
+      (ladder.unseenError ?? 0) +
+      STEP_ROUNDING * outcome.measurement.time.length;
     const cap = tookFinerSteps(outcome, earlier) ? rung.stepErrorCap : undefined;
     const solution = boundedSolution(rung.method, outcome, error, problem.tolerance, cap);
     const expectedOfDensity = expectedError(scales, ofDensity);

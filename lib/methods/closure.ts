@@ -25,7 +25,10 @@ const CLOSURES = ['bingham', 'natural', 'hybrid', 'quadratic', 'linear', 'fitted
 
 const schema = variant('closure', {
   closure: oneOf(CLOSURES).optional().describe('For rods and fibres: how A4 follows from A'),
-  weights: z.array(numberIn(-1e6, 1e6), { error: 'a list of numbers' }).optional().describe('Of the fitted closure. By default they are fitted to the flow at hand'),
+  weights: z
+    .array(numberIn(-1e6, 1e6), { error: 'a list of numbers' })
+    .optional()
+    .describe('Of the fitted closure. By default they are fitted to the flow at hand'),
   map: oneOf(['newton', 'table', 'network'])
     .optional()
     .describe('For fene-qe: how the multipliers follow from C'),
@@ -46,7 +49,12 @@ function withClosure(spec: Spec, support: Support['closure']): Spec {
   return { ...spec, closure: spec.closure ?? (support.law.elastic === 0 ? 'natural' : 'bingham') };
 }
 
-async function withWeights(spec: Spec, support: Support['closure'], stages: readonly Stage[], options: KernelOptions): Promise<Spec> {
+async function withWeights(
+  spec: Spec,
+  support: Support['closure'],
+  stages: readonly Stage[],
+  options: KernelOptions,
+): Promise<Spec> {
   if (spec.closure !== 'fitted' || spec.weights || !(support instanceof Rods)) return spec;
   return { ...spec, weights: await fitClosure(support, stages, { ...options, onFraction: undefined }) };
 }
@@ -62,7 +70,11 @@ function settingsOf(
 ): Settings {
   return {
     ...support.settings,
-    ...(support instanceof Rods && { kernel: 'orientation-closure', closure, weights: Float64Array.from(weights) }),
+    ...(support instanceof Rods && {
+      kernel: 'orientation-closure',
+      closure,
+      weights: Float64Array.from(weights),
+    }),
     ...(map && { map: map.map, mapNumbers: map.numbers }),
   };
 }
@@ -119,13 +131,15 @@ export const closure = defineMethod({
   check(spec, support) {
     if (spec.map !== undefined && (support instanceof Rods || !support.takesMaps))
       throw unexpected('method.map', 'none but for model fene-qe', spec.map);
-    if (spec.weights && spec.closure !== 'fitted') throw unexpected('method.weights', 'none but for closure fitted', spec.weights);
+    if (spec.weights && spec.closure !== 'fitted')
+      throw unexpected('method.weights', 'none but for closure fitted', spec.weights);
     if (!(support instanceof Rods)) {
       if (spec.closure === undefined) return;
       throw unexpected('method.closure', 'none, since this model is closed already', spec.closure);
     }
     const count = support.law.dim === 2 ? 1 : 3;
-    if (spec.weights && spec.weights.length !== count) throw unexpected('method.weights', `a list of ${count} for this model.dim`, spec.weights);
+    if (spec.weights && spec.weights.length !== count)
+      throw unexpected('method.weights', `a list of ${count} for this model.dim`, spec.weights);
     const { distribution } = support.setup;
     if (distribution)
       throw unexpected('distribution', 'none from a closure', distribution, 'Leave out method');
@@ -158,7 +172,12 @@ export const closure = defineMethod({
 
   createEngine(given, request) {
     const { support, options } = request;
-    if (given.closure === 'fitted' && !given.weights) throw unexpected('method.weights', 'those of a result, since a field has no flow to fit them to', undefined);
+    if (given.closure === 'fitted' && !given.weights)
+      throw unexpected(
+        'method.weights',
+        'those of a result, since a field has no flow to fit them to',
+        undefined,
+      );
     const method = { ...withClosure(given, support), stepTolerance: fieldStepTolerance(given, request) };
     const engineWith = (map: ShapeMap | undefined): KernelEngine<Spec> =>
       new KernelEngine(

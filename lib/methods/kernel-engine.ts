@@ -18,7 +18,7 @@ export function refuseUnusedTolerance(
 export function deterministicLadder<Spec extends { type: string; stepTolerance?: number | undefined }>(
   given: Spec,
   hasLevels: boolean,
-  at: (level: number) => Spec,
+  at: FieldLadder<Spec>['at'],
 ): FieldLadder<Spec> {
   return {
     given,

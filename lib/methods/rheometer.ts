@@ -41,7 +41,7 @@ export interface RheometerSetup {
 export interface KernelLog {
   time: number[];
   value: number[];
-  residual: number;
+  symptoms: number[];
 }
 
 /** A material field of one point, at one resolution, from its initial state. */
@@ -51,7 +51,7 @@ export class Rheometer {
   #solverError = [0, 0];
   steps = 0;
   rejectedMoves = 0;
-  readonly log: KernelLog = { time: [], value: [], residual: 0 };
+  readonly log: KernelLog = { time: [], value: [], symptoms: [] };
   #elapsed = 0;
 
   constructor(
@@ -154,9 +154,11 @@ export class Rheometer {
     this.#addToLog(report, stage.duration);
   }
 
-  #addToLog({ log = new Float64Array(0), residual }: Report, duration: number): void {
-    log.forEach((entry, i) => (i % 2 === 0 ? this.log.time.push(this.#elapsed + entry) : this.log.value.push(entry)));
-    this.log.residual = residual;
+  #addToLog({ log = new Float64Array(0), symptoms }: Report, duration: number): void {
+    log.forEach((entry, i) =>
+      i % 2 === 0 ? this.log.time.push(this.#elapsed + entry) : this.log.value.push(entry),
+    );
+    this.log.symptoms = [...(symptoms ?? [])];
     this.#elapsed += duration;
   }
 

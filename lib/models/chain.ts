@@ -77,11 +77,17 @@ export const chain = defineModel({
     brownian: (spec, setup) => sampledSprings(chainOf(spec), setup),
     mlmc: (spec, setup) => sampledSprings(chainOf(spec), setup),
     pgd(spec, setup) {
-      if (spec.spring !== 'fene') throw unexpected('model.spring', 'fene for method pgd', spec.spring, USE_SAMPLING);
-      if (spec.dim !== 1) throw unexpected('model.dim', '1 for a chain by method pgd', spec.dim, USE_SAMPLING);
+      if (spec.spring !== 'fene')
+        throw unexpected('model.spring', 'fene for method pgd', spec.spring, USE_SAMPLING);
+      if (spec.dim !== 1)
+        throw unexpected('model.dim', '1 for a chain by method pgd', spec.dim, USE_SAMPLING);
       const molecule = chainOf(spec);
       const extras = momentsOnly(molecule, setup, 'pgd', USE_SAMPLING);
-      return { links: molecule.links, b: molecule.b, hasGyration: extras.some(({ name }) => name === 'gyration') };
+      return {
+        links: molecule.links,
+        b: molecule.b,
+        hasGyration: extras.some(({ name }) => name === 'gyration'),
+      };
     },
   },
 });

@@ -16,18 +16,18 @@ import {
 } from './springs.js';
 
 function inPolynomials(method: string): (spec: { b: number; dim: number }, setup: Setup) => SpectralSupport {
- return ({ b, dim }, setup) => {
-      momentsOnly(springChain('fene', b, dim), setup, method, USE_SAMPLING);
-      return {
-        settings: { kernel: 'spectral-fene', b, dim, basis: 'total-degree', scheme: 'adaptive' },
-        likelyExponent: (stages) => likelyExponent(b, stages),
-        likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
-        exactSteadyState: (kappa) =>
-          isSymmetric(kappa)
-            ? addon().evaluate({ formula: 'fene-potential-flow', b, dim, kappa: Float64Array.from(kappa) })
-            : undefined,
-      };
-};
+  return ({ b, dim }, setup) => {
+    momentsOnly(springChain('fene', b, dim), setup, method, USE_SAMPLING);
+    return {
+      settings: { kernel: 'spectral-fene', b, dim, basis: 'total-degree', scheme: 'adaptive' },
+      likelyExponent: (stages) => likelyExponent(b, stages),
+      likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
+      exactSteadyState: (kappa) =>
+        isSymmetric(kappa)
+          ? addon().evaluate({ formula: 'fene-potential-flow', b, dim, kappa: Float64Array.from(kappa) })
+          : undefined,
+    };
+  };
 }
 
 export const fene = defineModel({

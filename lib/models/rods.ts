@@ -186,10 +186,21 @@ export function rodMethods<Spec>(rodsOf: (spec: Spec, setup: Setup) => Rods): Pi
   ModelDefinition,
   'onRequestOnly'
 > & {
-  methods: Record<'spectral' | 'brownian' | 'finite-volume' | 'closure' | 'pod' | 'pgd' | 'reduced-basis', typeof rodsOf>;
+  methods: Record<
+    'spectral' | 'brownian' | 'finite-volume' | 'closure' | 'pod' | 'pgd' | 'reduced-basis',
+    typeof rodsOf
+  >;
 } {
   return {
-    methods: { spectral: rodsOf, brownian: rodsOf, 'finite-volume': rodsOf, closure: rodsOf, pod: rodsOf, pgd: rodsOf, 'reduced-basis': rodsOf },
+    methods: {
+      spectral: rodsOf,
+      brownian: rodsOf,
+      'finite-volume': rodsOf,
+      closure: rodsOf,
+      pod: rodsOf,
+      pgd: rodsOf,
+      'reduced-basis': rodsOf,
+    },
     onRequestOnly: ['closure'],
   };
 }

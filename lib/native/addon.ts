@@ -31,8 +31,8 @@ export interface Report {
   growthRate: number;
   /** Pairs of a time in the drive and what a reduced method watches: the size of its basis, or a bound. */
   log?: Float64Array;
-  /** Of a trained model: the largest so far. */
-  residual: number;
+  /** Of a trained model: the largest so far of those in native/trained/residual_watch.hpp. */
+  symptoms?: Float64Array;
 }
 
 /** An object that runs one job at a time. */

@@ -101,7 +101,10 @@ export class NativeHandle<Native extends NativeObject> {
   }
 
   // An abort rejects at once. The native job owns its memory, and ends by itself at its next checkpoint.
-  protected async call(start: (native: Native) => Promise<Report>, outputs: Float64Array[] | (() => Float64Array[])): Promise<Report> {
+  protected async call(
+    start: (native: Native) => Promise<Report>,
+    outputs: Float64Array[] | (() => Float64Array[]),
+  ): Promise<Report> {
     const { signal, onFraction } = this.#options;
     throwIfAborted(signal);
     let stopListening: (() => void) | undefined;

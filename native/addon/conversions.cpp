@@ -73,7 +73,7 @@ Napi::Object toObject(Napi::Env env, const Report& report) {
   object.Set("steps", report.steps);
   object.Set("rejectedMoves", report.rejectedMoves);
   object.Set("growthRate", report.growthRate);
-  object.Set("residual", report.residual);
+  if (!report.symptoms.empty()) object.Set("symptoms", toArray(env, report.symptoms));
   if (!report.log.empty()) object.Set("log", toArray(env, report.log));
   return object;
 }

@@ -19,7 +19,7 @@ class FormulaHandle : public JobHandle<FormulaHandle, FormulaSubject> {
                        {
                            InstanceMethod("evaluate", &FormulaHandle::evaluate),
                            InstanceMethod("count", &FormulaHandle::count),
- InstanceMethod("collect", &FormulaHandle::collect),
+                           InstanceMethod("collect", &FormulaHandle::collect),
                            InstanceMethod("progress", &FormulaHandle::progress),
                            InstanceMethod("dispose", &FormulaHandle::dispose),
                        });

@@ -69,7 +69,9 @@ class JobHandle : public Napi::ObjectWrap<Handle> {
       const std::unique_ptr<Shared, decltype(release)> lease(shared.get(), release);
       work(shared->subject, job);
       const Report& report = shared->subject.report;
-      const Report summary = {{}, report.error, report.steps, report.rejectedMoves, report.growthRate, report.log, report.residual};
+      const Report summary = {
+          {},         report.error,   report.steps, report.rejectedMoves, report.growthRate,
+          report.log, report.symptoms};
       return [summary](Napi::Env env) { return toObject(env, summary); };
     });
   }

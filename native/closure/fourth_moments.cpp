@@ -36,14 +36,17 @@ std::array<Vector, 3> fittedMixed(const std::array<Vector, 3>& a, bool isCircle,
   const Vector third = a[0] * a[1] * a[2];
   const auto [beta4, beta5, beta6] = free;
   const Vector beta3 = -(7 * beta4 + 5 * beta5 + 2 * beta6 * (3.0 - 4.0 * second)) / 4.0;
-  const Vector beta2 = (6.0 - beta5 * (1.0 - 6.0 * second) - 4 * beta6 * (third - second) - 2.0 * beta3) / 7.0;
+  const Vector beta2 =
+      (6.0 - beta5 * (1.0 - 6.0 * second) - 4 * beta6 * (third - second) - 2.0 * beta3) / 7.0;
   const Vector beta1 = -(beta4 * (1.0 - 2.0 * second) + 4 * (beta5 + beta6) * third + beta2) / 10.0;
   std::array<Vector, 3> mixed;
   for (std::size_t i = 0; i < 3; ++i) {
     const Vector sum = 1.0 - a[i];
     const Vector product = a[(i + 1) % 3] * a[(i + 2) % 3];
     const Vector squares = sum * sum - 2.0 * product;
-    mixed[i] = (2.0 * beta1 + beta2 * sum + beta4 * squares + product * (2.0 * beta3 + beta5 * sum + 2 * beta6 * product)) / 6.0;
+    mixed[i] = (2.0 * beta1 + beta2 * sum + beta4 * squares +
+                product * (2.0 * beta3 + beta5 * sum + 2 * beta6 * product)) /
+               6.0;
   }
   return mixed;
 }
@@ -65,7 +68,8 @@ Moments orthotropicFourthTimes(const PrincipalAxes& second, const std::array<Vec
   return second.fromAxes(result);
 }
 
-Moments closeFourthMoment(Closure closure, const Moments& moment, const Moments& tensor, std::size_t dim, const ClosureWeights& weights) {
+Moments closeFourthMoment(Closure closure, const Moments& moment, const Moments& tensor, std::size_t dim,
+                          const ClosureWeights& weights) {
   if (closure == Closure::linear) return linearClosure(moment, tensor, dim);
   if (closure == Closure::quadratic || closure == Closure::hybrid) {
     // The quadratic closure, A4 = A A, is exact for aligned rods (Doi, 1981).
@@ -83,7 +87,8 @@ Moments closeFourthMoment(Closure closure, const Moments& moment, const Moments&
   const Vector total = values[0] + values[1] + values[2];
   for (Vector& value : values) value /= total;
   if (dim == 2) values[2] = Vector(0.0);
-  if (closure == Closure::fitted) return orthotropicFourthTimes(principal, fittedMixed(values, dim == 2, weights), tensor);
+  if (closure == Closure::fitted)
+    return orthotropicFourthTimes(principal, fittedMixed(values, dim == 2, weights), tensor);
   const auto mixed = closure == Closure::natural ? deformedTo(values, dim == 2).mixed
                                                  : closeByBingham(values, dim == 2).mixed;
   return orthotropicFourthTimes(principal, mixed, tensor);
@@ -104,7 +109,8 @@ std::vector<double> fitClosure(const Settings& settings) {
         std::ranges::copy(settings.numbers(name).subspan(first, kComponents), tensor.begin());
         return tensor;
       };
-      const Moments closed = closeFourthMoment(Closure::fitted, tensorOf("moments"), tensorOf("strains"), dim, weights);
+      const Moments closed =
+          closeFourthMoment(Closure::fitted, tensorOf("moments"), tensorOf("strains"), dim, weights);
       for (std::size_t i = 0; i < kComponents; ++i) values(static_cast<Index>(first + i)) = closed[i].get(0);
     }
     return values;
@@ -117,7 +123,8 @@ std::vector<double> fitClosure(const Settings& settings) {
     effects.col(k) = closedWith(unit) - base;
   }
   Eigen::CompleteOrthogonalDecomposition<Dense> factors;
-  const Column best = factors.setThreshold(1e-6).compute(effects).solve(Column::Map(wanted.data(), base.size()) - base);
+  const Column best =
+      factors.setThreshold(1e-6).compute(effects).solve(Column::Map(wanted.data(), base.size()) - base);
   return {best.begin(), best.end()};
 }
 

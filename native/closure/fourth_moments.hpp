@@ -12,7 +12,8 @@ enum class Closure { linear, quadratic, hybrid, natural, bingham, fitted };
 using ClosureWeights = std::array<double, 3>;
 
 Symmetric<Vector> closeFourthMoment(Closure closure, const Symmetric<Vector>& moment,
-                                    const Symmetric<Vector>& tensor, std::size_t dim, const ClosureWeights& weights = {});
+                                    const Symmetric<Vector>& tensor, std::size_t dim,
+                                    const ClosureWeights& weights = {});
 
 // The weights that give the least squared error in A4 : E. Settings: dim; and moments, strains and
 // fourthTimes, with six numbers for each sample.

@@ -23,7 +23,8 @@ class ClosedRods {
             settings.choice("closure", {"linear", "quadratic", "hybrid", "natural", "bingham", "fitted"}))) {
     if (closure_ == Closure::fitted) {
       const std::span<const double> weights = settings.numbers("weights");
-      require(weights.size() == (law_.dim == 2 ? 1 : 3), "the fitted closure has 1 weight on the circle, and else 3");
+      require(weights.size() == (law_.dim == 2 ? 1 : 3),
+              "the fitted closure has 1 weight on the circle, and else 3");
       std::ranges::copy(weights, weights_.begin());
     }
     const std::span<const double> start = settings.numbers("start");
@@ -72,7 +73,8 @@ class ClosedRods {
 
     Symmetric<Vector> operator()(const Symmetric<Vector>& tensor) const {
       const RodLaw& law = rods.law_;
-      return closeFourthMoment(rods.closure_, plusIdentity(deviation, law.isotropicMoment(), law.dim), tensor, law.dim, rods.weights_);
+      return closeFourthMoment(rods.closure_, plusIdentity(deviation, law.isotropicMoment(), law.dim), tensor,
+                               law.dim, rods.weights_);
     }
   };
 

@@ -57,8 +57,8 @@ struct Report {
   double growthRate = 0;
   // Pairs of a time in the drive and what a reduced method watches: the size of its basis, or a bound.
   std::vector<double> log = {};
-  // Of a trained model: the largest relative residual that it has had.
-  double residual = 0;
+  // Of a trained model: the largest that each of its symptoms has been (trained/residual_watch.hpp).
+  std::vector<double> symptoms = {};
 };
 
 // Constructors only check and keep their settings. Whatever takes time waits for the first job.

@@ -8,9 +8,9 @@
 
 namespace rheokin {
 
-// Settings: those of Mesh; velocity, at each node; places, where the points are half way through; stages, which
-// is even; and duration, of each. Returns the mean gradient in each, as places × stages × 9. A point that
-// reaches the boundary stays there, as if the flow beyond were developed.
+// Settings: those of Mesh; velocity, at each node; places, where the points are half way through; stages,
+// which is even; and duration, of each. Returns the mean gradient in each, as places × stages × 9. A point
+// that reaches the boundary stays there, as if the flow beyond were developed.
 std::vector<double> pathlineGradients(const Settings& settings, const Job& job);
 
 }  // namespace rheokin

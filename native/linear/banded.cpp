@@ -5,7 +5,8 @@ namespace rheokin {
 Index reachOf(const Sparse& matrix) {
   Index reach = 0;
   for (Index row = 0; row < matrix.rows(); ++row) {
-    for (Sparse::InnerIterator entry(matrix, row); entry; ++entry) reach = std::max(reach, std::abs(entry.col() - row));
+    for (Sparse::InnerIterator entry(matrix, row); entry; ++entry)
+      reach = std::max(reach, std::abs(entry.col() - row));
   }
   return reach;
 }

@@ -5,8 +5,8 @@
 
 namespace rheokin {
 
-// Values carry the root of their weight, so that norms are Euclidean. The modes are not orthogonal: a residual
-// is orthogonal to them on the subdomain only.
+// Values carry the root of their weight, so that norms are Euclidean. The modes are not orthogonal: a
+// residual is orthogonal to them on the subdomain only.
 std::vector<double> decomposeKnownField(const Settings& settings, const Job& job) {
   // The paper's cut of the eigenvalues is 1e-8.
   constexpr double kLeastWeight = 1e-4;
@@ -24,7 +24,9 @@ std::vector<double> decomposeKnownField(const Settings& settings, const Job& job
   Dense modes = roots.normalized();
   Dense amplitudes(1, 0);
   const auto fitted = [&](Index time) -> Column {
-    return Dense(inside.asDiagonal() * modes).colPivHouseholderQr().solve(inside.cwiseProduct(field.col(time)));
+    return Dense(inside.asDiagonal() * modes)
+        .colPivHouseholderQr()
+        .solve(inside.cwiseProduct(field.col(time)));
   };
   std::vector<double> report;
   for (Index time = 0; time < field.cols(); ++time) {

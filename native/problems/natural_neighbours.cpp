@@ -25,7 +25,8 @@ VoronoiCell clipped(const VoronoiCell& cell, const Spot& own, const Spot& other,
     const double there = excess(next);
     if (here <= 0) kept.push_back(cell[i]);
     if ((here <= 0) == (there <= 0)) continue;
-    kept.push_back({(there * cell[i].spot - here * next) / (there - here), here <= 0 ? node : cell[i].beyond});
+    kept.push_back(
+        {(there * cell[i].spot - here * next) / (there - here), here <= 0 ? node : cell[i].beyond});
   }
   return kept;
 }
@@ -49,7 +50,9 @@ VoronoiCell cellAmong(const Eigen::Matrix2Xd& offsets) {
   const double far = 1e5 * std::sqrt(squares.maxCoeff());
   VoronoiCell cell = {{{-far, -far}, -1}, {{far, -far}, -1}, {{far, far}, -1}, {{-far, far}, -1}};
   for (const Index node : order) {
-    const auto isCutOff = [&](const VoronoiCorner& corner) { return 2 * corner.spot.dot(offsets.col(node)) > squares(node); };
+    const auto isCutOff = [&](const VoronoiCorner& corner) {
+      return 2 * corner.spot.dot(offsets.col(node)) > squares(node);
+    };
     if (std::ranges::any_of(cell, isCutOff)) cell = clipped(cell, Spot::Zero(), offsets.col(node), node);
   }
   return cell;
@@ -73,7 +76,8 @@ NodeShapes naturalShapes(const Eigen::Matrix2Xd& nodes, const Eigen::Vector2d& p
     }
     const Spot& next = cell[(i + 1) % std::ssize(cell)].spot;
     shapes.values(std::ssize(shapes.nodes)) = areaOf(taken);
-    shapes.slopes.col(std::ssize(shapes.nodes)) = (next - cell[i].spot).norm() / offsets.col(node).norm() * (next + cell[i].spot) / 2;
+    shapes.slopes.col(std::ssize(shapes.nodes)) =
+        (next - cell[i].spot).norm() / offsets.col(node).norm() * (next + cell[i].spot) / 2;
     shapes.nodes.push_back(node);
   }
   shapes.values.conservativeResize(std::ssize(shapes.nodes));

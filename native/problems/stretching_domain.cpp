@@ -62,7 +62,8 @@ class StretchingDomain {
       outcome.iterations = std::max(outcome.iterations, takeStep(step, earlier, basis, state));
       outcome.snapshots.middleCols<2>(2 * static_cast<Index>(step + 1)) = state;
       const Dense residual = residualOf(step, state, earlier);
-      if (const double share = residual.norm() / (matrices_[step].mass * state).norm(); share > outcome.residual) {
+      if (const double share = residual.norm() / (matrices_[step].mass * state).norm();
+          share > outcome.residual) {
         outcome.residual = share;
         if (basis) outcome.worstCorrection = wholeCorrection(step, state, earlier, residual);
       }
@@ -83,12 +84,14 @@ class StretchingDomain {
     const double stretch = std::exp(kStretchRate * dt_ * static_cast<double>(step));
     Eigen::ArrayXd x = Eigen::ArrayXd::LinSpaced(columns_, -1, 1);
     if (isRemeshed) x += x * (1 - x.abs()) / 2;
-    return {std::numbers::pi * stretch * x, std::numbers::pi / stretch * Column::LinSpaced(rows_, -1, 1), isNatural_};
+    return {std::numbers::pi * stretch * x, std::numbers::pi / stretch * Column::LinSpaced(rows_, -1, 1),
+            isNatural_};
   }
 
   // The slopes of dt × the reaction by T and by C, at each node.
   [[nodiscard]] Dense reactionSlopes(const Dense& state, const Dense& earlier) const {
-    const Dense slopes = isNewton_ ? Dense(state.rowwise().reverse()) : sideBySide(0 * state.col(0), earlier.col(0));
+    const Dense slopes =
+        isNewton_ ? Dense(state.rowwise().reverse()) : sideBySide(0 * state.col(0), earlier.col(0));
     return dt_ * reaction_ * slopes;
   }
 
@@ -106,7 +109,8 @@ class StretchingDomain {
     return field == by ? Sparse(ofReaction + mass + dt_ * kDiffusivities[field] * stiffness) : ofReaction;
   }
 
-  [[nodiscard]] Dense wholeCorrection(std::size_t step, const Dense& state, const Dense& earlier, const Dense& residual) const {
+  [[nodiscard]] Dense wholeCorrection(std::size_t step, const Dense& state, const Dense& earlier,
+                                      const Dense& residual) const {
     const Dense slopes = reactionSlopes(state, earlier);
     BandedSolver solver;
     solver.reset(state.size(), 2 * reachOf(matrices_[step].mass) + 1);
@@ -123,7 +127,8 @@ class StretchingDomain {
     return correction.reshaped(2, state.rows()).transpose();
   }
 
-  [[nodiscard]] Dense reducedCorrection(std::size_t step, const Dense& slopes, const Dense& residual, const Dense& basis) const {
+  [[nodiscard]] Dense reducedCorrection(std::size_t step, const Dense& slopes, const Dense& residual,
+                                        const Dense& basis) const {
     const Index count = basis.cols();
     Dense jacobian(2 * count, 2 * count);
     for (Index block = 0; block < 4; ++block)
@@ -134,12 +139,14 @@ class StretchingDomain {
   }
 
   // Returns the iterations.
-  int takeStep(std::size_t step, const Dense& earlier, const std::optional<Dense>& basis, Dense& state) const {
+  int takeStep(std::size_t step, const Dense& earlier, const std::optional<Dense>& basis,
+               Dense& state) const {
     constexpr int kMostIterations = 20;
     for (int iteration = 1; iteration <= kMostIterations; ++iteration) {
       const Dense residual = residualOf(step, state, earlier);
-      const Dense correction = basis ? reducedCorrection(step, reactionSlopes(state, earlier), residual, *basis)
-                                     : wholeCorrection(step, state, earlier, residual);
+      const Dense correction = basis
+                                   ? reducedCorrection(step, reactionSlopes(state, earlier), residual, *basis)
+                                   : wholeCorrection(step, state, earlier, residual);
       state -= correction;
       // What Newton's method leaves is about the square of this.
       if (!isNewton_ || reaction_ == 0 || correction.norm() < 1e-5 * state.norm()) return iteration;
@@ -164,7 +171,8 @@ int enrichByRuns(const StretchingDomain& domain, double threshold, Dense& basis)
   for (int passes = 0; passes < kMostPasses; ++passes) {
     const StretchingDomain::Run run = domain.run(basis, true);
     if (run.residual <= threshold) return passes;
-    const Dense added = principalComponents(run.worstCorrection, 1e-6 * run.worstCorrection.norm()).modes;
+    const Dense missed = run.worstCorrection - basis * (basis.transpose() * run.worstCorrection);
+    const Dense added = principalComponents(missed, 1e-6 * missed.norm()).modes;
     for (const auto& mode : added.colwise()) extendBasis(basis, mode, Dense(basis.rows(), 0));
   }
   throw Failure(Failure::Kind::stalled, "the enrichment did not meet its threshold");
@@ -191,8 +199,9 @@ std::vector<double> solveOnStretchingDomain(const Settings& settings, const Job&
   const StretchingDomain::Run run = domain.run(basis, settings.flag("transfersBasis"));
   const Column readings = domain.readingsOf(run);
   std::vector<double> report(readings.begin(), readings.end());
-  report.insert(report.end(), {static_cast<double>(basis ? basis->cols() : run.snapshots.rows()),
-                               static_cast<double>(passes), run.residual, static_cast<double>(run.iterations)});
+  report.insert(report.end(),
+                {static_cast<double>(basis ? basis->cols() : run.snapshots.rows()),
+                 static_cast<double>(passes), run.residual, static_cast<double>(run.iterations)});
   return report;
 }
 

@@ -11,7 +11,8 @@ Coordinate angularLinks(Index waves) {
   std::vector<Dense> matrices(kCircleTerms, Dense::Zero(2 * waves, 2 * waves));
   const auto put = [&](CircleTerm term, Index wave, Index source, Complex value) {
     if (source < 1 || source > waves) return;
-    matrices[term].block<2, 2>(2 * wave - 2, 2 * source - 2) << value.real(), -value.imag(), value.imag(), value.real();
+    matrices[term].block<2, 2>(2 * wave - 2, 2 * source - 2) << value.real(), -value.imag(), value.imag(),
+        value.real();
   };
   for (Index wave = 1; wave <= waves; ++wave) {
     const auto n = static_cast<double>(wave);
@@ -31,7 +32,8 @@ Coordinate angularLinks(Index waves) {
 }  // namespace
 
 // The unknowns have the root of their cell's area, so that Galerkin's method is that of L2.
-Column separatedCells(const std::vector<UpwindCell>& cells, Index waves, const PgdLimits& limits, const Job& job) {
+Column separatedCells(const std::vector<UpwindCell>& cells, Index waves, const PgdLimits& limits,
+                      const Job& job) {
   const Index count = std::ssize(cells);
   Dense factors(count, Index{kCircleTerms});
   Column roots(count);

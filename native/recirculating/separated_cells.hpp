@@ -21,6 +21,7 @@ struct UpwindCell {
 };
 
 // The real and imaginary parts of z_1, z_2, ..., for each cell in turn.
-Column separatedCells(const std::vector<UpwindCell>& cells, Index waves, const PgdLimits& limits, const Job& job);
+Column separatedCells(const std::vector<UpwindCell>& cells, Index waves, const PgdLimits& limits,
+                      const Job& job);
 
 }  // namespace rheokin

@@ -35,7 +35,8 @@ class UpwindFibres : public SteadyFibres {
     constexpr Index kMemory = 40;
     const std::vector<std::size_t> order = flowOrder();
     steps_.assign(cells_.size(), CircleStep(waves()));
-    for (std::size_t cell = 0; cell < cells_.size(); ++cell) steps_[cell].setUp(cells_[cell].flow, cells_[cell].stay);
+    for (std::size_t cell = 0; cell < cells_.size(); ++cell)
+      steps_[cell].setUp(cells_[cell].flow, cells_[cell].stay);
     if (state_.size() == 0) state_.setZero(static_cast<Index>(2 * waves() * cells_.size()));
     Anderson anderson(state_.size(), kMemory);
     for (int sweep = 0;; ++sweep) {

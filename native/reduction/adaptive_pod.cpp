@@ -63,11 +63,13 @@ class AdaptivePod : public RheometerField {
     for (double time = 0; time < drive.duration;) {
       checkStepLimit(++report.steps, drive);
       span = std::min(span, longest);
-      const double end = time + 1.25 * span >= drive.duration ? drive.duration : time + span;
+      const double last = endOfSmoothFlow(whole_.law, drive, time);
+      const double end = time + 1.25 * span >= last ? last : time + span;
       const std::optional<Window> window = fitWindow(drive, time, end - time, job);
       if (!window) {
         span = (end - time) / 2;
-        if (span < 1e-12 * end) throw Failure(Failure::Kind::stalled, "no window of time meets the threshold");
+        if (span < 1e-12 * end)
+          throw Failure(Failure::Kind::stalled, "no window of time meets the threshold");
         continue;
       }
       for (; next < drive.times.size() && drive.times[next] <= end; ++next) {
@@ -131,13 +133,15 @@ class AdaptivePod : public RheometerField {
   }
 
   [[nodiscard]] Window runThrough(const Drive& drive, double start, double span, Index steps) const {
-    Window window = {start, span / static_cast<double>(steps), state_.replicate(1, 1 + steps), peaks_, peakNorm_};
+    Window window = {start, span / static_cast<double>(steps), state_.replicate(1, 1 + steps), peaks_,
+                     peakNorm_};
     Dense propagator;
     for (Index k = 0; k < steps; ++k) {
       const double time = start + static_cast<double>(k) * window.step;
       if (k == 0 || drive.omega != 0) propagator = model_->propagator(drive, time, window.step);
       window.path.col(k + 1) = propagator * window.path.col(k);
-      const Column observation = model_->observe(gradientAt(drive, time + window.step), window.path.col(k + 1));
+      const Column observation =
+          model_->observe(gradientAt(drive, time + window.step), window.path.col(k + 1));
       window.peaks = window.peaks.max(peaksOf(observation));
       window.peakNorm = std::max(window.peakNorm, window.path.col(k + 1).tail(model_->size()).norm());
     }
@@ -158,7 +162,8 @@ class AdaptivePod : public RheometerField {
     for (Index k = 0; k < kWindowSteps; ++k) {
       const Tensor kappa = gradientAt(drive, window.start + (static_cast<double>(k) + 0.5) * window.step);
       error = step.take(error, model_->residual(kappa, window.path.middleCols<2>(k).rowwise().mean()), job);
-      if (const double excess = excessOf(error, kappa, window); excess > worst.second) worst = {error, excess};
+      if (const double excess = excessOf(error, kappa, window); excess > worst.second)
+        worst = {error, excess};
     }
     return worst;
   }
@@ -171,13 +176,14 @@ class AdaptivePod : public RheometerField {
       Window window = runThrough(drive, start, span, kWindowSteps);
       // A projection can have a growing mode of its own.
       if (!(window.peakNorm < 1e100)) break;
+      // Steps that are too long leave a residual which no mode would cure.
+      const double ofSteps = drive.omega == 0 ? 0 : excessOfSteps(window, drive);
+      if (ofSteps > 1) break;
       const auto [error, excess] = worstError(window, drive, step, job);
       if (excess > 1) {
         if (!enrich(error, step, job)) break;
         continue;
       }
-      const double ofSteps = drive.omega == 0 ? 0 : excessOfSteps(window, drive);
-      if (ofSteps > 1) break;
       window.canGrow = enrichments < kMostEnrichments / 2 && ofSteps < 0.1;
       return window;
     }
@@ -194,7 +200,8 @@ class AdaptivePod : public RheometerField {
   // Arnoldi's vectors of the backward Euler step, which are not stiff as those of the operator are.
   bool enrich(const Column& error, ErrorStep& step, const Job& job) {
     constexpr int kKrylovVectors = 2;
-    if (model_->size() > kMostModes) throw Failure(Failure::Kind::tooCostly, "the basis grows past 400 modes");
+    if (model_->size() > kMostModes)
+      throw Failure(Failure::Kind::tooCostly, "the basis grows past 400 modes");
     Dense basis = model_->basis();
     if (!extendBasis(basis, error, whole_.conserved)) return false;
     for (int i = 0; i < kKrylovVectors; ++i)
@@ -215,7 +222,8 @@ class AdaptivePod : public RheometerField {
   [[nodiscard]] Column observeWithin(const Window& window, const Drive& drive, double time) const {
     const double steps = std::min<double>(std::floor((time - window.start) / window.step), kWindowSteps);
     const double from = window.start + steps * window.step;
-    const Column state = model_->propagator(drive, from, time - from) * window.path.col(static_cast<Index>(steps));
+    const Column state =
+        model_->propagator(drive, from, time - from) * window.path.col(static_cast<Index>(steps));
     return model_->observe(gradientAt(drive, time), state);
   }
 
@@ -226,7 +234,8 @@ class AdaptivePod : public RheometerField {
     peaks_ = window.peaks;
     peakNorm_ = window.peakNorm;
     const double least = std::max(3 * threshold_, 1e-13) * peakNorm_;
-    const Dense recent = window.path.bottomRightCorner(model_->size(), kWindowSteps) / std::sqrt(kWindowSteps);
+    const Dense recent =
+        window.path.bottomRightCorner(model_->size(), kWindowSteps) / std::sqrt(kWindowSteps);
     past_ = principalComponents(sideBySide(past_, recent), least / 10).weighted();
     const Dense modes =
         principalComponents(sideBySide(past_, kWeightOfPresent * state_.tail(model_->size())), least).modes;

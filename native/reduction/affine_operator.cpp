@@ -55,9 +55,8 @@ BlockTridiagonalSystem AffineOperator::adjointUnder(const Tensor& kappa) const {
 AffineOperator makeAffineOperator(const Settings& settings, const Job& job) {
   constexpr std::array kMakers = {spectralFeneOperator, harmonicRodOperator, feneElementOperator,
                                   circleElementOperator};
-  return kMakers[settings.choice(
-      "discretisation", {"spectral-fene", "harmonic-rods", "fene-elements", "circle-elements"})](settings,
-                                                                                                  job);
+  return kMakers[settings.choice("discretisation", {"spectral-fene", "harmonic-rods", "fene-elements",
+                                                    "circle-elements"})](settings, job);
 }
 
 }  // namespace rheokin

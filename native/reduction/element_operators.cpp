@@ -53,7 +53,8 @@ class ElementAssembly {
     for (std::size_t term = 0; term < entries_.size(); ++term) {
       Sparse matrix(size, size);
       matrix.setFromTriplets(entries_[term].begin(), entries_[term].end());
-      terms_.forcings.emplace_back(term == 0 ? Column::Zero(size) : Column(scales.cwiseProduct(matrix * rest)));
+      terms_.forcings.emplace_back(term == 0 ? Column::Zero(size)
+                                             : Column(scales.cwiseProduct(matrix * rest)));
       terms_.matrices.emplace_back(scales.asDiagonal() * matrix * scales.asDiagonal());
       Dense& outputs = terms_.outputs[term];
       outputs.col(0) = outputs.rightCols(size) * rest;
@@ -114,14 +115,16 @@ class BallGrid {
         point.slopes(axis, corner) /= (isFar ? 1 : -1) * value * spacing_(axis);
       }
     }
-    for (Index corner = 0; corner < corners(); ++corner) point.nodes.push_back(numbers_[cornerOf(cell, corner)]);
+    for (Index corner = 0; corner < corners(); ++corner)
+      point.nodes.push_back(numbers_[cornerOf(cell, corner)]);
     return place;
   }
 
  private:
   // The nodes of the grid run fastest along z. A cell has the number of its first.
   [[nodiscard]] Eigen::Vector3d placeOf(Index node) const {
-    const Eigen::Vector3<Index> at(node / (lines_(1) * lines_(2)), node / lines_(2) % lines_(1), node % lines_(2));
+    const Eigen::Vector3<Index> at(node / (lines_(1) * lines_(2)), node / lines_(2) % lines_(1),
+                                   node % lines_(2));
     return origin_ + spacing_.cwiseProduct(at.cast<double>());
   }
 
@@ -133,7 +136,8 @@ class BallGrid {
     constexpr Index kLeastShell = 16;
     std::vector<bool> isUsed(lines_.prod());
     for (Index cell = 0; cell < lines_.prod(); ++cell) {
-      const Eigen::Vector3d farthest = placeOf(cell).cwiseAbs().cwiseMax((placeOf(cell) + spacing_).cwiseAbs());
+      const Eigen::Vector3d farthest =
+          placeOf(cell).cwiseAbs().cwiseMax((placeOf(cell) + spacing_).cwiseAbs());
       if (farthest.squaredNorm() > b_ * (1 + 1e-12)) continue;
       cells_.push_back(cell);
       for (Index corner = 0; corner < corners(); ++corner) isUsed[cornerOf(cell, corner)] = true;
@@ -141,7 +145,8 @@ class BallGrid {
     std::vector<double> rest;
     for (Index node = 0; node < lines_.prod(); ++node) {
       const bool startsSlice = node % (lines_(1) * lines_(2)) == 0;
-      if (startsSlice && std::ssize(rest) >= shells_.back() + kLeastShell) shells_.push_back(std::ssize(rest));
+      if (startsSlice && std::ssize(rest) >= shells_.back() + kLeastShell)
+        shells_.push_back(std::ssize(rest));
       numbers_.push_back(std::ssize(rest));
       if (isUsed[node]) rest.push_back(std::pow(std::max(0.0, 1 - placeOf(node).squaredNorm() / b_), b_ / 2));
     }
@@ -163,7 +168,8 @@ class BallGrid {
 void requireFactorsFit(const std::vector<Index>& shells) {
   double entries = 0;
   for (std::size_t i = 1; i < shells.size(); ++i) entries += std::pow(shells[i] - shells[i - 1], 2);
-  require(entries * sizeof(double) <= kMostBytes / 4, "the cells are too many: their factors must fit in 2 GiB");
+  require(entries * sizeof(double) <= kMostBytes / 4,
+          "the cells are too many: their factors must fit in 2 GiB");
 }
 
 }  // namespace
@@ -171,7 +177,8 @@ void requireFactorsFit(const std::vector<Index>& shells) {
 AffineOperator feneElementOperator(const Settings& settings, const Job& job) {
   const double b = settings.number("b", 1e-3, 1e12);
   const AffineLaw law = affineLawOf(settings, {}, {});
-  const bool isOctant = std::ranges::all_of(law.modes(), [](const Tensor& mode) { return mode.isDiagonal(1e-14); });
+  const bool isOctant =
+      std::ranges::all_of(law.modes(), [](const Tensor& mode) { return mode.isDiagonal(1e-14); });
   const BallGrid grid(settings, isOctant);
   requireFactorsFit(grid.shells());
   ElementAssembly assembly(law, grid.rest().size());
@@ -183,13 +190,15 @@ AffineOperator feneElementOperator(const Settings& settings, const Job& job) {
       const double stiffness = 1 / (1 - q.squaredNorm() / b);
       Column observation = Column::Zero(kObservables);
       for (Index i = 0; i < (isOctant ? 3 : Index{kComponents}); ++i) {
-        observation(Index{kComponents} + i) = q(static_cast<Index>(kRowOf[i])) * q(static_cast<Index>(kColumnOf[i]));
+        observation(Index{kComponents} + i) =
+            q(static_cast<Index>(kRowOf[i])) * q(static_cast<Index>(kColumnOf[i]));
         observation(i) = stiffness * observation(Index{kComponents} + i);
       }
       // Diffusion is added where the spring alone would give a cell a Péclet number above 1.
       const Eigen::Vector3d pull = -stiffness / 2 * q;
       assembly.addMass(point);
-      assembly.add(0, point, pull, pull.cwiseAbs().cwiseProduct(grid.spacing() / 2).cwiseMax(0.5), observation);
+      assembly.add(0, point, pull, pull.cwiseAbs().cwiseProduct(grid.spacing() / 2).cwiseMax(0.5),
+                   observation);
       for (std::size_t term = 1; term < law.terms(); ++term)
         assembly.add(term, point, law.modes()[term - 1] * q, Eigen::Vector3d::Zero(), 0 * observation);
     }
@@ -218,7 +227,8 @@ AffineOperator circleElementOperator(const Settings& settings, const Job& /*job*
         const auto fourthTimes = [&](const Symmetric<double>& tensor) {
           return combination(contract(uu, tensor), uu, 0.0, uu);
         };
-        const auto values = rods.observe(symmetricPart(entriesOf(kappa)), plusIdentity(uu, -0.5, 2), fourthTimes);
+        const auto values =
+            rods.observe(symmetricPart(entriesOf(kappa)), plusIdentity(uu, -0.5, 2), fourthTimes);
         return Column::Map(values.data(), kObservables).eval();
       };
       const Column atRest = observationUnder(Tensor::Zero());
@@ -226,7 +236,8 @@ AffineOperator circleElementOperator(const Settings& settings, const Job& /*job*
       assembly.add(0, point, Eigen::Vector3d::Zero(), Eigen::Vector3d::UnitX(), atRest);
       for (std::size_t term = 1; term < assembly.law().terms(); ++term) {
         const Tensor& mode = assembly.law().modes()[term - 1];
-        const double turning = Eigen::Vector3d(-u.y(), u.x(), 0).dot((spin(mode) + rods.shape * strainRate(mode)) * u);
+        const double turning =
+            Eigen::Vector3d(-u.y(), u.x(), 0).dot((spin(mode) + rods.shape * strainRate(mode)) * u);
         assembly.add(term, point, {turning, 0, 0}, Eigen::Vector3d::Zero(), observationUnder(mode) - atRest);
       }
     }

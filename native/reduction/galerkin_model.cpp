@@ -1,6 +1,5 @@
 #include "reduction/galerkin_model.hpp"
 
-#include <numbers>
 #include <unsupported/Eigen/MatrixFunctions>
 
 namespace rheokin {

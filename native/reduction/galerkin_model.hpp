@@ -2,6 +2,8 @@
 // equation homogeneous.
 #pragma once
 
+#include <numbers>
+
 #include "reduction/affine_operator.hpp"
 
 namespace rheokin {
@@ -29,6 +31,14 @@ class GalerkinModel {
   std::vector<Dense> outputs_;
   std::vector<Dense> residuals_;
 };
+
+// The diffusivity of fibres has a kink wherever the flow reverses, so a step should end there.
+inline double endOfSmoothFlow(const AffineLaw& law, const Drive& drive, double time) {
+  if (drive.omega == 0 || law.constants().interaction == 0) return drive.duration;
+  const double halfPeriod = std::numbers::pi / drive.omega;
+  const double reversal = (std::floor(time / halfPeriod + 0.5 + 1e-9) + 0.5) * halfPeriod;
+  return reversal < drive.duration * (1 - 1e-9) ? reversal : drive.duration;
+}
 
 inline Tensor gradientAt(const Drive& drive, double time) {
   return std::cos(drive.omega * time) * tensorFromRows(drive.kappa);

@@ -10,7 +10,7 @@ namespace {
 using Shell = BlockTridiagonalSystem::Shell;
 
 // `offset` is -1 for the blocks below, and 1 for those above.
-Sparse joinedBlocks(const BlockTridiagonalSystem& system, Sparse Shell::* part, int offset) {
+Sparse joinedBlocks(const BlockTridiagonalSystem& system, Sparse Shell::*part, int offset) {
   std::vector<Eigen::Triplet<double>> entries;
   for (std::size_t index = 0; index < system.shells.size(); ++index) {
     const Shell& shell = system.shells[index];
@@ -38,7 +38,9 @@ void separateTerms(AffineOperator& terms, Index observed, const Assemble& assemb
   for (const Shell& shell : atRest.shells) terms.shells.push_back(shell.first);
   terms.shells.push_back(terms.size());
   const auto outputsUnder = [&](const Tensor& kappa) {
-    const auto read = [&](const Column& u) { return Column::Map(observe(kappa, u).data(), kObservables).eval(); };
+    const auto read = [&](const Column& u) {
+      return Column::Map(observe(kappa, u).data(), kObservables).eval();
+    };
     Dense outputs = Dense::Zero(kObservables, 1 + terms.size());
     outputs.col(0) = read(Column::Zero(terms.size()));
     for (Index i = 0; i < observed; ++i)

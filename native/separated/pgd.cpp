@@ -44,7 +44,8 @@ Column solveLinks(const Coordinate& links, Index reach, const std::vector<Dense>
 
 class Pgd {
  public:
-  Pgd(const SeparatedSystem& system, const Job& job) : system_(system), job_(job), last_(system.source.size() - 1) {
+  Pgd(const SeparatedSystem& system, const Job& job)
+      : system_(system), job_(job), last_(system.source.size() - 1) {
     for (const Coordinate& links : system.coordinates) {
       const Dense none(links[0].matrix.rows(), 0);
       solution_.push_back(none);
@@ -68,7 +69,9 @@ class Pgd {
     Dense earlier = sideBySide(solution_[last_], Column::Zero(product[last_].size()));
     if (!store(product)) return 0;
     solveForLast();
-    const auto normOf = [&](const Dense& weights) { return std::sqrt(std::abs((weights * overlaps_).cwiseProduct(weights).sum())); };
+    const auto normOf = [&](const Dense& weights) {
+      return std::sqrt(std::abs((weights * overlaps_).cwiseProduct(weights).sum()));
+    };
     return normOf(solution_[last_] - earlier) / normOf(solution_[last_]);
   }
 
@@ -85,28 +88,33 @@ class Pgd {
     return unit;
   }
 
-  // Near what is known, or in many dimensions the overlaps would underflow, and stirred to break its symmetry.
+  // Near what is known, or in many dimensions the overlaps would underflow, and stirred to break its
+  // symmetry.
   [[nodiscard]] std::vector<Column> firstGuess() const {
     std::vector<Column> product;
     auto count = static_cast<double>(1000 * terms());
     for (std::size_t d = 0; d <= last_; ++d) {
       Column stir(solution_[d].rows());
-      for (Index i = 0; i < stir.size(); ++i, ++count) stir(i) = std::sin(std::numbers::phi * count * count) / std::sqrt(1 + i);
+      for (Index i = 0; i < stir.size(); ++i, ++count)
+        stir(i) = std::sin(std::numbers::phi * count * count) / std::sqrt(1 + i);
       const Column known = terms() == 0 ? system_.source[d].rowwise().sum() : Column(solution_[d].col(0));
-      product.emplace_back((known.normalized() + (terms() == 0 ? 0.1 : 0.8) * stir.normalized()).normalized());
+      product.emplace_back(
+          (known.normalized() + (terms() == 0 ? 0.1 : 0.8) * stir.normalized()).normalized());
     }
     return product;
   }
 
   // Carries a contraction across coordinate d.
-  [[nodiscard]] Contraction across(const Contraction& before, std::size_t d, const Column& factor, bool isForward) const {
+  [[nodiscard]] Contraction across(const Contraction& before, std::size_t d, const Column& factor,
+                                   bool isForward) const {
     Contraction after = {Dense::Zero(states_, terms() + 1),
                          before.ofSource.cwiseProduct(system_.source[d].transpose() * factor)};
     Eigen::RowVectorXd tests(terms() + 1);
     for (std::size_t i = 0; i < images_[d].size(); ++i) {
       const auto& [from, to, matrix] = system_.coordinates[d][i];
       tests << factor.transpose() * images_[d][i], factor.dot(matrix * factor);
-      after.ofOperator.row(isForward ? to : from) += before.ofOperator.row(isForward ? from : to).cwiseProduct(tests);
+      after.ofOperator.row(isForward ? to : from) +=
+          before.ofOperator.row(isForward ? from : to).cwiseProduct(tests);
     }
     return after;
   }
@@ -196,7 +204,9 @@ class Pgd {
       couplings.emplace_back(ofState[link.from]).diagonal() *= 1 + (last_ == 1 ? 0 : 1e-12);
     }
     const Dense right = ofSource * system_.source[last_].transpose();
-    solution_[last_] = solveLinks(links, reaches_[last_], couplings, right.reshaped()).reshaped(terms(), right.cols()).transpose();
+    solution_[last_] = solveLinks(links, reaches_[last_], couplings, right.reshaped())
+                           .reshaped(terms(), right.cols())
+                           .transpose();
     for (std::size_t i = 0; i < links.size(); ++i) images_[last_][i] = links[i].matrix * solution_[last_];
   }
 

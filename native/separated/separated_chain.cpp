@@ -48,7 +48,8 @@ class SeparatedChain : public SeparatedMaterial {
 
   [[nodiscard]] ProductSum forcing(std::size_t term) const override {
     ProductSum sum(links_, basis_.rest.replicate(1, term == 0 ? 0 : links_));
-    for (Index spring = 0; spring < sum[0].cols(); ++spring) sum[spring].col(spring) = basis_.stretching * basis_.rest;
+    for (Index spring = 0; spring < sum[0].cols(); ++spring)
+      sum[spring].col(spring) = basis_.stretching * basis_.rest;
     return sum;
   }
 
@@ -88,8 +89,8 @@ class SeparatedChain : public SeparatedMaterial {
       const auto between = [&](const Dense& matrix) -> Eigen::ArrayXd {
         return (root[spring].transpose() * matrix * root[spring]).reshaped();
       };
-      moments.push_back({between(Dense::Identity(count_, count_)), between(basis.position), between(basis.square),
-                         between(basis.virial)});
+      moments.push_back({between(Dense::Identity(count_, count_)), between(basis.position),
+                         between(basis.square), between(basis.virial)});
     }
     const Eigen::ArrayXd weights = (root.back().transpose() * root.back()).reshaped();
     Column observation = tensorsOf(moments, weights / expectation(moments, weights, {}));
@@ -102,11 +103,13 @@ class SeparatedChain : public SeparatedMaterial {
 
   // The inverse of Rouse's matrix.
   [[nodiscard]] double kramers(Index i, Index j) const {
-    return static_cast<double>((1 + std::min(i, j)) * (links_ - std::max(i, j))) / static_cast<double>(links_ + 1);
+    return static_cast<double>((1 + std::min(i, j)) * (links_ - std::max(i, j))) /
+           static_cast<double>(links_ + 1);
   }
 
   // H = sum_ij A_ij d_i^T d_j - 2 k sum_i (d_i^T q_i + q_i d_i) + 4 k² q · K q. For i < j, K_ij is a product.
-  [[nodiscard]] Coordinate steadyLinks(const SpringBasis& basis, double rate, Index spring, const Column& guess) const {
+  [[nodiscard]] Coordinate steadyLinks(const SpringBasis& basis, double rate, Index spring,
+                                       const Column& guess) const {
     const Sparse same = sparseIdentity(count_);
     const Sparse slope = prunedOf(basis.slope);
     const Sparse position = prunedOf(basis.position);
@@ -162,12 +165,14 @@ class SeparatedChain : public SeparatedMaterial {
   }
 
   // The sum of q F, the mean of q², and the squares of the end-to-end distance and of the radius of gyration.
-  [[nodiscard]] Column tensorsOf(const std::vector<SpringMoments>& moments, const Eigen::ArrayXd& weights) const {
+  [[nodiscard]] Column tensorsOf(const std::vector<SpringMoments>& moments,
+                                 const Eigen::ArrayXd& weights) const {
     Dense tensors = Dense::Zero(kComponents, 4);
     for (Index i = 0; i < links_; ++i) {
       tensors(0, 0) += expectation(moments, weights, {{i, 3}});
       for (Index j = 0; j <= i; ++j) {
-        const double product = i == j ? expectation(moments, weights, {{i, 2}}) : 2 * expectation(moments, weights, {{i, 1}, {j, 1}});
+        const double product = i == j ? expectation(moments, weights, {{i, 2}})
+                                      : 2 * expectation(moments, weights, {{i, 1}, {j, 1}});
         if (i == j) tensors(0, 1) += product / static_cast<double>(links_);
         tensors(0, 2) += product;
         tensors(0, 3) += kramers(i, j) * product / static_cast<double>(links_ + 1);

@@ -19,7 +19,8 @@ class SeparatedField : public RheometerField {
   explicit SeparatedField(const Settings& settings)
       : RheometerField(settings),
         settings_(settings),
-        limits_{settings.number("threshold", 1e-14, 0.5), static_cast<Index>(settings.count("terms", 1, 1e3))},
+        limits_{settings.number("threshold", 1e-14, 0.5),
+                static_cast<Index>(settings.count("terms", 1, 1e3))},
         earlyStep_(settings.number("dt", 1e-12, HUGE_VAL)),
         tensors_(kTensors + (settings.flag("isChain") ? 1 + settings.count("hasGyration", 0, 1) : 0)) {}
 
@@ -27,7 +28,8 @@ class SeparatedField : public RheometerField {
 
  protected:
   void prepare(Job& job) override {
-    material_ = settings_.flag("isChain") ? makeSeparatedChain(settings_) : makeSeparatedMolecule(settings_, job);
+    material_ =
+        settings_.flag("isChain") ? makeSeparatedChain(settings_) : makeSeparatedMolecule(settings_, job);
     state_ = material_->start();
   }
 
@@ -43,7 +45,9 @@ class SeparatedField : public RheometerField {
       for (; next < drive.times.size() && drive.times[next] <= slab.end(); ++next) {
         job.checkpoint();
         const double when = drive.times[next];
-        record(next, material_->observe(when == 0 ? state_ : stateAt(history, slab, when), gradientAt(drive, when)), report);
+        record(next,
+               material_->observe(when == 0 ? state_ : stateAt(history, slab, when), gradientAt(drive, when)),
+               report);
       }
       time = slab.end();
       state_ = stateAt(history, slab, time);
@@ -75,7 +79,8 @@ class SeparatedField : public RheometerField {
     while (std::ssize(edges) <= material_->elementsInSlab() && edges.back() < drive.duration) {
       const double time = edges.back();
       const double step = std::min(earlyStep_ * (1 + relaxation * time / 4), earlyStep_ / 4 + time);
-      edges.push_back(time + 1.2 * step >= drive.duration ? drive.duration : time + step);
+      const double last = endOfSmoothFlow(material_->law(), drive, time);
+      edges.push_back(time + 1.2 * step >= last ? last : time + step);
     }
     return TimeSlab(edges);
   }
@@ -84,7 +89,9 @@ class SeparatedField : public RheometerField {
     SeparatedSystem system = {coordinates_, {}};
     Coordinate& ofTime = system.coordinates.emplace_back(Coordinate{{0, 0, slab.derivative()}});
     for (int term = 0; term < static_cast<int>(material_->law().terms()); ++term) {
-      const auto factor = [&](double time) { return material_->law().rateFactors(gradientAt(drive, time))(term); };
+      const auto factor = [&](double time) {
+        return material_->law().rateFactors(gradientAt(drive, time))(term);
+      };
       ofTime.push_back({1 + term, 0, -slab.productWith(factor)});
       ProductSum forcing = material_->forcing(term);
       forcing.emplace_back(slab.integralsOf(factor).replicate(1, forcing[0].cols()));
@@ -95,7 +102,8 @@ class SeparatedField : public RheometerField {
     appendProducts(system.source, before);
     PgdLimits limits = limits_;
     limits.isSound = [&](const ProductSum& history) {
-      const double lost = material_->excessMass(stateAt(history, slab, slab.end())) - material_->excessMass(state_);
+      const double lost =
+          material_->excessMass(stateAt(history, slab, slab.end())) - material_->excessMass(state_);
       return std::abs(lost) <= limits_.threshold;
     };
     return solveSeparated(system, limits, job);

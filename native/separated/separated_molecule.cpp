@@ -13,7 +13,7 @@ class SeparatedMolecule : public SeparatedMaterial {
   }
 
   [[nodiscard]] const AffineLaw& law() const override { return whole_.law; }
-  [[nodiscard]] Index elementsInSlab() const override { return 16; }
+  [[nodiscard]] Index elementsInSlab() const override { return 8; }
 
   [[nodiscard]] std::vector<Coordinate> coordinates() const override {
     Coordinate links;
@@ -36,7 +36,8 @@ class SeparatedMolecule : public SeparatedMaterial {
   }
 
   // With no time there is nothing to separate.
-  [[nodiscard]] Steady steady(const Tensor& kappa, const PgdLimits& /*limits*/, const Job& job) const override {
+  [[nodiscard]] Steady steady(const Tensor& kappa, const PgdLimits& /*limits*/,
+                              const Job& job) const override {
     return {observe({solveSteadyState(whole_.under(kappa), job).state, Dense::Ones(1, 1)}, kappa), 1};
   }
 

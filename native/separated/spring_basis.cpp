@@ -29,7 +29,8 @@ std::array<Dense, 2> symmetricPolynomials(const Column& x, double s, Index count
 SpringBasis::SpringBasis(double b, double s, Index count) {
   const Index points = 2 * count + 8;
   const Eigen::ArrayXd x = 2 * gaussJacobi(s - 1, s - 1, points).nodes.array() - 1;
-  Eigen::ArrayXd ofStiffness = symmetricPolynomials(x, s - 1, points)[0].rowwise().squaredNorm().cwiseInverse();
+  Eigen::ArrayXd ofStiffness =
+      symmetricPolynomials(x, s - 1, points)[0].rowwise().squaredNorm().cwiseInverse();
   ofStiffness /= (ofStiffness * (1 - x.square())).sum();
   const Eigen::ArrayXd weights = ofStiffness * (1 - x.square());
   const Eigen::ArrayXd q = std::sqrt(b) * x;

@@ -14,11 +14,11 @@ struct SpringBasis {
   Column rootWeights;
   Dense values;
 
-  Dense position;  // g q h
-  Dense square;    // g q² h
-  Dense virial;    // g q F h
-  Dense slope;     // g h'
-  Dense flux;      // g (d/dq + F) (w h) / w
+  Dense position;    // g q h
+  Dense square;      // g q² h
+  Dense virial;      // g q F h
+  Dense slope;       // g h'
+  Dense flux;        // g (d/dq + F) (w h) / w
   Dense fluxTested;  // the same with g'
   Dense stretching;  // g' q h
   Column rest;       // the h of the density at rest

@@ -19,10 +19,12 @@ Sparse TimeSlab::derivative() const {
     auto rows = matrix.middleRows<kFunctions>(kFunctions * element);
     rows.middleCols<kFunctions>(kFunctions * element) = atStart * atStart.transpose();
     for (Index i = 0; i < kFunctions; ++i) {
-      for (Index j = i + 1; j < kFunctions; j += 2) rows(i, kFunctions * element + j) += 2 * atEnd(i) * atEnd(j);
+      for (Index j = i + 1; j < kFunctions; j += 2)
+        rows(i, kFunctions * element + j) += 2 * atEnd(i) * atEnd(j);
     }
     if (element > 0)
-      rows.middleCols<kFunctions>(kFunctions * (element - 1)) = -atStart * valuesIn(element - 1, 1).transpose();
+      rows.middleCols<kFunctions>(kFunctions * (element - 1)) =
+          -atStart * valuesIn(element - 1, 1).transpose();
   }
   return matrix.sparseView();
 }
@@ -32,7 +34,9 @@ Sparse TimeSlab::productWith(const std::function<double(double)>& factor) const 
   static const Dense kValues = legendreValues(kRule.nodes, kFunctions);
   Dense matrix = Dense::Zero(size(), size());
   for (Index element = 0; element < size() / kFunctions; ++element) {
-    const auto factorAt = [&](double share) { return factor(std::lerp(edges_[element], edges_[element + 1], share)); };
+    const auto factorAt = [&](double share) {
+      return factor(std::lerp(edges_[element], edges_[element + 1], share));
+    };
     const Column weights = kRule.weights.cwiseProduct(kRule.nodes.unaryExpr(factorAt));
     matrix.block<kFunctions, kFunctions>(kFunctions * element, kFunctions * element) =
         kValues.transpose() * weights.asDiagonal() * kValues;

@@ -5,10 +5,7 @@
 #include "stepping/error_ledger.hpp"
 
 namespace rheokin {
-namespace {
-
-
-}  // namespace
+namespace {}  // namespace
 
 template <class Lane>
 FeneSystem<Lane>::FeneSystem(const Settings& settings)

@@ -109,6 +109,7 @@ TEST_CASE("the materials that carry themselves follow harmonics in Couette flow"
                          {"U", 0.0},
                          {"tube", 0.0},
                          {"degree", 10.0},
+                         {"threshold", 0.0},
                          {"diffusivity", 0.5},
                          {"paths", 301.0},
                          {"seed", 1.0},

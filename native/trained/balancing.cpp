@@ -29,23 +29,29 @@ Dense positiveRoot(const Dense& symmetric) {
 }
 
 // Snapshots give an inner product in which the relaxation may raise a norm, and many truncations are then
-// unstable. This adds what makes every norm fall, and a little of the plain norm, which bounds the flow's terms.
+// unstable. This adds what makes every norm fall, and a little of the plain norm, which bounds the flow's
+// terms.
 Dense madeDissipative(const Dense& root, const Dense& relaxation) {
   constexpr double kPlainShare = 1e-4;
   const Dense half = root * root.transpose() * relaxation;
   const Dense rising = positiveRoot(half + half.transpose());
   const Dense added = positiveRoot(lyapunovSolution(relaxation, rising * rising.transpose()));
-  return sideBySide(sideBySide(root, added), kPlainShare * root.norm() * Dense::Identity(root.rows(), root.rows()));
+  return sideBySide(sideBySide(root, added),
+                    kPlainShare * root.norm() * Dense::Identity(root.rows(), root.rows()));
 }
 
 }  // namespace
 
 // With Y^T X = U S V^T, the trial modes are X V S^-1/2 and the test modes Y U S^-1/2 (Rowley, 2005).
-Balanced balance(const Dense& states, const Dense& sensitivities, const std::function<Dense(const Dense&)>& relaxationOn) {
+Balanced balance(const Dense& states, const Dense& sensitivities,
+                 const std::function<Dense(const Dense&)>& relaxationOn) {
   if (states.size() == 0 || sensitivities.size() == 0) return {};
   const Dense directions =
-      principalComponents(sideBySide(states.colwise().normalized(), sensitivities.colwise().normalized()), 1e-6).modes;
-  const Dense measures = directions * madeDissipative(directions.transpose() * sensitivities, relaxationOn(directions));
+      principalComponents(sideBySide(states.colwise().normalized(), sensitivities.colwise().normalized()),
+                          1e-6)
+          .modes;
+  const Dense measures =
+      directions * madeDissipative(directions.transpose() * sensitivities, relaxationOn(directions));
   const Dense hankel = measures.transpose() * states;
   const auto [left, weights] = principalComponents(hankel, 1e-10 * hankel.norm());
   const Column scales = weights.cwiseSqrt().cwiseInverse();

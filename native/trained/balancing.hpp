@@ -14,6 +14,7 @@ struct Balanced {
 };
 
 // The first two are roots of the Gramians. `relaxationOn` projects the relaxation on orthonormal columns.
-Balanced balance(const Dense& states, const Dense& sensitivities, const std::function<Dense(const Dense&)>& relaxationOn);
+Balanced balance(const Dense& states, const Dense& sensitivities,
+                 const std::function<Dense(const Dense&)>& relaxationOn);
 
 }  // namespace rheokin

@@ -7,8 +7,9 @@
 
 namespace rheokin {
 
-// Settings: those of ResidualWatch; dt, the longest step; and reducedModel. If that is empty the field trains its own, with the
-// settings of trainGreedily and trainingStep. Its log has the bound on the stress at each output time, over all the points.
+// Settings: those of ResidualWatch; dt, the longest step; and reducedModel. If that is empty the field trains
+// its own, with the settings of trainGreedily and trainingStep. Its log has the bound on the stress at each
+// output time, over all the points.
 std::unique_ptr<Field> makeCertifiedField(const Settings& settings);
 
 // Its numbers are the modes, the bound on the stress, the two coupled errors, and then the model.

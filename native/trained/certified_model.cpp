@@ -1,8 +1,8 @@
 #include "trained/certified_model.hpp"
 
-#include <numeric>
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
+#include <numeric>
 
 #include "core/symmetric.hpp"
 #include "reduction/pod.hpp"
@@ -79,9 +79,10 @@ CertifiedStepper::CertifiedStepper(const ReducedModel& model)
       earlier_(size_),
       parts_(size_ + factors_.size() * (1 + size_)) {
   const std::vector<Dense>& tables = model.tables;
-  require(tables.empty() || (tables.size() == kCertifiedTables && tables[kResidualTable].rows() == std::ssize(parts_) &&
-                             tables[kStabilityTable].rows() > 2 && tables[kStabilityTable].cols() == 2 &&
-                             tables[kGainTable].size() == std::ssize(factors_)),
+  require(tables.empty() ||
+              (tables.size() == kCertifiedTables && tables[kResidualTable].rows() == std::ssize(parts_) &&
+               tables[kStabilityTable].rows() > 2 && tables[kStabilityTable].cols() == 2 &&
+               tables[kGainTable].size() == std::ssize(factors_)),
           "the reduced model has no certificate");
 }
 
@@ -91,9 +92,12 @@ void CertifiedStepper::setGradient(const Gradient<Vector>& kappa) {
   factors_[0] = law.constants().rest + law.constants().interaction * squareRoot(2.0 * contract(rates, rates));
   Vector strain(0.0);
   for (std::size_t term = 1; term < law.terms(); ++term) {
-    factors_[term] = std::inner_product(kappa.begin(), kappa.end(), law.projections()[term - 1].begin(), Vector(0.0));
+    factors_[term] =
+        std::inner_product(kappa.begin(), kappa.end(), law.projections()[term - 1].begin(), Vector(0.0));
     if (isStrain(law.modes()[term - 1])) strain += magnitude(factors_[term]);
   }
+  rate_ = std::accumulate(factors_.begin(), factors_.end(), Vector(0.0),
+                          [](const Vector& sum, const Vector& factor) { return sum + magnitude(factor); });
   factoredStep_ = 0;
   if (model_.tables.empty()) return;
   stability_ = gatherLanes<Vector>([&](std::size_t lane) {
@@ -110,7 +114,8 @@ void CertifiedStepper::factor(double dt) {
     Vector* row = &matrix_[i * size_];
     for (Index j = 0; j < size_; ++j) {
       Vector rate(0.0);
-      for (std::size_t term = 0; term < factors_.size(); ++term) rate += model_.rates[term](i, 1 + j) * factors_[term];
+      for (std::size_t term = 0; term < factors_.size(); ++term)
+        rate += model_.rates[term](i, 1 + j) * factors_[term];
       row[j] = (i == j ? 1.0 : 0.0) - dt * rate;
     }
     for (Index k = 0; k < i; ++k) {
@@ -126,12 +131,14 @@ Vector CertifiedStepper::step(double dt, Vector* state) {
   if (dt != factoredStep_) factor(dt);
   std::copy_n(state, size_, earlier_.begin());
   for (Index i = 0; i < size_; ++i) {
-    for (std::size_t term = 0; term < factors_.size(); ++term) state[i] += dt * model_.rates[term](i, 0) * factors_[term];
+    for (std::size_t term = 0; term < factors_.size(); ++term)
+      state[i] += dt * model_.rates[term](i, 0) * factors_[term];
     state[i] -= std::inner_product(state, state + i, &matrix_[i * size_], Vector(0.0));
   }
   for (Index i = size_ - 1; i >= 0; --i) {
     const Vector* row = &matrix_[i * size_];
-    state[i] = row[i] * (state[i] - std::inner_product(state + i + 1, state + size_, row + i + 1, Vector(0.0)));
+    state[i] =
+        row[i] * (state[i] - std::inner_product(state + i + 1, state + size_, row + i + 1, Vector(0.0)));
   }
   if (model_.tables.empty()) return 0;
   const Vector squares = squaredResidual(dt, state);
@@ -140,9 +147,7 @@ Vector CertifiedStepper::step(double dt, Vector* state) {
   const Vector grown = (larger(state[size_], Vector(0.0)) + dt * squares / (factors_[0] + 1e-290)) / damping;
   const Vector useless(1e100);
   state[size_] = xsimd::select(damping > 0.0, smaller(grown, useless), useless);
-  Vector rate(1e-290);
-  for (const Vector& factor : factors_) rate += magnitude(factor);
-  return squareRoot(squares) / rate;
+  return squareRoot(squares);
 }
 
 Vector CertifiedStepper::squaredResidual(double dt, const Vector* state) {

@@ -24,7 +24,9 @@ class CertifiedStepper {
   void setGradient(const Gradient<Vector>& kappa);
   // The lower bound on sigma under that gradient.
   [[nodiscard]] const Vector& stability() const { return stability_; }
-  // Returns the residual, relative to the rate of the flow.
+  // The diffusivity and the size of that gradient.
+  [[nodiscard]] const Vector& rate() const { return rate_; }
+  // Returns the residual.
   Vector step(double dt, Vector* state);
   [[nodiscard]] Observation<Vector> observe(const Vector* state) const;
   // On any component of the stress.
@@ -38,6 +40,7 @@ class CertifiedStepper {
   Index size_;
   AlignedVector<Vector> factors_;
   Vector stability_ = 0;
+  Vector rate_ = 0;
   double factoredStep_ = 0;
   AlignedVector<Vector> matrix_;  // by rows
   AlignedVector<Vector> earlier_;

@@ -1,7 +1,7 @@
 #include "trained/greedy.hpp"
 
-#include <numeric>
 #include <numbers>
+#include <numeric>
 
 #include "reduction/discretisations.hpp"
 #include "reduction/pod.hpp"
@@ -43,10 +43,12 @@ class Greedy {
       const double count = std::ceil(histories_.durations[stage] / longest - 1e-9);
       if ((count + static_cast<double>(steps_.size())) * static_cast<double>(histories_.count) > kMostSteps)
         throw Failure(Failure::Kind::tooCostly, "the training takes too many steps");
-      steps_.insert(steps_.end(), static_cast<std::size_t>(count), {stage, histories_.durations[stage] / count});
+      steps_.insert(steps_.end(), static_cast<std::size_t>(count),
+                    {stage, histories_.durations[stage] / count});
       for (std::size_t history = 0; history < histories_.count; ++history) {
         const Column factors = whole_.law.rateFactors(histories_.gradientOf(history, stage));
-        mostStrain = std::max(mostStrain, factors.tail(factors.size() - 1).lpNorm<1>() / (factors(0) + 1e-290));
+        mostStrain =
+            std::max(mostStrain, factors.tail(factors.size() - 1).lpNorm<1>() / (factors(0) + 1e-290));
       }
     }
     stability_ = stabilityTable(whole_, mostStrain, job);
@@ -92,7 +94,8 @@ class Greedy {
     Dense states(whole_.size(), steps_.size());
     Column state = whole_.start;
     for (std::size_t first = 0, step = 0; step < steps_.size(); first = step) {
-      const BlockTridiagonalSystem system = whole_.under(gradientOf(history, step, shearChanges(static_cast<Index>(step))));
+      const BlockTridiagonalSystem system =
+          whole_.under(gradientOf(history, step, shearChanges(static_cast<Index>(step))));
       ShiftedSolver solver(system);
       solver.factorise(1 / steps_[first].dt, job_);
       do {
@@ -139,7 +142,8 @@ class Greedy {
       keep(run.squaredBounds, state.back());
       keep(run.stressBounds, stepper.stressBound(state.data()));
       keep(run.stabilities, stepper.stability());
-      keep(run.norms, squareRoot(std::inner_product(state.begin(), state.end() - 1, state.begin(), Vector(0.0))));
+      keep(run.norms,
+           squareRoot(std::inner_product(state.begin(), state.end() - 1, state.begin(), Vector(0.0))));
     }
   }
 
@@ -149,7 +153,8 @@ class Greedy {
 
   // The paper's density integrates to 1, so its norms are ours over sqrt(4 pi). With I the integral of d²,
   //
-  //   e_k = ((1 + Gamma dt) e_(k-1) + Gamma dt I_(k-1)) / (1 + dt sigma),    estimate² = gain (I_(k-1) + e_k).
+  //   e_k = ((1 + Gamma dt) e_(k-1) + Gamma dt I_(k-1)) / (1 + dt sigma),    estimate² = gain (I_(k-1) +
+  //   e_k).
   [[nodiscard]] double coupledEstimate(const GreedyRun& run) const {
     constexpr double kAllowance = 0.1;
     const double area = 4 * std::numbers::pi;
@@ -162,7 +167,8 @@ class Greedy {
       const double reach = std::numbers::inv_sqrtpi + kAllowance + largestNorm / std::sqrt(area);
       const double dt = steps_[step].dt;
       const double growth = dt * gain * reach * reach / whole_.law.constants().rest;
-      consistency = ((1 + growth) * consistency + growth * ofBounds) / (1 + dt * run.stabilities.row(step).minCoeff());
+      consistency =
+          ((1 + growth) * consistency + growth * ofBounds) / (1 + dt * run.stabilities.row(step).minCoeff());
     }
     return std::sqrt(gain * (ofBounds + consistency));
   }
@@ -170,7 +176,8 @@ class Greedy {
   [[nodiscard]] double coupledError(const GreedyRun& run) const {
     const Dense identity = Dense::Identity(whole_.size(), whole_.size());
     const GreedyRun truth = runAll(ReducedModel::projected(whole_, identity, identity));
-    return std::sqrt(overGap((truth.shearChanges - run.shearChanges).bottomRows<1>().transpose().cwiseAbs2()));
+    return std::sqrt(
+        overGap((truth.shearChanges - run.shearChanges).bottomRows<1>().transpose().cwiseAbs2()));
   }
 
   const Job& job_;

@@ -9,7 +9,9 @@ std::vector<Dense> matricesIn(std::span<const double> numbers) {
   std::vector<Dense> matrices;
   while (!numbers.empty()) {
     require(numbers.size() >= 2, kWholeModel);
-    const auto isCount = [](double value) { return value >= 0 && value <= 1e6 && value == std::floor(value); };
+    const auto isCount = [](double value) {
+      return value >= 0 && value <= 1e6 && value == std::floor(value);
+    };
     require(isCount(numbers[0]) && isCount(numbers[1]), kWholeModel);
     const auto rows = static_cast<Index>(numbers[0]);
     const auto columns = static_cast<Index>(numbers[1]);

@@ -1,29 +1,45 @@
 // How a trained model notices a flow that it was not trained on.
 #pragma once
 
+#include <array>
 #include <atomic>
 
 #include "core/settings.hpp"
+#include "core/simd.hpp"
 
 namespace rheokin {
 
-// Settings: mostResidual. Threads share one.
+// It has three symptoms. The residual relative to the flow shows a weak flow of a new kind, and the residual
+// itself a flow that is too strong. The stress shows a stretch in which small residuals would grow.
+//
+// Settings: limits, one for each. Threads share a watch.
 class ResidualWatch {
  public:
-  explicit ResidualWatch(const Settings& settings) : most_(settings.number("mostResidual", 0, HUGE_VAL)) {}
+  explicit ResidualWatch(const Settings& settings) {
+    require(settings.numbers("limits").size() == kSymptoms, "each symptom needs a limit");
+    std::ranges::copy(settings.numbers("limits"), limits_.begin());
+  }
 
-  [[nodiscard]] double worst() const { return worst_; }
+  [[nodiscard]] std::vector<double> worst() const { return {worst_.begin(), worst_.end()}; }
 
-  void check(double residual) const {
-    for (double worst = worst_; residual > worst;) worst_.compare_exchange_weak(worst, residual);
-    if (residual > most_)
+  template <class Lane>
+  void check(const Lane& residual, const Lane& scale, const Lane& stress) const {
+    const std::array<Lane, kSymptoms> symptoms = {residual / (scale + 1e-290), residual, stress};
+    for (std::size_t i = 0; i < kSymptoms; ++i) {
+      const double value = largestLane<Lane>(symptoms[i]);
+      for (double worst = worst_[i]; value > worst;) worst_[i].compare_exchange_weak(worst, value);
+      if (value <= limits_[i]) continue;
       throw Failure(Failure::Kind::tooCostly,
-                    "the residual shows that the flow is outside the range that the reduced model was trained on");
+                    std::string(i + 1 < kSymptoms ? "the residual" : "the stress") +
+                        " shows that the flow is outside the range that the reduced model was trained on");
+    }
   }
 
  private:
-  double most_;
-  mutable std::atomic<double> worst_ = 0;
+  static constexpr std::size_t kSymptoms = 3;
+
+  std::array<double, kSymptoms> limits_{};
+  mutable std::array<std::atomic<double>, kSymptoms> worst_{};
 };
 
 }  // namespace rheokin

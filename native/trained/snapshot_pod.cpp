@@ -44,7 +44,8 @@ Balanced balanceFamily(const AffineOperator& whole, const Snapshots& snapshots, 
     embedded(family[0], Eigen::all) = directions;
     return embedded.transpose() * whole.image(0, embedded).rightCols(directions.cols());
   };
-  return balance(gramianRoot(snapshots.states, family), gramianRoot(snapshots.sensitivities, family), relaxationOn);
+  return balance(gramianRoot(snapshots.states, family), gramianRoot(snapshots.sensitivities, family),
+                 relaxationOn);
 }
 
 }  // namespace
@@ -97,7 +98,9 @@ Index wholeModes(const ReducedModel& model, Index wanted) {
   require(model.tables.size() == 1 && model.tables[0].rows() == model.size() &&
               model.tables[0].cols() == kModeColumns,
           "the reduced model has no table of its modes");
-  const auto isWhole = [&](Index count) { return count == model.size() || model.tables[0](count, kModeCopy) == 0; };
+  const auto isWhole = [&](Index count) {
+    return count == model.size() || model.tables[0](count, kModeCopy) == 0;
+  };
   Index count = std::min(wanted, model.size());
   while (count > 1 && !isWhole(count)) --count;
   while (!isWhole(count)) ++count;

@@ -1,8 +1,8 @@
 #include "trained/snapshots.hpp"
 
-#include <numeric>
 #include <atomic>
 #include <numbers>
+#include <numeric>
 
 #include "reduction/pod.hpp"
 #include "reduction/rheometer_field.hpp"
@@ -70,7 +70,8 @@ Snapshots snapshotsOfHistory(const AffineOperator& whole, const Histories& histo
                            strainIn(stage), state, job);
     peaks = peaks.max(peaksOf(outputsIn(stage) * own));
   }
-  if (!(peaks < 1e100).all()) throwDiverged(std::reduce(histories.durations.begin(), histories.durations.end()));
+  if (!(peaks < 1e100).all())
+    throwDiverged(std::reduce(histories.durations.begin(), histories.durations.end()));
   // Errors count relative to each history's own peak, but a strong one has more to be resolved.
   snapshots.states /= std::sqrt(peaks(1));
 

@@ -1,8 +1,8 @@
 #include "trained/trained_field.hpp"
 
-#include <numeric>
 #include <Eigen/Eigenvalues>
 #include <map>
+#include <numeric>
 
 #include "core/symmetric.hpp"
 #include "stepping/extrapolated_field.hpp"
@@ -14,7 +14,8 @@ namespace rheokin {
 namespace {
 
 // The modes of each copy of each family, among those from `first` up to `end`.
-std::map<std::pair<double, double>, std::vector<Index>> copiesAmong(const Dense& table, Index first, Index end) {
+std::map<std::pair<double, double>, std::vector<Index>> copiesAmong(const Dense& table, Index first,
+                                                                    Index end) {
   std::map<std::pair<double, double>, std::vector<Index>> copies;
   for (Index mode = first; mode < end; ++mode)
     copies[{table(mode, kModeFamily), table(mode, kModeCopy)}].push_back(mode);
@@ -65,7 +66,8 @@ class TrainedSystem {
     const Dense inverse = change.bottomRightCorner(count_, count_).inverse();
     std::vector<Index> next;
     const Index end = wholeModes(model_, count_ + std::min(count_ + 8, kMostTested));
-    for (const auto& [key, modes] : copiesAmong(model_.tables[0], count_, std::min(end, count_ + kMostTested)))
+    for (const auto& [key, modes] :
+         copiesAmong(model_.tables[0], count_, std::min(end, count_ + kMostTested)))
       next.insert(next.end(), modes.begin(), modes.end());
     const Column effects = model_.tables[0](next, Index{kModeWeight}).cwiseSqrt();
     std::vector<Dense> residuals;
@@ -82,7 +84,7 @@ class TrainedSystem {
 
   void checkGradients(std::span<const double> kappa) const { model_.law.checkGradients(kappa); }
   [[nodiscard]] const ReducedModel& model() const { return model_; }
-  [[nodiscard]] double worstResidual() const { return watch_.worst(); }
+  [[nodiscard]] std::vector<double> symptoms() const { return watch_.worst(); }
   [[nodiscard]] std::size_t rows() const { return count_; }
   [[nodiscard]] std::size_t observedRows() const { return count_; }
   [[nodiscard]] std::vector<double> start(const Job& /*job*/) const { return std::vector<double>(count_); }
@@ -126,7 +128,8 @@ class TrainedSystem {
     const bool isShared = model_.law.constants().interaction == 0;
     const double shared = relaxation.part[0].get(0);
     for (Index row = 0; row < count_; ++row) {
-      const Lane weight = isShared ? Lane(h / (1 + decays_(row) * shared)) : h / (1.0 + decays_(row) * relaxation);
+      const Lane weight =
+          isShared ? Lane(h / (1 + decays_(row) * shared)) : h / (1.0 + decays_(row) * relaxation);
       out[row] = u[row] + weight * term[row];
     }
   }
@@ -140,10 +143,12 @@ class TrainedSystem {
   void inspect(const Flow& flow, const Lane* u, const Observation<Lane>& observation) const {
     std::array<Lane, kMostTested> rates;
     residuals_.apply(flow.ofRates, u, rates.data());
-    const Lane squares = std::inner_product(rates.begin(), rates.begin() + residuals_.rows(), rates.begin(), Lane(0.0));
+    const Lane squares =
+        std::inner_product(rates.begin(), rates.begin() + residuals_.rows(), rates.begin(), Lane(0.0));
+    const Lane stress = tensorSizes(observation)[0];
     // A viscous stress is no measure of the state.
-    const Lane size = model_.law.constants().viscous == 0 ? 1.0 + tensorSizes(observation)[0] : 1.0;
-    watch_.check(largestLane<Lane>(squareRoot(squares) / (size * flow.rate + 1e-290)));
+    const Lane size = model_.law.constants().viscous == 0 ? 1.0 + stress : 1.0;
+    watch_.check(squareRoot(squares), size * flow.rate, stress);
   }
 
  private:
@@ -165,7 +170,7 @@ class TrainedField : public ExtrapolatedField<TrainedSystem> {
  protected:
   void integrate(const Drive& drive, Report& report, Job& job) override {
     ExtrapolatedField::integrate(drive, report, job);
-    report.residual = system().worstResidual();
+    report.symptoms = system().symptoms();
   }
 
   void solveSteady(std::span<const double> kappa, Report& report, Job& /*job*/) override {
@@ -178,7 +183,7 @@ class TrainedField : public ExtrapolatedField<TrainedSystem> {
     const Observation<Lane> observation = system().observe(flow, state.data());
     system().inspect(flow, state.data(), observation);
     record(0, 0, observation, report);
-    report.residual = system().worstResidual();
+    report.symptoms = system().symptoms();
   }
 };
 

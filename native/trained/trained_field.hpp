@@ -8,8 +8,7 @@
 namespace rheokin {
 
 // Settings: those of ExtrapolatedField and ResidualWatch; reducedModel; and modes, the most to use. The
-// residual is the rate of the next modes, each by its effect on what is observed, and relative to the stress
-// and the rate of the flow.
+// residual is the rate of the next modes, each by its effect on what is observed.
 std::unique_ptr<Field> makeTrainedField(const Settings& settings);
 
 }  // namespace rheokin

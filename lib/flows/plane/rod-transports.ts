@@ -91,7 +91,9 @@ function steadyFibres<Spec extends Options>(
   const degrees = degreeLadder(spec, Math.min(Math.max(likely, 8), 64));
   const methodAt: typeof degrees.at = (level, ...rest) => ({
     ...degrees.at(level, ...rest),
-    ...(isSeparated && { threshold: spec.threshold ?? Number((FIRST_THRESHOLD / 4 ** level).toPrecision(2)) }),
+    ...(isSeparated && {
+      threshold: spec.threshold ?? Number((FIRST_THRESHOLD / 4 ** level).toPrecision(2)),
+    }),
   });
   return {
     ladder: isClosedForm
@@ -138,7 +140,11 @@ export function rodTransport(
       methods,
       materialFor(method, experiment) {
         if (!methods.includes(method.type))
-          throw unexpected('method.type', `${methods.join(' or ')} for flow.transport ${transport}`, method.type);
+          throw unexpected(
+            'method.type',
+            `${methods.join(' or ')} for flow.transport ${transport}`,
+            method.type,
+          );
         return isSteady
           ? steadyFibres(method, rods, experiment, transport === 'streamlines')
           : lagrangianRods(method, rods, experiment);

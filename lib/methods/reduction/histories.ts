@@ -54,19 +54,29 @@ export function historiesOf(flows: readonly (readonly Stage[])[], shares: readon
       const from = start;
       start += stage.duration;
       // A constant flow changes most at its start.
-      return Array.from({ length: count }, (_, i) => from + stage.duration * ((i + 1) / count) ** (stage.omega ? 1 : 2));
+      return Array.from(
+        { length: count },
+        (_, i) => from + stage.duration * ((i + 1) / count) ** (stage.omega ? 1 : 2),
+      );
     });
   });
-  const edges = [0, ...ends].sort((a, b) => a - b).filter((end, i, all) => i === 0 || end > at(all, i - 1) * (1 + 1e-9));
+  const edges = [0, ...ends]
+    .sort((a, b) => a - b)
+    .filter((end, i, all) => i === 0 || end > at(all, i - 1) * (1 + 1e-9));
   const durations = edges.slice(1).map((end, i) => end - at(edges, i));
   const middles = durations.map((duration, i) => at(edges, i) + duration / 2);
-  const gradients = flows.flatMap((stages) => shares.map((share) => middles.map((time) => scaled(share, gradientAt(stages, time)))));
+  const gradients = flows.flatMap((stages) =>
+    shares.map((share) => middles.map((time) => scaled(share, gradientAt(stages, time)))),
+  );
   return { durations, gradients };
 }
 
 /** A stage, cut to two periods or to where it has little more to teach. */
 export function untilSettled(rods: Rods, stage: Stage): Stage {
-  const settling = Math.min(TRAINING.times * rods.restTimeIn(stage.kappa), TRAINING.strain / largestMagnitude(stage.kappa));
+  const settling = Math.min(
+    TRAINING.times * rods.restTimeIn(stage.kappa),
+    TRAINING.strain / largestMagnitude(stage.kappa),
+  );
   const longest = stage.omega > 0 ? (4 * Math.PI) / stage.omega : Math.min(settling, LIMITS.time);
   return { ...stage, duration: Math.min(stage.duration, longest) };
 }

@@ -19,12 +19,18 @@ export function requireLinear(support: Linear, method: string): void {
   if (U > 0) throw unexpected('model.U', `0 for method ${method}`, U, remedy);
   if (tube) throw unexpected('model.tube', `false for method ${method}`, tube, remedy);
   if (!support.diffuses)
-    throw unexpected('model.interaction', `more than 0 for method ${method}`, interaction, 'Method spectral has a closed form');
+    throw unexpected(
+      'model.interaction',
+      `more than 0 for method ${method}`,
+      interaction,
+      'Method spectral has a closed form',
+    );
 }
 
 /** What tells one material from another. */
 export function materialOf(support: Linear): Record<string, number> {
-  const numbers = support instanceof Rods ? support.law : { b: support.settings['b'], dim: support.settings['dim'] };
+  const numbers =
+    support instanceof Rods ? support.law : { b: support.settings['b'], dim: support.settings['dim'] };
   return Object.fromEntries(Object.entries(numbers).map(([key, value]) => [key, Number(value)]));
 }
 

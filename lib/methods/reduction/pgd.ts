@@ -11,16 +11,29 @@ import type { Settings } from '../../native/addon.js';
 import { at } from '../../numeric.js';
 import { climb, type Rung } from '../climb.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
-import { degreesFor, fastestRate, operatorSettings, operatorSize, requireLinear, risingDegree } from './operators.js';
-import { growthOf, refuseKeys, solveOnce, twoDigits, withReduction } from './rungs.js';
+import {
+  degreesFor,
+  fastestRate,
+  operatorSettings,
+  operatorSize,
+  requireLinear,
+  risingDegree,
+} from './operators.js';
+import { growthOf, refuseKeys, solveOnce, thresholdShare, twoDigits, withReduction } from './rungs.js';
 
 const MOST = { degree: 400, unknowns: 2500, links: 10, b: 1000, slabs: 1e4, terms: 1000 };
 const USUAL_TERMS = 120;
 
 const schema = variant('pgd', {
-  degree: integerIn(2, MOST.degree).optional().describe('Of the polynomials in each coordinate. Giving it fixes the resolution'),
-  threshold: numberIn(1e-12, 0.1).optional().describe('With `degree`: the relative change at which no more products are added'),
-  dt: numberIn(1e-12, LIMITS.time).optional().describe('With `degree`: the length of the early elements of time'),
+  degree: integerIn(2, MOST.degree)
+    .optional()
+    .describe('Of the polynomials in each coordinate. Giving it fixes the resolution'),
+  threshold: numberIn(1e-12, 0.1)
+    .optional()
+    .describe('With `degree`: the relative change at which no more products are added'),
+  dt: numberIn(1e-12, LIMITS.time)
+    .optional()
+    .describe('With `degree`: the length of the early elements of time'),
   terms: integerIn(4, MOST.terms).optional().describe('The most products, beyond which it has stalled'),
   planar: planar.optional(),
 });
@@ -43,7 +56,10 @@ function coordinatesOf({ support, experiment: { stages }, tolerance }: Problem<'
     const gradients = distinctGradients(stages);
     return {
       degreeAt: degrees.at,
-      settingsAt: (degree) => ({ ...operatorSettings(support, gradients, { ...degrees, degree }), isChain: false }),
+      settingsAt: (degree) => ({
+        ...operatorSettings(support, gradients, { ...degrees, degree }),
+        isChain: false,
+      }),
       relaxation: support instanceof Rods ? 1 / support.restTimeIn(at(stages, 0).kappa) : 1,
     };
   }
@@ -65,9 +81,21 @@ function solveSeparated(spec: Spec, problem: Problem<'pgd'>): Promise<Solution<S
   if (isSteady) refuseKeys(spec, isDirect ? ['dt', 'threshold', 'terms'] : ['dt'], 'for this steady state');
   const { degreeAt, settingsAt, relaxation } = coordinatesOf(problem);
   const rungAt = (rung: number, degree: number): Rung<Spec> => {
-    const threshold = spec.threshold ?? twoDigits(Math.max(tolerance / (10 * 5 ** rung), 1e-12));
-    const dt = spec.dt ?? twoDigits((Math.min(0.7, 3 * tolerance ** 0.25) * 0.7 ** rung) / (relaxation + fastestRate(experiment.stages)));
-    const settings = { ...settingsAt(degree), kernel: 'pgd', threshold, dt, terms: spec.terms ?? USUAL_TERMS };
+    const threshold =
+      spec.threshold ??
+      twoDigits(Math.max((thresholdShare(experiment) * tolerance) / (10 * 5 ** rung), 1e-12));
+    const dt =
+      spec.dt ??
+      twoDigits(
+        (Math.min(0.7, 3 * tolerance ** 0.25) * 0.7 ** rung) / (relaxation + fastestRate(experiment.stages)),
+      );
+    const settings = {
+      ...settingsAt(degree),
+      kernel: 'pgd',
+      threshold,
+      dt,
+      terms: spec.terms ?? USUAL_TERMS,
+    };
     return {
       method: { ...spec, degree, ...(!isDirect && { threshold }), ...(!isSteady && { dt }) },
       setup: { settings, stepLimit: MOST.slabs },
@@ -80,14 +108,21 @@ function solveSeparated(spec: Spec, problem: Problem<'pgd'>): Promise<Solution<S
   let rungs = 0;
   const next = (): Rung<Spec> | string => {
     const degree = degreeAt(rungs);
-    const isInReach = degree <= MOST.degree && (isChain(support) || operatorSize(settingsAt(degree)).unknowns <= MOST.unknowns);
+    const isInReach =
+      degree <= MOST.degree &&
+      (isChain(support) || operatorSize(settingsAt(degree)).unknowns <= MOST.unknowns);
     return isInReach ? rungAt(rungs++, degree) : `a degree of ${degree} costs too much`;
   };
   return climb({ given: spec, next, outgrowsDivergence: false, remedy: REMEDY }, problem);
 }
 
 function refuseField(): never {
-  throw unexpected('method.type', 'a method that takes steps, for a field or a resolved flow', 'pgd', 'A trained pod does');
+  throw unexpected(
+    'method.type',
+    'a method that takes steps, for a field or a resolved flow',
+    'pgd',
+    'A trained pod does',
+  );
 }
 
 export const pgd = defineMethod({

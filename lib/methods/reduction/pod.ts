@@ -9,18 +9,29 @@ import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import { climb, type Rung } from '../climb.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
-import { degreesFor, materialOf, operatorSettings, operatorSize, requireLinear, type Linear } from './operators.js';
-import { growthOf, refuseKeys, solveOnce, twoDigits, withReduction } from './rungs.js';
+import {
+  degreesFor,
+  materialOf,
+  operatorSettings,
+  operatorSize,
+  requireLinear,
+  type Linear,
+} from './operators.js';
+import { growthOf, refuseKeys, solveOnce, thresholdShare, twoDigits, withReduction } from './rungs.js';
 import { Trained, trainedTolerance } from './trained.js';
 
 const count = integerIn(3, 100_000);
 const schema = variant('pod', {
-  degree: integerIn(2, LIMITS.degree).optional().describe('Of the spectral basis. Giving it fixes the resolution'),
+  degree: integerIn(2, LIMITS.degree)
+    .optional()
+    .describe('Of the spectral basis. Giving it fixes the resolution'),
   cells: z
     .union([count, z.array(count).min(1).max(3)], { error: 'a count from 3 to 100000, or one for each axis' })
     .optional()
     .describe('Or finite elements: so many from the centre to the full length, or in half a turn'),
-  threshold: numberIn(1e-13, 0.1).optional().describe('With either: the relative error allowed in one window of time'),
+  threshold: numberIn(1e-13, 0.1)
+    .optional()
+    .describe('With either: the relative error allowed in one window of time'),
   file: filePath.optional().describe('A model that `train` has written, in place of all those'),
   modes: integerIn(1, 1e4).optional().describe('With `file`: one of its sizes, which fixes the resolution'),
   stepTolerance: stepTolerance.optional(),
@@ -50,14 +61,20 @@ function solveAdaptively(spec: Spec, problem: Problem<'pod'>): Promise<Solution<
   const degrees = degreesFor(support, experiment.stages, tolerance);
   const rungOf = (method: Spec & { threshold: number }): Rung<Spec> => {
     const { cells, degree = NaN, threshold } = method;
-    const operator = cells ? elementSettings(cells, support) : operatorSettings(support, gradients, { ...degrees, degree });
+    const operator = cells
+      ? elementSettings(cells, support)
+      : operatorSettings(support, gradients, { ...degrees, degree });
     return {
       method,
-      setup: { settings: { ...operator, kernel: 'adaptive-pod', gradients, threshold }, stepLimit: MOST.windows },
+      setup: {
+        settings: { ...operator, kernel: 'adaptive-pod', gradients, threshold },
+        stepLimit: MOST.windows,
+      },
       label: `pod, threshold ${threshold}`,
     };
   };
-  const thresholdAt = (rung: number): number => twoDigits(Math.max(tolerance / 5 ** (rung + 1), LEAST_THRESHOLD));
+  const thresholdAt = (rung: number): number =>
+    twoDigits(Math.max((thresholdShare(experiment) * tolerance) / 5 ** (rung + 1), LEAST_THRESHOLD));
   if (spec.degree !== undefined) refuseKeys(spec, ['cells'], 'with method.degree');
   if (spec.cells !== undefined && experiment.density) refuseKeys(spec, ['cells'], 'for a distribution');
   if (spec.degree !== undefined || spec.cells !== undefined)
@@ -69,7 +86,8 @@ function solveAdaptively(spec: Spec, problem: Problem<'pod'>): Promise<Solution<
     const degree = degrees.at(rungs);
     if (rungs > 1 && thresholdAt(rungs - 1) === LEAST_THRESHOLD) return 'rounding allows no less';
     const rung = rungOf({ ...spec, degree, threshold: thresholdAt(rungs++) });
-    const isInReach = degree <= LIMITS.degree && operatorSize(rung.setup.settings).operations <= MOST.operations;
+    const isInReach =
+      degree <= LIMITS.degree && operatorSize(rung.setup.settings).operations <= MOST.operations;
     return isInReach ? rung : `a degree of ${degree} costs too much`;
   };
   return climb({ given: spec, next, outgrowsDivergence: true, remedy: REMEDY }, problem);
@@ -77,7 +95,12 @@ function solveAdaptively(spec: Spec, problem: Problem<'pod'>): Promise<Solution<
 
 function trained(spec: Spec, support: Linear): Trained<Spec> {
   if (spec.file === undefined)
-    throw unexpected('method.file', 'a trained model, for a field or a resolved flow', undefined, '`rheokin train` writes one');
+    throw unexpected(
+      'method.file',
+      'a trained model, for a field or a resolved flow',
+      undefined,
+      '`rheokin train` writes one',
+    );
   return new Trained(spec, spec.file, support);
 }
 
@@ -101,6 +124,6 @@ export const pod = defineMethod({
     spec.file === undefined
       ? withReduction(await solveAdaptively(spec, problem), growthOf)
       : trained(spec, problem.support).solve(problem),
-  fieldLadder: (spec, { support, tolerance }) => trained(spec, support).ladder(tolerance),
+  fieldLadder: (spec, plan) => trained(spec, plan.support).ladder(plan),
   createEngine: (spec, request) => trained(spec, request.support).engine(request),
 });

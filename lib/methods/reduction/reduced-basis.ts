@@ -15,14 +15,18 @@ import { defineMethod, type Problem, type Solution } from '../method.js';
 import { historiesOf, historySettings, scaled, untilSettled, type Histories } from './histories.js';
 import { degreesFor, fastestRate, operatorSettings, operatorSize, requireLinear } from './operators.js';
 import { refuseKeys, solveOnce, twoDigits, withReduction } from './rungs.js';
-import { Trained, boundOf, firstEulerStep, trainedTolerance } from './trained.js';
+import { NO_LIMITS, Trained, boundOf, eulerStepIn, firstEulerStep, trainedTolerance } from './trained.js';
 
 export const MOST_CERTIFIED_MODES = 100;
 const schema = variant('reduced-basis', {
-  modes: integerIn(1, MOST_CERTIFIED_MODES).optional().describe('The size of the basis. Giving it fixes the resolution'),
+  modes: integerIn(1, MOST_CERTIFIED_MODES)
+    .optional()
+    .describe('The size of the basis. Giving it fixes the resolution'),
   degree: integerIn(2, LIMITS.degree).optional().describe('With `modes`: that of the harmonics'),
   dt: numberIn(1e-12, LIMITS.time).optional().describe('With `modes`: the longest backward Euler step'),
-  rate: numberIn(1e-9, LIMITS.rate).optional().describe('For a field or a channel: the highest shear rate to train on'),
+  rate: numberIn(1e-9, LIMITS.rate)
+    .optional()
+    .describe('For a field or a channel: the highest shear rate to train on'),
   file: filePath.optional().describe('A model that `train` has written, in place of `degree` and `rate`'),
   planar: planar.optional(),
 });
@@ -38,7 +42,12 @@ export function safeStep(rods: Rods, stages: readonly Stage[]): number {
   return twoDigits(0.1 / (relaxation + fastestRate(stages) + 1e-9));
 }
 
-export function greedySettings(rods: Rods, gradients: Float64Array, degree: number, histories: Histories): Settings {
+export function greedySettings(
+  rods: Rods,
+  gradients: Float64Array,
+  degree: number,
+  histories: Histories,
+): Settings {
   return {
     ...operatorSettings(rods, gradients, { degree }),
     ...historySettings(histories),
@@ -47,10 +56,19 @@ export function greedySettings(rods: Rods, gradients: Float64Array, degree: numb
   };
 }
 
-function selfTrained(rods: Rods, flows: Stage[][], shares: number[], { modes = NaN, degree = NaN, dt = NaN }: Spec): Settings {
+function selfTrained(
+  rods: Rods,
+  flows: Stage[][],
+  shares: number[],
+  { modes = NaN, degree = NaN, dt = NaN }: Spec,
+): Settings {
   const trainingStep = 2 * safeStep(rods, flows.flat());
   const settings = greedySettings(rods, distinctGradients(flows.flat()), degree, historiesOf(flows, shares));
-  const kernel = { kernel: 'reduced-basis', reducedModel: new Float64Array(0), mostResidual: Infinity };
+  const kernel = {
+    kernel: 'reduced-basis',
+    reducedModel: new Float64Array(0),
+    limits: Float64Array.from(NO_LIMITS),
+  };
   return { ...settings, ...kernel, modes, dt, trainingStep };
 }
 
@@ -72,7 +90,8 @@ function modesAt(rung: number): number {
 function solveOnOwnFlow(spec: Spec, problem: Problem<'reduced-basis'>): Promise<Solution<Spec>> {
   const { support: rods, experiment, tolerance } = problem;
   refuseKeys(spec, ['rate'], 'in a homogeneous flow, which is trained on itself');
-  if (experiment.density) throw unexpected('distribution', 'none from method reduced-basis', true, 'Use method pod');
+  if (experiment.density)
+    throw unexpected('distribution', 'none from method reduced-basis', true, 'Use method pod');
   const isSteady = experiment.goal === 'steady' || experiment.watches === true;
   if (isSteady) refuseKeys(spec, ['dt'], 'for a steady state');
   const flow = experiment.stages.map((stage) => untilSettled(rods, stage));
@@ -81,10 +100,13 @@ function solveOnOwnFlow(spec: Spec, problem: Problem<'reduced-basis'>): Promise<
   const degrees = degreesFor(rods, experiment.stages, tolerance);
   const firstStep = firstEulerStep(safeStep(rods, flow), problem);
   const rungAt = (rung: number): Rung<Spec> => {
-    const { modes = modesAt(rung), degree = degrees.at(rung), dt = twoDigits(firstStep / 3 ** rung) } = spec;
+    const { modes = modesAt(rung), degree = degrees.at(rung), dt = twoDigits(firstStep / 2 ** rung) } = spec;
     return {
       method: { ...spec, modes, degree, ...(!isSteady && { dt }) },
-      setup: { settings: selfTrained(rods, [flow], [1], { ...spec, modes, degree, dt }), stepLimit: STEP_LIMIT },
+      setup: {
+        settings: selfTrained(rods, [flow], [1], { ...spec, modes, degree, dt }),
+        stepLimit: STEP_LIMIT,
+      },
       label: `reduced-basis, ${modes} modes`,
     };
   };
@@ -98,7 +120,11 @@ function solveOnOwnFlow(spec: Spec, problem: Problem<'reduced-basis'>): Promise<
 /** The options of a field that trains itself on shear. */
 function inShear(spec: Spec, rods: Rods, rate: number, level: number, tolerance: number): Spec {
   const stages = [shearStage(rate)];
-  const { modes = modesAt(level), degree = degreesFor(rods, stages, tolerance).at(level), dt = safeStep(rods, stages) } = spec;
+  const {
+    modes = modesAt(level),
+    degree = degreesFor(rods, stages, tolerance).at(level),
+    dt = safeStep(rods, stages),
+  } = spec;
   return { ...spec, rate, modes, degree, dt };
 }
 
@@ -125,16 +151,23 @@ export const reducedBasis = defineMethod({
     const solution = await solveOnOwnFlow(spec, problem);
     const { modes = 0, degree = 2 } = solution.method;
     const whole = operatorSettings(problem.support, distinctGradients(problem.experiment.stages), { degree });
-    return withReduction(solution, (log) => ({ modes: Math.min(modes, operatorSize(whole).unknowns), ...boundOf(log) }));
+    return withReduction(solution, (log) => ({
+      modes: Math.min(modes, operatorSize(whole).unknowns),
+      ...boundOf(log),
+    }));
   },
 
-  fieldLadder(spec, { support, stages, tolerance }) {
-    if (spec.file !== undefined) return new Trained(spec, spec.file, support).ladder(tolerance);
+  fieldLadder(spec, plan) {
+    const { support, stages, tolerance, firstStep } = plan;
+    if (spec.file !== undefined) return new Trained(spec, spec.file, support).ladder(plan);
     // Shear thinning and overshoots take the rates beyond the plan's.
     const { rate = twoDigits(1.5 * largestMagnitude(at(stages, 0).kappa) || 1) } = spec;
     const end = { level: 7, remedy: `more modes would cost too much. ${REMEDY}` };
     return {
-      ...deterministicLadder(spec, spec.modes === undefined, (level) => inShear(spec, support, rate, level, tolerance)),
+      ...deterministicLadder(spec, spec.modes === undefined, (level, _, flowStep) => {
+        const { dt = eulerStepIn(flowStep, firstStep, safeStep(support, [shearStage(rate)])) } = spec;
+        return inShear({ ...spec, dt }, support, rate, level, tolerance);
+      }),
       hasFirstOrderSteps: true,
       end,
     };

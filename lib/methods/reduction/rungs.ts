@@ -4,7 +4,7 @@ import type { MethodType } from '../../models/model.js';
 import type { Reduction } from '../../result.js';
 import { attempt, fixedSolution } from '../attempt.js';
 import type { Rung } from '../climb.js';
-import type { Problem, Solution } from '../method.js';
+import type { Experiment, Problem, Solution } from '../method.js';
 import type { KernelLog } from '../rheometer.js';
 
 export async function solveOnce<Spec>(
@@ -16,7 +16,10 @@ export async function solveOnce<Spec>(
   return fixedSolution(method, await attempt(problem, setup), remedy);
 }
 
-export function withReduction<Spec>(solution: Solution<Spec>, read: (log: KernelLog) => Reduction): Solution<Spec> {
+export function withReduction<Spec>(
+  solution: Solution<Spec>,
+  read: (log: KernelLog) => Reduction,
+): Solution<Spec> {
   const log = solution.measurement?.log;
   if (!log) return solution;
   const reduction = read(log);
@@ -29,11 +32,20 @@ export function growthOf({ time, value }: KernelLog): Reduction {
   return { modes: value.at(-1) ?? 0, ...(time.some((end) => end > 0) && { history }) };
 }
 
-export function refuseKeys<Spec extends object>(spec: Spec, keys: readonly (keyof Spec & string)[], where: string): void {
+export function refuseKeys<Spec extends object>(
+  spec: Spec,
+  keys: readonly (keyof Spec & string)[],
+  where: string,
+): void {
   const key = keys.find((name) => spec[name] !== undefined);
   if (key) throw unexpected(`method.${key}`, `none ${where}`, spec[key]);
 }
 
 export function twoDigits(value: number): number {
   return Number(value.toPrecision(2));
+}
+
+/** A periodic state is known by the change from cycle to cycle, which the noise of a changing basis must not hide. */
+export function thresholdShare({ goal }: Experiment): number {
+  return goal === 'periodic' ? 0.01 : 1;
 }

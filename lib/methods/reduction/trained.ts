@@ -8,11 +8,11 @@ import { at, roughly } from '../../numeric.js';
 import type { Reduction } from '../../result.js';
 import { climb, type Rung } from '../climb.js';
 import { KernelEngine, deterministicLadder } from '../kernel-engine.js';
-import type { Engine, FieldLadder, FieldRequest, Problem, Solution } from '../method.js';
+import type { Engine, FieldLadder, FieldPlan, FieldRequest, Problem, Solution } from '../method.js';
 import { extrapolationCap } from '../refinement.js';
 import type { KernelLog } from '../rheometer.js';
 import { materialOf, type Linear } from './operators.js';
-import { solveOnce, twoDigits, withReduction } from './rungs.js';
+import { refuseKeys, solveOnce, twoDigits, withReduction } from './rungs.js';
 
 export interface TrainedSpec {
   type: ReducedModel['method'];
@@ -23,22 +23,36 @@ export interface TrainedSpec {
 }
 
 export const WIDER = 'Train it on a wider range, or use method spectral';
+export const NO_LIMITS = [Infinity, Infinity, Infinity];
 const FINER = 'the file has no more modes. Train it to a lower tolerance';
 const STEP_LIMIT = 2e7;
 
 export function levelSettings(
   { type, stepTolerance = NaN, dt = NaN }: Omit<TrainedSpec, 'file'>,
-  { modes, numbers, mostResidual }: Level,
+  { modes, numbers, limits }: Level,
   dim: number,
 ): Settings {
-  const steps: Settings = type === 'pod' ? { kernel: 'trained-pod', stepTolerance } : { kernel: 'reduced-basis', dt };
-  return { ...steps, dim, modes, mostResidual, reducedModel: numbers };
+  const steps: Settings =
+    type === 'pod' ? { kernel: 'trained-pod', stepTolerance } : { kernel: 'reduced-basis', dt };
+  return { ...steps, dim, modes, limits: Float64Array.from(limits), reducedModel: numbers };
 }
 
 /** Backward Euler steps that meet a tolerance, from those that are safe. There are several to each output. */
-export function firstEulerStep(safeStep: number, { experiment, tolerance }: Omit<Problem<'pod'>, 'support'>): number {
+export function firstEulerStep(
+  safeStep: number,
+  { experiment, tolerance }: Omit<Problem<'pod'>, 'support'>,
+): number {
   const shortest = Math.min(...experiment.stages.map(({ duration, omega }) => Math.min(duration, 1 / omega)));
   return Math.min(safeStep * Math.min(1, 8 * tolerance), shortest / experiment.observations);
+}
+
+/** As many to each of a flow's steps at every level, so that refining those measures these too. */
+export function eulerStepIn(
+  flowStep: number | undefined,
+  firstStep: number | undefined,
+  safeStep: number,
+): number {
+  return flowStep && firstStep ? (flowStep / Math.ceil(firstStep / safeStep)) * (1 + 1e-9) : safeStep;
 }
 
 /** The default of a case that uses the file. */
@@ -67,19 +81,16 @@ export class Trained<Spec extends TrainedSpec> {
       const counts = model.levels.map(({ modes }) => modes).join(', ');
       throw unexpected('method.modes', `one of ${counts}, which ${file} holds`, spec.modes);
     }
-    if (spec.modes === undefined && spec.stepTolerance !== undefined)
-      throw unexpected('method.stepTolerance', 'none without method.modes', spec.stepTolerance);
+    if (spec.modes === undefined) refuseKeys(spec, ['stepTolerance', 'dt'], 'without method.modes');
   }
 
   async solve(problem: Omit<Problem<'pod'>, 'support'>): Promise<Solution<Spec>> {
     const { experiment, tolerance } = problem;
-    if (experiment.density) throw unexpected('distribution', 'none from a trained model, which keeps no density', true);
-    const isSteady = experiment.goal === 'steady';
+    if (experiment.density)
+      throw unexpected('distribution', 'none from a trained model, which keeps no density', true);
+    const isSteady = experiment.goal === 'steady' || experiment.watches === true;
     const given = this.spec.dt ?? this.spec.stepTolerance;
-    if (isSteady && given !== undefined)
-      throw unexpected(`method.${this.#isPod ? 'stepTolerance' : 'dt'}`, 'none, since a steady solve takes no steps', given);
-    if (this.spec.modes === undefined && given !== undefined)
-      throw unexpected('method.dt', 'none without method.modes', given);
+    if (isSteady) refuseKeys(this.spec, ['stepTolerance', 'dt'], 'for a steady state');
     const first = this.#isPod ? tolerance / 10 : firstEulerStep(this.#model.dt ?? NaN, problem);
     const rungAt = (index: number): Rung<Spec> => {
       const steps = given ?? twoDigits(first / 4 ** index);
@@ -91,7 +102,8 @@ export class Trained<Spec extends TrainedSpec> {
         ...(this.#isPod && { stepErrorCap: extrapolationCap(steps) }),
       };
     };
-    if (this.#levels.length === 1) return this.#described(await solveOnce(rungAt(0), problem, WIDER));
+    if (this.#levels.length === 1)
+      return this.#described({ ...(await solveOnce(rungAt(0), problem, WIDER)), warnings: this.#warnings });
     this.#requireTrainedFor(tolerance);
     let rungs = 0;
     const next = (): Rung<Spec> | string => (rungs < this.#levels.length ? rungAt(rungs++) : FINER);
@@ -99,16 +111,19 @@ export class Trained<Spec extends TrainedSpec> {
     return this.#described(await climb({ ...ladder, unseenError: this.#model.baseError }, problem));
   }
 
-  ladder(tolerance: number): FieldLadder<Spec> {
+  ladder({ tolerance, firstStep }: FieldPlan<'pod'>): FieldLadder<Spec> {
     const hasLevels = this.#levels.length > 1;
     if (hasLevels) this.#requireTrainedFor(tolerance);
-    const stepsAt = (level: number): number =>
+    const stepsAt = (level: number, flowStep: number | undefined): number =>
       this.#isPod
         ? (this.spec.stepTolerance ?? twoDigits(tolerance / (hasLevels ? 4 ** (level + 1) : 50)))
-        : (this.spec.dt ?? this.#model.dt ?? NaN);
+        : (this.spec.dt ?? eulerStepIn(flowStep, firstStep, this.#model.dt ?? NaN));
     return {
-      ...deterministicLadder(this.spec, hasLevels, (level) => this.#methodAt(level, stepsAt(level))),
+      ...deterministicLadder(this.spec, hasLevels, (level, _, flowStep) =>
+        this.#methodAt(level, stepsAt(level, flowStep)),
+      ),
       hasFirstOrderSteps: !this.#isPod,
+      warnings: this.#warnings,
       ...(hasLevels && { end: { level: this.#levels.length - 1, remedy: FINER } }),
     };
   }
@@ -119,7 +134,9 @@ export class Trained<Spec extends TrainedSpec> {
     if (request.tolerance !== undefined && this.spec.modes !== undefined)
       throw unexpected('tolerance', 'none, since method.modes fixes the resolution', tolerance);
     this.#requireTrainedFor(tolerance);
-    const steps = this.#isPod ? (this.spec.stepTolerance ?? tolerance / 5) : (this.spec.dt ?? this.#model.dt ?? NaN);
+    const steps = this.#isPod
+      ? (this.spec.stepTolerance ?? tolerance / 5)
+      : (this.spec.dt ?? this.#model.dt ?? NaN);
     const method = this.#methodAt(0, steps);
     return new KernelEngine(method, WIDER, this.#settingsOf(method), request);
   }
@@ -128,10 +145,21 @@ export class Trained<Spec extends TrainedSpec> {
     return this.spec.type === 'pod';
   }
 
+  get #warnings(): string[] {
+    const isAlone = this.#model.levels.length === 1 && this.spec.modes === undefined;
+    return isAlone
+      ? ['The file has a basis of one size only, so the error of that basis is not measured.']
+      : [];
+  }
+
   #requireTrainedFor(tolerance: number): void {
     const { tolerance: trained } = this.#model;
     if (tolerance < trained)
-      throw unexpected('tolerance', `at least ${roughly(trained)}, to which the model was trained`, tolerance);
+      throw unexpected(
+        'tolerance',
+        `at least ${roughly(trained)}, to which the model was trained`,
+        tolerance,
+      );
   }
 
   #methodAt(index: number, steps: number): Spec {
@@ -148,8 +176,12 @@ export class Trained<Spec extends TrainedSpec> {
   }
 
   #described(solution: Solution<Spec>): Solution<Spec> {
-    const { modes, mostResidual } = this.#levelOf(solution.method);
-    return withReduction(solution, (log) => ({ modes, residual: log.residual / mostResidual, ...boundOf(log) }));
+    const { modes, limits } = this.#levelOf(solution.method);
+    return withReduction(solution, (log) => ({
+      modes,
+      shareOfRange: Math.max(...log.symptoms.map((value, i) => value / at(limits, i))),
+      ...boundOf(log),
+    }));
   }
 }
 

@@ -47,7 +47,11 @@ function explained(error: unknown): never {
  * @throws {ConvergenceError} if the tolerance is not met. No file is then written.
  * @throws {AbortError} if `options.signal` aborts.
  */
-export async function train(spec: TrainingSpec, file: string, options: SimulateOptions = {}): Promise<Training> {
+export async function train(
+  spec: TrainingSpec,
+  file: string,
+  options: SimulateOptions = {},
+): Promise<Training> {
   const startedAt = performance.now();
   const { threads, signal, onProgress } = readSimulateOptions(options);
   const parsed = validate(trainingSchema, spec, 'training');
@@ -63,12 +67,15 @@ export async function train(spec: TrainingSpec, file: string, options: SimulateO
   const context = { meter, options: { threads, signal, onFraction: onProgress && meter.update.bind(meter) } };
   const trainer = new Trainer(support, syllabus, tolerance, context);
   const base = await trainer.base(method.degree);
-  const greedy = method.type === 'reduced-basis' && support instanceof Rods && {
-    rods: support,
-    modes: method.modes,
-    dt: method.dt ?? safeStep(support, syllabus.stages),
-  };
-  const levels = await (greedy ? trainer.greedily(base, greedy.rods, greedy.dt, greedy.modes) : trainer.bySnapshots(base)).catch(explained);
+  const greedy = method.type === 'reduced-basis' &&
+    support instanceof Rods && {
+      rods: support,
+      modes: method.modes,
+      dt: method.dt ?? safeStep(support, syllabus.stages),
+    };
+  const levels = await (
+    greedy ? trainer.greedily(base, greedy.rods, greedy.dt, greedy.modes) : trainer.bySnapshots(base)
+  ).catch(explained);
   throwIfAborted(signal);
 
   await writeReducedModel(file, {
@@ -79,7 +86,7 @@ export async function train(spec: TrainingSpec, file: string, options: SimulateO
     tolerance: Math.max(tolerance, base.error + at(levels, 0).error),
     baseError: base.error,
     ...(greedy && { dt: greedy.dt }),
-    levels: levels.map(({ modes, mostResidual, numbers }) => ({ modes, mostResidual, numbers })),
+    levels: levels.map(({ modes, limits, numbers }) => ({ modes, limits, numbers })),
   });
   meter.finish();
   return {

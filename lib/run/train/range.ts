@@ -20,12 +20,17 @@ function product(left: Gradient, right: Gradient): Gradient {
 }
 
 function turned(kappa: Gradient, rotation: Gradient): Gradient {
-  return product(product(rotation, kappa), gradientFrom((i, j) => at(rotation, 3 * j + i)));
+  return product(
+    product(rotation, kappa),
+    gradientFrom((i, j) => at(rotation, 3 * j + i)),
+  );
 }
 
 /** By up to a half turn about each axis, for shares from 0 to 1. */
 function rotationBy(shares: readonly number[], reach: number, dim: number): Gradient {
-  const [z = 0, x = 0, y = 0] = shares.slice(0, dim === 3 ? 3 : dim - 1).map((share) => Math.PI * (2 * share - 1));
+  const [z = 0, x = 0, y = 0] = shares
+    .slice(0, dim === 3 ? 3 : dim - 1)
+    .map((share) => Math.PI * (2 * share - 1));
   return deformation([0, -z, y, z, 0, -x, -y, x, 0], reach);
 }
 
@@ -60,7 +65,11 @@ function wandering(index: number, range: Range): Gradient[] {
     axes = product(axes, rotationBy(shares.slice(5), jump < 0.5 ? 0.1 : 1, dim));
     const shear = shearAt(strength * range.rate * Math.min(1, 1.5 * ofShear) * (jump > 0.9 ? -1 : 1), dim);
     const stretching = extension(strength * range.stretchRate * Math.min(1, 1.5 * ofStretch), shape, dim);
-    const mixed = together(choice > 0.85 ? AT_REST : shear, turned(stretching, rotationBy(shares.slice(8), 1, dim)), range);
+    const mixed = together(
+      choice > 0.85 ? AT_REST : shear,
+      turned(stretching, rotationBy(shares.slice(8), 1, dim)),
+      range,
+    );
     return (kappa = turned(mixed, axes));
   });
 }
@@ -69,15 +78,29 @@ function wandering(index: number, range: Range): Gradient[] {
 function corners({ rate, stretchRate: most, dim }: Range): Gradient[][] {
   const shear = shearAt(rate, dim);
   const stretched = (dim === 3 ? [0, 1 / 3, 1] : [0]).map((shape) => extension(most, shape, dim));
-  const pairs = [[shear, AT_REST], [shear, shearAt(-rate, dim)], ...stretched.flatMap((kappa) => [[kappa, AT_REST], [kappa, shear]])];
-  return pairs.map((pair) => Array.from({ length: STAGES }, (_, stage) => at(pair, stage < 0.75 * STAGES ? 0 : 1)));
+  const pairs = [
+    [shear, AT_REST],
+    [shear, shearAt(-rate, dim)],
+    ...stretched.flatMap((kappa) => [
+      [kappa, AT_REST],
+      [kappa, shear],
+    ]),
+  ];
+  return pairs.map((pair) =>
+    Array.from({ length: STAGES }, (_, stage) => at(pair, stage < 0.75 * STAGES ? 0 : 1)),
+  );
 }
 
 /**
  * @param settlingTime Roughly how long the slowest transient in the range lasts.
  * @param first Where the histories start in their endless sequence.
  */
-export function historiesInRange(range: Range, settlingTime: number, first: number, count: number): Histories {
+export function historiesInRange(
+  range: Range,
+  settlingTime: number,
+  first: number,
+  count: number,
+): Histories {
   const shortest = 0.3 * Math.min(settlingTime, 1 / Math.max(range.rate, range.stretchRate));
   const cycle = linspace(0, 1, 4).map((share) => shortest * ((1.2 * settlingTime) / shortest) ** share);
   return {

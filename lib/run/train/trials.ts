@@ -10,16 +10,23 @@ export interface Run {
   /** For each time, the stress and then the second tensor, as histories × 6. */
   tensors: Float64Array[];
   rows: number;
-  residual: number;
+  symptoms: number[];
 }
 
 /** Each stage is observed at so many times. */
 const READINGS = 2;
 
 /** Nothing is returned if the field breaks down. */
-export async function runThrough(histories: Histories, settings: Settings, options: KernelOptions): Promise<Run | undefined> {
+export async function runThrough(
+  histories: Histories,
+  settings: Settings,
+  options: KernelOptions,
+): Promise<Run | undefined> {
   const points = histories.gradients.length;
-  const engine = new KernelEngine(undefined, '', settings, { points, options: { ...options, onFraction: undefined } });
+  const engine = new KernelEngine(undefined, '', settings, {
+    points,
+    options: { ...options, onFraction: undefined },
+  });
   const tensors = [];
   try {
     for (const [stage, duration] of histories.durations.entries()) {
@@ -29,7 +36,7 @@ export async function runThrough(histories: Histories, settings: Settings, optio
         tensors.push(...outputs);
       }
     }
-    return { tensors, rows: engine.rows, residual: engine.report?.residual ?? 0 };
+    return { tensors, rows: engine.rows, symptoms: [...(engine.report?.symptoms ?? [])] };
   } catch (error) {
     if (error instanceof Breakdown) return undefined;
     throw error;
@@ -44,10 +51,17 @@ export function distance(run: Run | undefined, reference: Run | undefined): numb
   let worst = 0;
   for (let first = 0; first < at(run.tensors, 0).length; first += COMPONENTS.length) {
     const historyIn = ({ tensors }: Run, tensor: number): Float64Array =>
-      Float64Array.from(tensors.flatMap((values, i) => (i % 2 === tensor ? [...values.subarray(first, first + COMPONENTS.length)] : [])));
+      Float64Array.from(
+        tensors.flatMap((values, i) =>
+          i % 2 === tensor ? [...values.subarray(first, first + COMPONENTS.length)] : [],
+        ),
+      );
     for (const tensor of [0, 1]) {
       const exact = historyIn(reference, tensor);
-      worst = Math.max(worst, largestMagnitude(difference(historyIn(run, tensor), exact)) / largestMagnitude(exact) || 0);
+      worst = Math.max(
+        worst,
+        largestMagnitude(difference(historyIn(run, tensor), exact)) / largestMagnitude(exact) || 0,
+      );
     }
   }
   return worst;
