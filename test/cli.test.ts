@@ -233,8 +233,20 @@ describe('the other commands', () => {
         ...Object.fromEntries(Object.entries(usual).filter(([key]) => fields.includes(key))),
       };
       for (const method of methods) {
-        const taken = type === 'fene' && method === 'finite-volume' ? { ...model, dim: 2 } : model;
-        const result = await simulate({ ...CASE, model: taken, tolerance: 0.2, method: { type: method } });
+        const isReducer = ['pod', 'pgd', 'reduced-basis'].includes(method);
+        const needed = {
+          ...(type === 'fene' && method === 'finite-volume' && { dim: 2 }),
+          ...(type === 'fibre' && isReducer && { interaction: 0.1 }),
+          ...(type === 'chain' && isReducer && { spring: 'fene', b: 10, dim: 1 }),
+        };
+        const flow = needed.dim === 1 ? { type: 'gradient', kappa: [[0.5]] } : CASE.flow;
+        const result = await simulate({
+          ...CASE,
+          model: { ...model, ...needed },
+          flow,
+          tolerance: 0.2,
+          method: { type: method },
+        });
         expect(result).toMatchObject({ converged: true, info: { method } });
       }
     }

@@ -116,8 +116,10 @@ it.each([
     initial: { type: 'nematic', order: 0.7, director: [0, 1, 0] },
   },
   { model: fene(10), flow: shear(0), time: 1 },
+  // So short that two thresholds lead to one basis.
+  { model: { type: 'fibre', dim: 2, shape: 0.686, interaction: 0.131 }, flow: gradient([[0.357, 1.074], [1.349, -0.357]]), time: 0.14, tolerance: 1e-6 }, // prettier-ignore
 ])('agrees with the spectral method in %j', async (input) => {
-  expectMatch(await simulate({ ...input, method: pod() }), await simulate(input));
+  expectMatch(await simulate({ ...input, method: pod() }), await simulate({ ...input, tolerance: 1e-8 }));
 });
 
 it('keeps to its error in random flows', async () => {

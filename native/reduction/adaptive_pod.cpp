@@ -77,6 +77,8 @@ class AdaptivePod : public RheometerField {
         record(next, observeWithin(*window, drive, drive.times[next]), report);
       }
       accept(*window);
+      // Two thresholds can lead to one basis, and then only this shows its error. Its own steps damp it.
+      for (const Index tensor : {0, 1}) report.error[tensor] += 2 * window->errors(tensor);
       time = end;
       span *= window->canGrow ? 2 : 1;
       report.log.insert(report.log.end(), {time, static_cast<double>(model_->size())});
@@ -125,6 +127,7 @@ class AdaptivePod : public RheometerField {
     Dense path;  // the states at the ends of its steps, and at its start
     Eigen::Array2d peaks = Eigen::Array2d::Zero();
     double peakNorm = 0;
+    Eigen::Array2d errors = Eigen::Array2d::Zero();  // of the tensors, by the residual
     bool canGrow = true;
   };
 
@@ -184,6 +187,7 @@ class AdaptivePod : public RheometerField {
         if (!enrich(error, step, job)) break;
         continue;
       }
+      window.errors = peaksOf(changeIn(gradientAt(drive, start + span), error));
       window.canGrow = enrichments < kMostEnrichments / 2 && ofSteps < 0.1;
       return window;
     }

@@ -56,7 +56,8 @@ class SeparatedField : public RheometerField {
     }
     lastGradient_ = gradientAt(drive, drive.duration);
     const Eigen::Array2d sizes = peaksOf(material_->observe(state_, lastGradient_));
-    const double lost = std::abs(material_->excessMass(state_) - massBefore);
+    // Two thresholds can end at the same product, so no less than the threshold is believed.
+    const double lost = limits_.threshold + std::abs(material_->excessMass(state_) - massBefore);
     report.error = {lost * sizes(0), lost * sizes(1)};
   }
 
@@ -64,6 +65,8 @@ class SeparatedField : public RheometerField {
     material_->law().checkGradients(kappa);
     const auto [observation, terms] = material_->steady(tensorFromRows(kappa), limits_, job);
     record(0, observation, report);
+    const Eigen::Array2d unseen = (terms > 1 ? limits_.threshold : 0) * peaksOf(observation);
+    report.error = {unseen(0), unseen(1)};
     report.log = {0, static_cast<double>(terms)};
   }
 

@@ -9,6 +9,7 @@ import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import { climb, type Rung } from '../climb.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
+import { extrapolationCap } from '../refinement.js';
 import {
   degreesFor,
   materialOf,
@@ -71,6 +72,7 @@ function solveAdaptively(spec: Spec, problem: Problem<'pod'>): Promise<Solution<
         stepLimit: MOST.windows,
       },
       label: `pod, threshold ${threshold}`,
+      stepErrorCap: extrapolationCap(threshold),
     };
   };
   const thresholdAt = (rung: number): number =>
