@@ -75,7 +75,7 @@ describe('a bad case names the field, what was expected and what was given', () 
     [{ tolerence: 1e-3 }, /^tolerence: unknown key/],
     [
       { method: { type: 'closure' } },
-      /^method\.type: expected one of spectral, brownian, mlmc, finite-volume, particles for model fene/,
+      /^method\.type: expected one of spectral, brownian, mlmc, finite-volume, particles, pod, pgd for model fene/,
     ],
     [{ method: { type: 'spectral', paths: 10 } }, /^method\.paths: unknown key/],
     [

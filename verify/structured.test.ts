@@ -54,7 +54,9 @@ describe('the nematic cell', () => {
       samples: fc.constant(3),
       probes: fc.constant([0, 0.9]),
     });
-    return study('nematic cell', cases, 24, (input) => ({ ...input, tolerance: 2e-4 }));
+    // Beyond this many runs pass through a defect, and one reference can then take half an hour.
+    const mild = cases.filter(({ flow: { Er, De } }) => Er * De < 20);
+    return study('nematic cell', mild, 24, (input) => ({ ...input, tolerance: 2e-4 }));
   });
 });
 

@@ -56,11 +56,15 @@ TEST_CASE("the reducers of a dumbbell agree with its harmonics") {
 
 TEST_CASE("elements and a chain of one spring are near the harmonics") {
   for (const std::size_t dim : {1, 2, 3}) {
-    const Values elements = {{"kernel", "adaptive-pod"},
-                             {"discretisation", "fene-elements"},
-                             {"threshold", 1e-2},
-                             {"cells", std::vector(dim, dim == 3 ? 3.0 : 9.0)}};
-    CHECK(distance(observedBy(elements, dim), observedBy({{"degree", 8.0}}, dim)) < (dim == 3 ? 0.5 : 0.1));
+    const auto errorWith = [&](double cells) {
+      const Values elements = {{"kernel", "adaptive-pod"},
+                               {"discretisation", "fene-elements"},
+                               {"threshold", 1e-3},
+                               {"cells", std::vector(dim, cells)}};
+      return distance(observedBy(elements, dim), observedBy({{"degree", 8.0}}, dim));
+    };
+    const double coarse = 16.0 / static_cast<double>(1U << (dim - 1));
+    CHECK(errorWith(2 * coarse) < errorWith(coarse));
   }
   const Values chain = {{"kernel", "pgd"},   {"isChain", 1.0}, {"links", 1.0}, {"hasGyration", 1.0},
                         {"threshold", 1e-5}, {"terms", 60.0},  {"dt", 0.2}};

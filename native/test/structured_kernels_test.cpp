@@ -133,16 +133,13 @@ TEST_CASE("the materials that carry themselves follow harmonics in Couette flow"
   CHECK(std::abs(orientationBy("lagrangian-rods", false) - exact) < 0.025);
 }
 
-TEST_CASE("networks on four subdomains give a developed flow") {
+TEST_CASE("networks on two subdomains give a developed flow") {
   Values flow = channel(Kind::inflow, Kind::outflow, 0);
   std::get<std::vector<double>>(flow["boundaries"])[0] = static_cast<double>(Kind::symmetry);
   flow["steady"] = flow["isIterated"] = 1.0;
   std::vector<double> subdomains;
-  for (std::size_t cell = 0; cell < 2 * kColumns * kRows; ++cell) {
-    const bool isDownstream = cell >= 4 * kRows;
-    const bool isAtWall = cell % (2 * kRows) >= 4;
-    subdomains.push_back(2 * isDownstream + isAtWall);
-  }
+  for (std::size_t cell = 0; cell < 2 * kColumns * kRows; ++cell)
+    subdomains.push_back(cell % (2 * kRows) < 4 ? 0 : 1);
   flow["subdomains"] = subdomains;
   flow["modulus"] = 0.0;
   const Values field = {

@@ -96,11 +96,14 @@ export class Trainer {
     const levels: MeasuredLevel[] = [];
     let least = Infinity;
     for (
-      let modes = 1, before = truncated(1).length - 1;
-      before < all.length && levels.length < TARGETS.length;
+      let modes = 1, tried = 0;
+      tried < all.length && levels.length < TARGETS.length;
       modes = Math.ceil(1.06 * modes)
     ) {
-      if (before === (before = truncated(modes).length)) continue;
+      // Copies of a mode are kept or dropped together, so several counts can give one model.
+      const { length } = truncated(modes);
+      if (length === tried) continue;
+      tried = length;
       // The modes beyond those in use measure the residual.
       const level = { modes, numbers: truncated(2 * modes + 24), limits: NO_LIMITS };
       const run = await this.#try(`${modes} modes`, levelSettings(method, level, this.#dim));
