@@ -41,3 +41,8 @@ export function roughly(value: number): string {
   const isPlain = rounded === 0 || (Math.abs(rounded) >= 0.01 && Math.abs(rounded) < 1e5);
   return isPlain ? String(rounded) : rounded.toExponential();
 }
+
+/** For a step or a tolerance that a result will show. */
+export function twoDigits(value: number): number {
+  return Number(value.toPrecision(2));
+}

@@ -1,6 +1,7 @@
 // Refines a deterministic method until two successive runs agree to the tolerance.
 import type { MethodType } from '../models/model.js';
 import { Breakdown } from '../native/kernel.js';
+import { twoDigits } from '../numeric.js';
 import { attempt, noSolution, refuseUnsteady, type Attempt } from './attempt.js';
 import { densityError, mapFinal, relativeDifference, type Measurement } from './measurement.js';
 import type { Problem, Solution } from './method.js';
@@ -43,7 +44,7 @@ export function tighteningSteps<Spec>(
   let tolerance = 30 * Math.max(loosest, 30 * LEAST_STEP_TOLERANCE);
   return () =>
     (tolerance /= 30) >= 0.99 * LEAST_STEP_TOLERANCE
-      ? rungAt(Number(tolerance.toPrecision(2)))
+      ? rungAt(twoDigits(tolerance))
       : 'rounding allows no less';
 }
 

@@ -1,6 +1,7 @@
 // What methods share whose only numerical approximation is their adaptive time steps.
 import { unexpected } from '../case/validate.js';
 import type { MethodType } from '../models/model.js';
+import { twoDigits } from '../numeric.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { LEAST_STEP_TOLERANCE, climb, tighteningSteps, type Rung } from './climb.js';
 import { deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
@@ -48,7 +49,7 @@ export async function solveByStepTolerance<Spec extends Stepped>(
 export function stepToleranceLadder<Spec extends Stepped>(spec: Spec, tolerance: number): FieldLadder<Spec> {
   return deterministicLadder(spec, spec.stepTolerance === undefined, (level) => {
     const wanted = Math.max(tolerance / 10 ** (level + 2), LEAST_STEP_TOLERANCE);
-    return { ...spec, stepTolerance: spec.stepTolerance ?? Number(wanted.toPrecision(2)) };
+    return { ...spec, stepTolerance: spec.stepTolerance ?? twoDigits(wanted) };
   });
 }
 

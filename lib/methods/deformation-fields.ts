@@ -9,7 +9,7 @@ import type { Tube } from '../models/melt.js';
 import type { Stage } from '../models/model.js';
 import type { Settings } from '../native/addon.js';
 import { checkMemory } from '../native/kernel.js';
-import { at, clamp, largestMagnitude, sum } from '../numeric.js';
+import { at, clamp, largestMagnitude, sum, twoDigits } from '../numeric.js';
 import { attempt, fixedSolution, noSolution } from './attempt.js';
 import { climb, type Rung } from './climb.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
@@ -61,7 +61,7 @@ function settingsOf({ ages, ageUnit, memory, planar = false }: Resolved, tube: T
 /** The first level has about 1% of error, and each other half as many ages again. */
 function atLevel(spec: Spec, tube: Tube, stages: readonly Stage[], level: number): Resolved {
   const rate = Math.max(...stages.map(({ kappa, omega }) => Math.max(largestMagnitude(kappa), omega)));
-  const { ageUnit = Number(clamp(0.5 / rate, 1e-9, 0.2).toPrecision(2)) } = spec;
+  const { ageUnit = twoDigits(clamp(0.5 / rate, 1e-9, 0.2)) } = spec;
   // A reversal brings old segments back to isotropy, and the ages must then be close enough to show which.
   const changes = stages.length > 1 || stages.some(({ omega }) => omega > 0);
   const strainOf = ({ kappa, omega, duration }: Stage): number =>

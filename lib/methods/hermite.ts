@@ -8,7 +8,7 @@ import type { DumbbellSupport } from '../models/model.js';
 import { observableOf } from '../models/reading.js';
 import type { Settings } from '../native/addon.js';
 import { checkMemory } from '../native/kernel.js';
-import { at, roughly } from '../numeric.js';
+import { at, roughly, twoDigits } from '../numeric.js';
 import { principalsOf } from '../principal.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { LEAST_STEP_TOLERANCE, climb, type Rung } from './climb.js';
@@ -131,7 +131,7 @@ async function refineDegree(
     if (distance > earlier && distance > Math.sqrt(tolerance))
       return `rounding spoils this density at degree ${degree}. ${USE_CLOSURE}`;
     degree = evenDegree(degree + growth);
-    steps = Math.max(Number((steps / 10).toPrecision(2)), LEAST_STEP_TOLERANCE);
+    steps = Math.max(twoDigits(steps / 10), LEAST_STEP_TOLERANCE);
     const unknowns = unknownsAt(degree, support.dim);
     if (degree > LIMITS.degree || unknowns > MOST_UNKNOWNS)
       return `a density this stretched needs a degree of ${degree}, which costs too much. ${USE_CLOSURE}`;

@@ -7,7 +7,7 @@ import { LIMITS } from '../limits.js';
 import type { DumbbellSupport } from '../models/model.js';
 import type { Settings } from '../native/addon.js';
 import { checkMemory } from '../native/kernel.js';
-import { at } from '../numeric.js';
+import { at, twoDigits } from '../numeric.js';
 import { attempt, fixedSolution } from './attempt.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from './kernel-engine.js';
 import { defineMethod } from './method.js';
@@ -47,7 +47,7 @@ function filledIn(spec: Spec, { b, dim }: DumbbellSupport): Filled {
   const { particles = at(COUNTS, 0) } = spec;
   const deviation = (1 + (dim + 2) / b) ** -0.5;
   const usual = at(BANDWIDTHS, dim - 1) * deviation * (at(COUNTS, 0) / particles) ** (1 / (dim + 2));
-  return { ...spec, particles, bandwidth: spec.bandwidth ?? Number(usual.toPrecision(2)) };
+  return { ...spec, particles, bandwidth: spec.bandwidth ?? twoDigits(usual) };
 }
 
 function longestStep({ dt, scheme, bandwidth }: Filled): number {

@@ -1,5 +1,5 @@
 // A comparison as a table, and as a picture in which its entries are overlaid.
-import { at } from '../numeric.js';
+import { at, twoDigits } from '../numeric.js';
 import type { Result } from '../result.js';
 import type { Deviation } from '../run/compare/deviations.js';
 import type { Comparison } from '../run/compare/index.js';
@@ -51,7 +51,7 @@ function referenceOf({ entries, reference }: Comparison): Result {
 }
 
 function showShare(share: number): string {
-  return share >= 1e-4 ? `${Number((100 * share).toPrecision(2))}%` : share.toExponential(0);
+  return share >= 1e-4 ? `${twoDigits(100 * share)}%` : share.toExponential(0);
 }
 
 function showDeviation(deviation: Deviation | undefined): string {

@@ -3,7 +3,7 @@ import { unexpected } from '../../case/validate.js';
 import { COMPONENTS } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { Formula } from '../../native/formula.js';
-import { clamp } from '../../numeric.js';
+import { clamp, twoDigits } from '../../numeric.js';
 import {
   CENTRED_GAP,
   Profiles,
@@ -60,7 +60,7 @@ function timeKnob({ dt, stepTolerance }: Spec, isSteady: boolean, tolerance: num
       fixed,
     );
   const at = (level: number): number =>
-    Math.max(Number((Math.min(tolerance, 1e-2) / 10 ** level).toPrecision(2)), LEAST_STEP_TOLERANCE);
+    Math.max(twoDigits(Math.min(tolerance, 1e-2) / 10 ** level), LEAST_STEP_TOLERANCE);
   return isSteady ? undefined : { fixed, at };
 }
 

@@ -6,7 +6,7 @@ import { deterministicLadder } from '../../methods/kernel-engine.js';
 import { likelyRodDegree } from '../../methods/rod-resolution.js';
 import type { Model } from '../../models/model.js';
 import type { Rods } from '../../models/rods.js';
-import { at, largestMagnitude } from '../../numeric.js';
+import { at, largestMagnitude, twoDigits } from '../../numeric.js';
 import { carrierOf, degreeLadder, pathLadder, refuseOtherOptions } from '../resolved/own-material.js';
 import type { OwnMaterial, ResolvedExperiment, ResolvedFlow } from '../resolved/resolved-flow.js';
 import type { Domain } from './domain.js';
@@ -92,7 +92,7 @@ function steadyFibres<Spec extends Options>(
   const methodAt: typeof degrees.at = (level, ...rest) => ({
     ...degrees.at(level, ...rest),
     ...(isSeparated && {
-      threshold: spec.threshold ?? Number((FIRST_THRESHOLD / 4 ** level).toPrecision(2)),
+      threshold: spec.threshold ?? twoDigits(FIRST_THRESHOLD / 4 ** level),
     }),
   });
   return {

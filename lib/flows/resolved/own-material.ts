@@ -4,7 +4,7 @@ import { LIMITS } from '../../limits.js';
 import { BATCHES, batchSeeds } from '../../methods/brownian/field-ladder.js';
 import { deterministicLadder } from '../../methods/kernel-engine.js';
 import type { Engine, FieldLadder } from '../../methods/method.js';
-import { evenDegree } from '../../methods/spectral/schema.js';
+import { evenDegree, risingDegree } from '../../methods/spectral/schema.js';
 import type { Settings } from '../../native/addon.js';
 
 /** An engine that only carries its settings to the flow's solver. */
@@ -25,16 +25,13 @@ export function refuseOtherOptions(spec: { type: string }, taken: readonly strin
   }
 }
 
-/** Each level adds 4 to the degree, or a quarter. */
 export function degreeLadder<Spec extends { type: string; degree?: number | undefined }>(
   spec: Spec,
   firstDegree: number,
 ): FieldLadder<Spec> {
   return deterministicLadder(spec, spec.degree === undefined, (level) => ({
     ...spec,
-    degree: evenDegree(
-      spec.degree ?? Math.min(LIMITS.degree, Math.max(firstDegree + 4 * level, firstDegree * 1.25 ** level)),
-    ),
+    degree: evenDegree(spec.degree ?? Math.min(LIMITS.degree, risingDegree(firstDegree, level))),
   }));
 }
 

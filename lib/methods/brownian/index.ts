@@ -3,7 +3,7 @@ import { unexpected } from '../../case/validate.js';
 import { LIMITS } from '../../limits.js';
 import type { ChainSupport } from '../../models/model.js';
 import { Breakdown, checkMemory } from '../../native/kernel.js';
-import { roughly } from '../../numeric.js';
+import { roughly, twoDigits } from '../../numeric.js';
 import { noSolution } from '../attempt.js';
 import { KernelEngine, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type FieldRequest, type Problem, type Solution } from '../method.js';
@@ -24,7 +24,7 @@ export function fieldStep(
   { usualStep }: Pick<ChainSupport, 'usualStep'>,
 ): { dt: number; stepStrain?: number } {
   if (dt !== undefined) return { dt, ...(stepStrain !== undefined && { stepStrain }) };
-  const finer = (usual: number): number => Number((usual / FIELD.stepsPerUsual).toPrecision(2));
+  const finer = (usual: number): number => twoDigits(usual / FIELD.stepsPerUsual);
   return { dt: finer(usualStep.dt), stepStrain: stepStrain ?? finer(usualStep.stepStrain) };
 }
 

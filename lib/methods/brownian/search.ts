@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits.js';
 import type { ChainSupport } from '../../models/model.js';
 import { Rods } from '../../models/rods.js';
 import { Breakdown } from '../../native/kernel.js';
-import { at, clamp, roughly, sum } from '../../numeric.js';
+import { at, clamp, roughly, sum, twoDigits } from '../../numeric.js';
 import { noSolution, reachableTolerance, type Attempt } from '../attempt.js';
 import { historyGap, worstRelative, type Measurement } from '../measurement.js';
 import type { Experiment, Problem, Solution } from '../method.js';
@@ -37,10 +37,6 @@ const NOISE = { paired: { ofGap: 1, ofError: 1 }, apart: { ofGap: 3.5, ofError: 
 export const MOST_STALLS = 4;
 /** In the longest relaxation time. */
 const USUAL_TIME_TO_SETTLE = 15;
-
-function twoDigits(value: number): number {
-  return Number(value.toPrecision(2));
-}
 
 export function usualStep(
   { stages }: Pick<Experiment, 'stages'>,

@@ -1,6 +1,5 @@
 // The linear equations that are reduced: native/reduction/affine_operator.hpp.
 import { unexpected } from '../../case/validate.js';
-import { LIMITS } from '../../limits.js';
 import type { SpectralSupport, Stage } from '../../models/model.js';
 import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
@@ -8,7 +7,7 @@ import { largestMagnitude } from '../../numeric.js';
 import { basisSize } from '../spectral/cost.js';
 import { firstBasis } from '../spectral/engine.js';
 import { harmonicSize } from '../spectral/rods.js';
-import { SAFE_EXPONENT, evenDegree } from '../spectral/schema.js';
+import { SAFE_EXPONENT, evenDegree, risingDegree } from '../spectral/schema.js';
 
 export type Linear = SpectralSupport | Rods;
 
@@ -60,10 +59,6 @@ export function degreesFor(
 ): { at: (rung: number) => number; weightExponent: number | undefined } {
   const { fixed, first } = firstBasis({ type: 'spectral' }, { support, stages, tolerance });
   return { at: (rung) => risingDegree(first, rung), weightExponent: fixed.weightExponent };
-}
-
-export function risingDegree(first: number, rung: number): number {
-  return evenDegree(Math.min(2 * LIMITS.degree, Math.max(first + 4 * rung, first * 1.25 ** rung)));
 }
 
 /** Of the fastest change that the flow or its oscillation makes. */

@@ -8,18 +8,12 @@ import { LIMITS } from '../../limits.js';
 import type { LineChain, Support } from '../../models/model.js';
 import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
-import { at } from '../../numeric.js';
+import { at, twoDigits } from '../../numeric.js';
 import { climb, type Rung } from '../climb.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
-import {
-  degreesFor,
-  fastestRate,
-  operatorSettings,
-  operatorSize,
-  requireLinear,
-  risingDegree,
-} from './operators.js';
-import { growthOf, refuseKeys, solveOnce, thresholdShare, twoDigits, withReduction } from './rungs.js';
+import { risingDegree } from '../spectral/schema.js';
+import { degreesFor, fastestRate, operatorSettings, operatorSize, requireLinear } from './operators.js';
+import { growthOf, refuseKeys, solveOnce, thresholdShare, withReduction } from './rungs.js';
 
 const MOST = { degree: 400, unknowns: 2500, links: 10, b: 1000, slabs: 1e4, terms: 1000 };
 const USUAL_TERMS = 120;

@@ -7,6 +7,7 @@ import { distinctGradients } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
+import { twoDigits } from '../../numeric.js';
 import { climb, type Rung } from '../climb.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
 import { extrapolationCap } from '../refinement.js';
@@ -18,7 +19,7 @@ import {
   requireLinear,
   type Linear,
 } from './operators.js';
-import { growthOf, refuseKeys, solveOnce, thresholdShare, twoDigits, withReduction } from './rungs.js';
+import { growthOf, refuseKeys, solveOnce, thresholdShare, withReduction } from './rungs.js';
 import { Trained, trainedTolerance } from './trained.js';
 
 const count = integerIn(3, 100_000);

@@ -8,13 +8,14 @@ import { LIMITS } from '../../limits.js';
 import type { Stage } from '../../models/model.js';
 import type { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
-import { at, largestMagnitude, sum } from '../../numeric.js';
+import { at, largestMagnitude, sum, twoDigits } from '../../numeric.js';
 import { climb, type Rung } from '../climb.js';
+import { CLOSED } from '../closed-steps.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import { defineMethod, type Problem, type Solution } from '../method.js';
 import { historiesOf, historySettings, scaled, untilSettled, type Histories } from './histories.js';
 import { degreesFor, fastestRate, operatorSettings, operatorSize, requireLinear } from './operators.js';
-import { refuseKeys, solveOnce, twoDigits, withReduction } from './rungs.js';
+import { refuseKeys, solveOnce, withReduction } from './rungs.js';
 import { NO_LIMITS, Trained, boundOf, eulerStepIn, firstEulerStep, trainedTolerance } from './trained.js';
 
 export const MOST_CERTIFIED_MODES = 100;
@@ -34,7 +35,6 @@ type Spec = z.output<typeof schema>;
 
 const TOLERANCE = 1e-3;
 const REMEDY = 'Use method spectral';
-const STEP_LIMIT = 2e7;
 
 /** The bound needs steps shorter than the time in which the flow can amplify an error. */
 export function safeStep(rods: Rods, stages: readonly Stage[]): number {
@@ -105,7 +105,7 @@ function solveOnOwnFlow(spec: Spec, problem: Problem<'reduced-basis'>): Promise<
       method: { ...spec, modes, degree, ...(!isSteady && { dt }) },
       setup: {
         settings: selfTrained(rods, [flow], [1], { ...spec, modes, degree, dt }),
-        stepLimit: STEP_LIMIT,
+        stepLimit: CLOSED.stepLimit,
       },
       label: `reduced-basis, ${modes} modes`,
     };

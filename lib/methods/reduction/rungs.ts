@@ -41,10 +41,6 @@ export function refuseKeys<Spec extends object>(
   if (key) throw unexpected(`method.${key}`, `none ${where}`, spec[key]);
 }
 
-export function twoDigits(value: number): number {
-  return Number(value.toPrecision(2));
-}
-
 /** A periodic state is known by the change from cycle to cycle, which the noise of a changing basis must not hide. */
 export function thresholdShare({ goal }: Experiment): number {
   return goal === 'periodic' ? 0.01 : 1;

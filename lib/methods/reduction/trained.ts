@@ -4,15 +4,16 @@ import { InputError } from '../../errors.js';
 import { readReducedModel, type Level, type ReducedModel } from '../../io/reduced-model.js';
 import { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
-import { at, roughly } from '../../numeric.js';
+import { at, roughly, twoDigits } from '../../numeric.js';
 import type { Reduction } from '../../result.js';
 import { climb, type Rung } from '../climb.js';
+import { CLOSED } from '../closed-steps.js';
 import { KernelEngine, deterministicLadder } from '../kernel-engine.js';
 import type { Engine, FieldLadder, FieldPlan, FieldRequest, Problem, Solution } from '../method.js';
 import { extrapolationCap } from '../refinement.js';
 import type { KernelLog } from '../rheometer.js';
 import { materialOf, type Linear } from './operators.js';
-import { refuseKeys, solveOnce, twoDigits, withReduction } from './rungs.js';
+import { refuseKeys, solveOnce, withReduction } from './rungs.js';
 
 export interface TrainedSpec {
   type: ReducedModel['method'];
@@ -22,10 +23,9 @@ export interface TrainedSpec {
   dt?: number | undefined;
 }
 
-export const WIDER = 'Train it on a wider range, or use method spectral';
+const WIDER = 'Train it on a wider range, or use method spectral';
 export const NO_LIMITS = [Infinity, Infinity, Infinity];
 const FINER = 'the file has no more modes. Train it to a lower tolerance';
-const STEP_LIMIT = 2e7;
 
 export function levelSettings(
   { type, stepTolerance = NaN, dt = NaN }: Omit<TrainedSpec, 'file'>,
@@ -97,7 +97,7 @@ export class Trained<Spec extends TrainedSpec> {
       const method = this.#methodAt(index, steps);
       return {
         method: isSteady ? { ...this.spec, modes: method.modes } : method,
-        setup: { settings: this.#settingsOf(method), stepLimit: STEP_LIMIT },
+        setup: { settings: this.#settingsOf(method), stepLimit: CLOSED.stepLimit },
         label: `${method.type}, ${String(method.modes)} modes`,
         ...(this.#isPod && { stepErrorCap: extrapolationCap(steps) }),
       };

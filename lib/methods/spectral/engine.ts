@@ -5,7 +5,7 @@ import type { Stage, Support } from '../../models/model.js';
 import { Segments } from '../../models/ottinger.js';
 import { Rods } from '../../models/rods.js';
 import { checkMemory } from '../../native/kernel.js';
-import { clamp } from '../../numeric.js';
+import { clamp, twoDigits } from '../../numeric.js';
 import { closedFormSettings } from '../jeffery.js';
 import { KernelEngine, deterministicLadder, refuseUnusedTolerance } from '../kernel-engine.js';
 import type { Engine, FieldLadder, FieldPlan, FieldRequest } from '../method.js';
@@ -110,7 +110,7 @@ export function fieldLadder(spec: Spec, plan: Needs): FieldLadder<Spec> {
       tolerance / (spec.degree === undefined ? 4 ** (level + 1) : 50),
       FINEST_STEP_TOLERANCE,
     );
-    const stepTolerance = spec.stepTolerance ?? Number(wanted.toPrecision(2));
+    const stepTolerance = spec.stepTolerance ?? twoDigits(wanted);
     return { ...withSteps(fixed, stepTolerance), degree: evenDegree(degree) };
   });
 }

@@ -1,7 +1,7 @@
 // Raises the degree until successive runs agree to the tolerance.
 import { LIMITS } from '../../limits.js';
 import { Breakdown } from '../../native/kernel.js';
-import { at, clamp } from '../../numeric.js';
+import { at, clamp, twoDigits } from '../../numeric.js';
 import { noSolution, type Attempt } from '../attempt.js';
 import { densityError, relativeDifference } from '../measurement.js';
 import type { Solution } from '../method.js';
@@ -175,7 +175,7 @@ export class DegreeLadder {
     const couldBeAnswer = this.#plausibleError(previous.difference) < this.#tolerance;
     const toFitOwnEstimate = splits ? 1 : solverShare(previous.attempt.measurement) / (this.#tolerance / 8);
     const wanted = this.#stepTolerance / Math.max(couldBeAnswer ? 8 : 1, toFitOwnEstimate);
-    this.#stepTolerance = Math.max(Number(wanted.toPrecision(2)), FINEST_STEP_TOLERANCE);
+    this.#stepTolerance = Math.max(twoDigits(wanted), FINEST_STEP_TOLERANCE);
     return this.#stepTolerance;
   }
 

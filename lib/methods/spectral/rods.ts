@@ -5,7 +5,7 @@ import { LIMITS } from '../../limits.js';
 import type { Rods } from '../../models/rods.js';
 import { addon, type Settings } from '../../native/addon.js';
 import { checkMemory } from '../../native/kernel.js';
-import { at, clamp } from '../../numeric.js';
+import { at, clamp, twoDigits } from '../../numeric.js';
 import { attempt, fixedSolution } from '../attempt.js';
 import { climb, type Rung } from '../climb.js';
 import { solveInClosedForm } from '../jeffery.js';
@@ -88,7 +88,7 @@ class HarmonicRungs {
     const wanted = experiment.watches
       ? Math.min((share * tolerance) / 4, WATCHING_STEP_TOLERANCE)
       : share * tolerance;
-    return Number(clamp(wanted, FINEST_STEP_TOLERANCE, 1e-4).toPrecision(2));
+    return twoDigits(clamp(wanted, FINEST_STEP_TOLERANCE, 1e-4));
   }
 }
 
@@ -128,8 +128,7 @@ function refineDegree(rungs: HarmonicRungs): Promise<Solution<Spec>> {
       return reached
         ? `a degree above ${reached} costs too much`
         : `it would need a degree near ${degree}, which costs too much here`;
-    if (reached)
-      stepTolerance = Math.max(Number((stepTolerance / GROWTH.steps).toPrecision(2)), FINEST_STEP_TOLERANCE);
+    if (reached) stepTolerance = Math.max(twoDigits(stepTolerance / GROWTH.steps), FINEST_STEP_TOLERANCE);
     return rungs.at(degree, stepTolerance, RUN.seconds / cost.secondsPerStep);
   };
   return climb({ given: rungs.spec, next, outgrowsDivergence: true, remedy: REMEDY }, rungs.problem);

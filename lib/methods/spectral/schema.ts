@@ -42,6 +42,11 @@ export function evenDegree(degree: number): number {
   return 2 * Math.floor(degree / 2);
 }
 
+/** Each rung adds 4, or a quarter. It may pass the limit, which is how a search learns of that. */
+export function risingDegree(first: number, rung: number): number {
+  return evenDegree(Math.min(2 * LIMITS.degree, Math.max(first + 4 * rung, first * 1.25 ** rung)));
+}
+
 /** For a degree that the case fixed. */
 export function degreeWarnings({ degree: given = 0 }: Spec, likely: number, tolerance: number): string[] {
   const degree = evenDegree(given);

@@ -6,7 +6,7 @@ import type { Stage } from '../../models/model.js';
 import type { Segments } from '../../models/ottinger.js';
 import type { Settings } from '../../native/addon.js';
 import { checkMemory } from '../../native/kernel.js';
-import { clamp, largestMagnitude, sum } from '../../numeric.js';
+import { clamp, largestMagnitude, sum, twoDigits } from '../../numeric.js';
 import { attempt, fixedSolution } from '../attempt.js';
 import { climb, type Rung } from '../climb.js';
 import type { Problem, Solution } from '../method.js';
@@ -131,7 +131,7 @@ export function solveSegments(spec: Spec, problem: SegmentProblem): Promise<Solu
     const wanted = last
       ? last.stepTolerance / GROWTH.steps
       : Math.min(tolerance / (experiment.goal === 'periodic' ? 100 : 8), 1e-4);
-    last = { degree, modes, stepTolerance: Math.max(Number(wanted.toPrecision(2)), FINEST_STEP_TOLERANCE) };
+    last = { degree, modes, stepTolerance: Math.max(twoDigits(wanted), FINEST_STEP_TOLERANCE) };
     const isAllowed = degree <= LIMITS.degree && modes <= LIMITS.contourModes;
     const rung = isAllowed && rungAt(spec, problem, degree, modes, last.stepTolerance);
     if (rung && rung.seconds <= RUN_SECONDS && rung.bytes <= LIMITS.memoryBytes / 4) return rung;

@@ -9,12 +9,11 @@ import {
   materialOf,
   operatorSettings,
   operatorSize,
-  risingDegree,
   type Linear,
 } from '../../methods/reduction/operators.js';
 import { MOST_CERTIFIED_MODES, greedySettings } from '../../methods/reduction/reduced-basis.js';
 import { NO_LIMITS, levelSettings } from '../../methods/reduction/trained.js';
-import { evenDegree } from '../../methods/spectral/schema.js';
+import { evenDegree, risingDegree } from '../../methods/spectral/schema.js';
 import type { Rods } from '../../models/rods.js';
 import type { Settings } from '../../native/addon.js';
 import { Formula, evaluateNow } from '../../native/formula.js';
