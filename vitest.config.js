@@ -2,8 +2,9 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    // Only a hang reaches this; no test depends on speed.
+    // Only a hang reaches these; no test depends on speed.
     testTimeout: 180_000,
+    hookTimeout: 180_000,
     // So that one thread can be compared with two on any machine.
     env: { RHEOKIN_THREADS: '2', RHEOKIN_CACHE: '' },
     projects: [
