@@ -35,6 +35,17 @@ const example = (name) => parse(readFileSync(pathOf(`../examples/${name}.yaml`),
  */
 const GROWTH = [
   [
+    'nematic-couette',
+    { dt: 0.01 },
+    { time: 0.2, method: { type: 'spectral', degree: 14 } },
+    'points',
+    [101, 1001],
+  ],
+  ['spurt', {}, { method: { type: 'spectral', degree: 24 } }, 'points', [100, 1000]],
+  ['spurt-nematic', { steps: 600 }, { time: 200 }, 'points', [100, 1000]],
+  ['spurt-contraction', { dt: 0.05 }, { time: 2 }, 'refine', [-1, -1 + TENFOLD]],
+  ['fibre-cavity', {}, { method: { type: 'spectral', degree: 16 } }, 'refine', [-1, -1 + TENFOLD]],
+  [
     'nematic-layers',
     { dt: 0.01 },
     { time: 0.2, method: { type: 'spectral', degree: 14 } },
@@ -58,7 +69,14 @@ const GROWTH = [
   ],
   ['liquid-crystal-rods', {}, { time: 0.2 }, 'refine', [-1, -1 + TENFOLD]],
   ['circular-shear', {}, { method: { type: 'spectral', degree: 24 } }, 'refine', [0, TENFOLD]],
-  ['confined-poiseuille', {}, { method: { type: 'spectral', degree: 8 } }, 'modes', [6, 60]],
+  ['confined-poiseuille', {}, { method: { type: 'spectral', degree: 8 } }, 'modes', [12, 120]],
+  [
+    'confined-poiseuille',
+    { steps: 400 },
+    { time: 1, method: { type: 'spectral', degree: 8 } },
+    'modes',
+    [12, 120],
+  ],
   [
     'confined-poiseuille',
     { steps: 20 },
@@ -88,7 +106,12 @@ async function growth() {
     const [small, large] = runs;
     if (!small || !large) throw new Error('A growth needs two runs');
     const power = Math.log(large.seconds / small.seconds) / Math.log(large.size / small.size);
-    report(`cost of ${name}, ${given.method.type}`, 'power of the nodes', power, ABOUT_LINEAR);
+    report(
+      `cost of ${name}, ${given.method.type}, time ${String(given.time)}`,
+      'power of the nodes',
+      power,
+      ABOUT_LINEAR,
+    );
   }
 }
 

@@ -96,6 +96,29 @@ it('the weight of the basis does not change the answer', async () => {
   for (const exponent of [1.5, 3]) expectWithin(await flowRateAt(exponent), await flowRateAt(4.5), 1e-4);
 });
 
+it('the elements are of order 7 or more', async () => {
+  const flowRateAt = async (modes) =>
+    (await simulate({ ...confined(0.2, { modes }), method: spectral(6), time: 'steady' })).final.flowRate;
+  const rates = [await flowRateAt(12), await flowRateAt(24), await flowRateAt(96)];
+  expect(Math.log2(Math.abs((rates[0] - rates[2]) / (rates[1] - rates[2])))).toBeGreaterThan(7);
+});
+
+// The dumbbells at a wall see a uniform shear, so their layer is the same but for its width.
+it('the slip is in proportion to a small confinement, and a wall has half the beads', async () => {
+  const run = (confinement) =>
+    simulate({ ...confined(confinement, { modes: 72 }), method: spectral(6), time: 'steady', probes: [1] });
+  const bulk = (await run(0)).final.flowRate;
+  const [wide, widest] = [await run(1e-4), await run(1e-6)];
+  expectWithin((100 * (widest.final.flowRate - bulk)) / (wide.final.flowRate - bulk), 1, 1e-2);
+  expectWithin(widest.probes.density[0], 0.5, 1e-5);
+});
+
+it('a steady state is found where the solvent bears little of the stress', async () => {
+  const input = { ...confined(1, { solventViscosity: 0.02, force: 0.5, modes: 12 }), method: spectral(8) };
+  const marched = await simulate({ ...input, flow: { ...input.flow, steps: 8000 }, time: 20, samples: 2 });
+  expectWithin((await simulate({ ...input, time: 'steady' })).final.flowRate, marched.final.flowRate, 1e-6);
+});
+
 it('the steps are of second order, and end at the steady state', async () => {
   const run = (steps, time) =>
     simulate({

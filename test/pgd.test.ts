@@ -3,7 +3,17 @@ import { describe, expect, it } from 'vitest';
 
 import { ConvergenceError, InputError, simulate } from '../lib/index.js';
 import { expectMatch, expectReference, lineChain, problem } from './reduction-support.js';
-import { casesIn, expectWithin, failureOf, fene, gradient, shear, steps } from './support.js';
+import {
+  SAMPLING_SLACK,
+  casesIn,
+  expectAgreement,
+  expectWithin,
+  failureOf,
+  fene,
+  gradient,
+  shear,
+  steps,
+} from './support.js';
 
 const method = { type: 'pgd' };
 
@@ -33,6 +43,25 @@ it.each([4, 10])('a steady chain of %d springs has the stress of Giesekus', asyn
     factor * final.gyrationRadius2,
     error['stress.xx'] + factor * error.gyrationRadius2,
   );
+});
+
+it.each([
+  [4, 3, 1],
+  [10, 0.3, 1],
+  [6, 1, -1],
+])('the start-up of %d springs until time %d is that of Brownian dynamics', async (links, time, sign) => {
+  const input = { ...lineChain(links), flow: gradient([[0.4 * sign * Math.sqrt(links)]]), time, samples: 3 };
+  const own = await simulate({ ...input, tolerance: 0.05 });
+  const sampled = await simulate({ ...input, method: { type: 'brownian', stress: 'giesekus', paths: 8192, dt: 0.002 } });
+  for (const key of ['stress.xx', 'conformation.xx', 'endToEnd.xx'])
+    expectWithin(own.final[key], sampled.final[key], own.error[key] + 5 * sampled.standardError[key], key);
+});
+
+it('a weak flow gives a chain the stress of linear response, and rest gives none', async () => {
+  const stressAt = async (rate) =>
+    (await simulate({ ...lineChain(3), flow: gradient([[rate]]), time: 1 })).final['stress.xx'];
+  expectWithin((1e5 * (await stressAt(1e-9))) / (await stressAt(1e-4)), 1, 1e-3);
+  expect(await stressAt(0)).toBe(0);
 });
 
 it('a chain of one spring is the dumbbell, through a reversal', async () => {

@@ -15,7 +15,17 @@ import {
   scratchFolder,
   stretchingDomain,
 } from '../test/reduction-support.js';
-import { expectWithin, fene, gradient, logUniform, shear, steps, uniform } from '../test/support.js';
+import {
+  SAMPLING_SLACK,
+  expectAgreement,
+  expectWithin,
+  fene,
+  gradient,
+  logUniform,
+  shear,
+  steps,
+  uniform,
+} from '../test/support.js';
 import { SEED, study } from './study.js';
 
 const pathOf = scratchFolder();
@@ -96,7 +106,7 @@ it.each([
 // A sample's bound is three standard errors.
 it('chains by pgd keep to their error in random cases', () => {
   const cases = fc
-    .tuple(fc.integer({ min: 2, max: 4 }), uniform(-1, 1.2), logUniform(0.2, 4))
+    .tuple(fc.integer({ min: 2, max: 6 }), uniform(-1, 1.2), logUniform(0.2, 3))
     .map(([links, share, time]) => ({
       ...lineChain(links),
       flow: gradient([[0.4 * share * Math.sqrt(links)]]),
@@ -110,6 +120,18 @@ it('chains by pgd keep to their error in random cases', () => {
     (input) => ({ ...input, method: { type: 'brownian' }, tolerance: 5e-3 }),
     5 / 3,
   );
+});
+
+it.each([
+  [7, 3],
+  [10, 1.5],
+])('a chain of %d springs unfolds until time %d as by Brownian dynamics', async (links, time) => {
+  const input = { ...lineChain(links), time, samples: 2 };
+  const own = await simulate({ ...input, tolerance: 0.03 });
+  const sampled = await simulate({ ...input, method: { type: 'brownian', stress: 'giesekus' } });
+  for (const { final, error, info } of [own, sampled])
+    console.log(info.method, final['stress.xx'], error['stress.xx'], info.seconds);
+  expectAgreement(own, sampled, SAMPLING_SLACK);
 });
 
 it('a trained model keeps to its error or fails, in and beyond its range', async () => {

@@ -1,40 +1,42 @@
-// Confined dumbbells by the Fokker-Planck equation.
-#include <Eigen/LU>
-
+// Confined dumbbells by the Fokker-Planck equation. The flow is its shear rate at the nodes, from the balance
+//
+//   solventViscosity rate + the springs' shear stress = -force y.
 #include "confined/confined_dumbbells.hpp"
 #include "confined/gap_operator.hpp"
 #include "confined/gap_readings.hpp"
-#include "linear/dense_inverse.hpp"
+#include "linear/element_chain.hpp"
+#include "linear/gmres.hpp"
 
 namespace rheokin {
 namespace {
 
-// The basis is far from orthogonal between the walls, so a solve is followed by others for what it leaves.
-constexpr int kSweeps = 12;
+constexpr std::array<Parity, 2> kParities = {Parity::even, Parity::odd};
+
+// Replaces some equations by: the unknown is its right-hand side.
+void prescribe(Dense& matrix, Index first, Index count) {
+  matrix.middleRows(first, count).setZero();
+  matrix.diagonal().segment(first, count).setOnes();
+}
 
 class ConfinedDensity : public ConfinedDumbbells {
  public:
-  ConfinedDensity(const GapBasis& basis, const GapVelocity& flow, std::span<const double> stations,
-                  const Job& job)
-      : flow_(flow), equations_(basis, flow, job), readings_(1 + stations.size()) {
-    readings_[0] = equations_.means();
-    job.parallelFor(stations.size(), 1e6 * static_cast<double>(stations.size()),
-                    [&](std::size_t i) { readings_[1 + i] = readingsAt(basis, stations[i]); });
-    for (int parity = 0; parity < 2; ++parity)
-      state_[parity] = change_[parity] = Column::Zero(basis.unknowns(parity));
-    velocity_.setZero(flow.modes());
-  }
+  ConfinedDensity(const Settings& settings, GapShapes shapes, GapElements gap, const Job& job)
+      : force_(settings.number("force", -1e9, 1e9)),
+        viscosity_(settings.number("solventViscosity", 1e-9, 1e9)),
+        shapes_(std::move(shapes)),
+        gap_(std::move(gap)),
+        equations_(shapes_, gap_),
+        stations_(Eigen::Map<const Column>(settings.numbers("stations").data(),
+                                           std::ssize(settings.numbers("stations")))),
+        atStations_(readingsAt(shapes_, gap_, stations_, kBeadDensity, job)),
+        stressAtNodes_(readingsAt(shapes_, gap_, gap_.nodes(), kSpringXy, job)),
+        means_(meanReadings(shapes_)),
+        rates_(Column::Zero(gap_.nodes().size())) {}
 
-  // The odd part is then 0, and the even part steady.
   void startAtRest(const Job& job) {
-    inverse_[0] = tamedDiffusion(0);
-    invertWithMean(job);
-    for (int sweep = 0; sweep < kSweeps; ++sweep) {
-      Column residual = -equations_.diffusion(0) * state_[0];
-      residual(0) = 1 - meanDensity().dot(state_[0]);
-      state_[0] += inverse_[0] * residual;
-    }
-    findVelocity();
+    settle(job);
+    change_ = Dense::Zero(state_.rows(), state_.cols());
+    rates_ = balancedRates();
   }
 
   // BDF2, with the convection extrapolated. The first step is Euler's. A step that doubles looks back over
@@ -43,28 +45,32 @@ class ConfinedDensity : public ConfinedDumbbells {
     const bool isFirst = stepsTaken_ == 0;
     const bool isDoubled = stepsTaken_ > 1 && dt > 1.5 * lastStep_;
     if (isDoubled) {
-      for (int parity = 0; parity < 2; ++parity) change_[parity] += earlierChange_[parity];
+      change_ += earlierChange_;
       earlierConvected_ = earliestConvected_;
     }
-    if (stepsTaken_++ < 2 || isDoubled) factor((isFirst ? 1 : 1.5) / dt, job);
+    const double shift = (isFirst ? 1 : 1.5) / dt;
+    if (stepsTaken_++ < 2 || isDoubled) factorStep(shift, job);
     lastStep_ = dt;
-    earlierChange_ = change_;
-    const ByParity<Column> convected = equations_.convect(velocity_, state_);
-    job.parallelFor(2, 10 * static_cast<double>(inverse_[0].size()), [&](std::size_t task) {
-      const int parity = static_cast<int>(task);
-      Column rate = convected[parity] - equations_.diffusion(parity) * state_[parity];
-      if (!isFirst) {
-        rate += convected[parity] - earlierConvected_[parity];
-        rate += equations_.mass(parity).selfadjointView<Eigen::Lower>() * Column(change_[parity] / (2 * dt));
-      }
-      change_[parity] = inverse_[parity] * rate;
-      state_[parity] += change_[parity];
-    });
+
+    const Dense convected = equations_.convect(equations_.shearOf(rates_), state_);
+    Dense next = (shift * state_ + change_ / (2 * dt)) * gap_.weights().asDiagonal() + convected;
+    if (!isFirst) next += convected - earlierConvected_;
+    next.col(0).tail(shapes_.count(Parity::odd)).setZero();
+    job.parallelFor(kParities.size(), 50 * static_cast<double>(next.size() * next.rows()),
+                    [&](std::size_t i) {
+                      auto own = next.middleRows(shapes_.first(kParities[i]), shapes_.count(kParities[i]));
+                      own = stepSolvers_[i].solve(own);
+                    });
+    // The mass is conserved but for the rounding of stiff solves, which would add up.
+    next /= massOf(next);
+
+    earlierChange_ = std::exchange(change_, next - state_);
     earliestConvected_ = std::exchange(earlierConvected_, convected);
-    findVelocity();
+    state_ = std::move(next);
+    rates_ = balancedRates();
   }
 
-  // Newton's method on the velocity, whose density is one linear solve. It starts from below, since the
+  // Newton's method on the rates, whose density is one linear solve. It starts from below, since the
   // viscosity only falls as the rate rises.
   void solveSteady(Job& job) override {
     constexpr int kMostIterations = 12;
@@ -73,127 +79,153 @@ class ConfinedDensity : public ConfinedDumbbells {
     constexpr double kLastChange = 1e-5;
     constexpr double kMostRounding = 1e-4;
     double earlierChange = HUGE_VAL;
-    inverse_[1] = tamedDiffusion(1);
-    invert(inverse_[1], job);
-    velocity_.setZero();
-    for (int iteration = 0; iteration < kMostIterations && velocity_.allFinite(); ++iteration) {
-      factorSteady(job);
-      settle();
-      Dense jacobian = Dense::Identity(flow_.modes(), flow_.modes());
-      for (Index mode = 0; mode < flow_.modes(); ++mode) {
-        job.checkpoint();
-        const Column ofOdd = responseTo(equations_.convect(Column::Unit(flow_.modes(), mode), state_))[1];
-        jacobian.col(mode) += flow_.compliance() * (equations_.load() * ofOdd);
-      }
-      const Column change =
-          jacobian.partialPivLu().solve(flow_.under(equations_.load() * state_[1]) - velocity_);
-      velocity_ += change;
+    for (int iteration = 0; iteration < kMostIterations && rates_.allFinite(); ++iteration) {
+      settle(job);
+      const Column change = newtonChange(job);
+      state_ += responseTo(change);
+      rates_ += change;
       const bool hasStalled = change.norm() > std::exchange(earlierChange, change.norm()) / 4;
-      if (change.norm() <= (hasStalled ? kMostRounding : kLastChange) * velocity_.norm()) return settle();
+      if (change.norm() <= (hasStalled ? kMostRounding : kLastChange) * rates_.norm()) return;
       job.setProgress(1 - std::pow(0.7, iteration + 1));
     }
     throw Failure(Failure::Kind::diverged, "Newton's method found no steady state");
   }
 
-  [[nodiscard]] const Column& velocity() const override { return velocity_; }
+  [[nodiscard]] double flowSize() const override { return rates_.norm(); }
+
+  // The velocity is 0 at the wall, so its mean is that of -y rate.
+  [[nodiscard]] Column velocities(Index stations) const override {
+    const Dense rates = gap_.withIntegrals(rates_.transpose());
+    Column values = Column::Zero(1 + stations);
+    values(0) = -gap_.weights().dot(gap_.nodes().cwiseProduct(rates_));
+    for (Index i = 0; i < stations; ++i) {
+      const double height = std::abs(stations_(i));
+      gap_.forEachWeight(height, 1, Parity::odd, height - 1,
+                         [&](Index column, double weight) { values(1 + i) += weight * rates(0, column); });
+    }
+    return values;
+  }
 
   [[nodiscard]] Dense observe(Index stations, const Job& /*job*/) const override {
-    Column state(state_[0].size() + state_[1].size());
-    state << state_[0], state_[1];
+    const Column entries = gap_.withIntegrals(state_).reshaped();
+    const Column atStations = atStations_.topRows(kGapQuantities * stations) * entries;
     Dense values(kGapQuantities, 1 + stations);
-    for (Index place = 0; place <= stations; ++place) values.col(place) = readings_[place] * state;
+    values.col(0) = means_ * (state_ * gap_.weights());
+    values.rightCols(stations) = atStations.reshaped(kGapQuantities, stations);
     return values;
   }
 
  private:
-  void findVelocity() { velocity_ = flow_.under(equations_.load() * state_[1]); }
+  [[nodiscard]] Column stressOf(const Dense& state) const {
+    const Column entries = gap_.withIntegrals(state).reshaped();
+    return stressAtNodes_ * entries;
+  }
+  [[nodiscard]] Column balancedRates() const {
+    return -(force_ * gap_.nodes() + stressOf(state_)) / viscosity_;
+  }
+  [[nodiscard]] double massOf(const Dense& state) const { return state.row(0).dot(gap_.weights()); }
 
-  void factor(double rate, const Job& job) {
-    for (int parity = 0; parity < 2; ++parity) {
-      inverse_[parity] = rate * equations_.mass(parity) + equations_.diffusion(parity);
-      invert(inverse_[parity], job);
+  void factorStep(double shift, const Job& job) {
+    for (std::size_t i = 0; i < kParities.size(); ++i) {
+      const Index count = shapes_.count(kParities[i]);
+      const auto matrixOf = [&](Index index) {
+        const GapElements::Element& element = gap_.elements()[index];
+        Dense matrix = equations_.diffusion(element, shapes_.first(kParities[i]), count);
+        matrix.diagonal() += shift * element.weights.transpose().replicate(count, 1).reshaped();
+        if (index == 0 && kParities[i] == Parity::odd) prescribe(matrix, 0, count);
+        return matrix;
+      };
+      stepSolvers_[i].factor(std::ssize(gap_.elements()), count, matrixOf, job);
     }
   }
 
-  // For the inverses alone. The sweeps, whose residuals are exact, take the addition out again.
-  [[nodiscard]] Dense tamedDiffusion(int parity) const {
-    Dense matrix = equations_.diffusion(parity);
-    matrix.diagonal().array() += 1e-8 * equations_.means()(0, 0);
+  // In a steady state the centres are spread evenly wherever no dumbbell can touch a wall. That takes the
+  // place of the constant shape's equation at the centre, since those equations add up to 0 = 0. It does so
+  // far from the wall too, where they are of the order of confinement² and rounding would swamp them.
+  [[nodiscard]] bool isPinned(Index node) const {
+    constexpr double kFarInDumbbells = 300;
+    if (node == 0 || shapes_.confinement() == 0) return true;
+    const double height = gap_.nodes()(node);
+    const double leastRoom = 1 - shapes_.confinement() * shapes_.reach() / 2;
+    const bool isWithinElement = height < (1 - 1e-12) * leastRoom * gap_.elementAt(height).nodes(Eigen::last);
+    return isWithinElement && 1 - height > kFarInDumbbells * shapes_.confinement();
+  }
+
+  [[nodiscard]] Dense steadyMatrix(const GapElements::Element& element, const Dense& shear) const {
+    const Index size = shapes_.size();
+    Dense matrix = equations_.diffusion(element, 0, size);
+    for (Index i = 0; i < element.nodes.size(); ++i) {
+      const Index node = element.firstNode + i;
+      if (isPinned(node)) matrix.row(i * size).setZero();
+      // A node that two elements share has its own terms in the second.
+      if (&gap_.elementAt(element.nodes(i)) != &element) continue;
+      matrix.block(i * size, i * size, size, size) -= equations_.convection(shear.col(node));
+      if (isPinned(node)) matrix.row(i * size) = centresAt(shapes_, gap_, element.nodes(i));
+      if (node == 0) prescribe(matrix, shapes_.first(Parity::odd), shapes_.count(Parity::odd));
+    }
     return matrix;
   }
 
-  // The odd unknowns are eliminated from the steady equations under the present velocity.
-  void factorSteady(const Job& job) {
-    evenOfOdd_ = equations_.convection(0, velocity_, job);
-    oddOfEven_ = panelProduct(inverse_[1], equations_.convection(1, velocity_, job), job);
-    inverse_[0] = tamedDiffusion(0) - panelProduct(evenOfOdd_, oddOfEven_, job);
-    invertWithMean(job);
+  // Finds the steady density under the present rates.
+  void settle(const Job& job) {
+    const Dense shear = equations_.shearOf(rates_);
+    steadySolver_.factor(
+        std::ssize(gap_.elements()), shapes_.size(),
+        [&](Index element) { return steadyMatrix(gap_.elements()[element], shear); }, job);
+    Dense pins = Dense::Zero(shapes_.size(), rates_.size());
+    for (Index node = 0; node < pins.cols(); ++node) pins(0, node) = isPinned(node) ? 1 : 0;
+    state_ = steadySolver_.solve(pins);
+    state_ /= massOf(state_);
   }
 
-  // The constant's equation is 0 = 0, so the mean density takes its place.
-  void invertWithMean(const Job& job) {
-    inverse_[0].row(0) = meanDensity();
-    invert(inverse_[0], job);
+  // Of the steady density to a small change of the rates. The convection leaves the prescribed equations
+  // alone.
+  [[nodiscard]] Dense responseTo(const Column& change) const {
+    const Dense response = steadySolver_.solve(equations_.convect(equations_.shearOf(change), state_));
+    return response - massOf(response) * state_;
   }
 
-  [[nodiscard]] Eigen::RowVectorXd meanDensity() const {
-    return equations_.means().row(0).head(state_[0].size());
+  // The Jacobian is dense, since a spring joins distant heights. It is the identity plus a smoothing term, so
+  // the iterations that it needs do not grow with the nodes.
+  [[nodiscard]] Column newtonChange(const Job& job) const {
+    const auto times = [&](const Column& change) -> Column {
+      job.checkpoint();
+      return change + stressOf(responseTo(change)) / viscosity_;
+    };
+    return solveByGmres(times, balancedRates() - rates_, 1e-7, 100);
   }
 
-  [[nodiscard]] ByParity<Column> responseTo(const ByParity<Column>& source) const {
-    const Column direct = inverse_[1] * source[1];
-    const Column even = inverse_[0] * (source[0] + evenOfOdd_ * direct);
-    return {even, direct + oddOfEven_ * even};
-  }
-
-  void settle() {
-    for (int sweep = 0; sweep < kSweeps; ++sweep) {
-      ByParity<Column> residual = equations_.convect(velocity_, state_);
-      for (int parity = 0; parity < 2; ++parity)
-        residual[parity] -= equations_.diffusion(parity) * state_[parity];
-      residual[0](0) = 1 - meanDensity().dot(state_[0]);
-      const ByParity<Column> correction = responseTo(residual);
-      for (int parity = 0; parity < 2; ++parity) state_[parity] += correction[parity];
-    }
-  }
-
-  static Dense panelProduct(const Dense& left, const Dense& right, const Job& job) {
-    constexpr Index kWidth = 96;
-    Dense product(left.rows(), right.cols());
-    job.parallelFor(ceilDivide(right.cols(), kWidth), static_cast<double>(left.size() * right.cols()),
-                    [&](std::size_t panel) {
-                      const Index first = kWidth * static_cast<Index>(panel);
-                      const Index width = std::min(kWidth, right.cols() - first);
-                      product.middleCols(first, width).noalias() = left * right.middleCols(first, width);
-                    });
-    return product;
-  }
-
-  const GapVelocity& flow_;
+  double force_;
+  double viscosity_;
+  GapShapes shapes_;
+  GapElements gap_;
   GapOperator equations_;
-  std::vector<Dense> readings_;
-  ByParity<Column> state_;
-  ByParity<Column> change_;
-  ByParity<Column> earlierChange_;
-  ByParity<Column> earlierConvected_;
-  ByParity<Column> earliestConvected_;
-  ByParity<Dense> inverse_;
-  Dense evenOfOdd_;
-  Dense oddOfEven_;
-  Column velocity_;
+  Column stations_;
+  Sparse atStations_;
+  Sparse stressAtNodes_;
+  Dense means_;
+  ElementChainSolver steadySolver_;
+  std::array<ElementChainSolver, 2> stepSolvers_;
+  Column rates_;
+  Dense state_;
+  Dense change_;
+  Dense earlierChange_;
+  Dense earlierConvected_;
+  Dense earliestConvected_;
   std::size_t stepsTaken_ = 0;
   double lastStep_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<ConfinedDumbbells> makeConfinedDensity(const Settings& settings, const GapVelocity& flow,
-                                                       Job& job) {
-  constexpr Index kMostUnknowns = 6000;
-  const GapBasis basis(settings);
-  if (basis.unknowns(0) + basis.unknowns(1) > kMostUnknowns)
-    throw Failure(Failure::Kind::tooCostly, "the density would have more than 6000 unknowns");
-  auto density = std::make_unique<ConfinedDensity>(basis, flow, settings.numbers("stations"), job);
+std::unique_ptr<ConfinedDumbbells> makeConfinedDensity(const Settings& settings, const Job& job) {
+  // The factors have about nine times as many numbers as the nodes' blocks.
+  constexpr double kMostInBlocks = 1.2e7;
+  GapShapes shapes(settings);
+  GapElements gap(static_cast<Index>(settings.count("modes", 1, 1e4)), shapes.confinement());
+  if (std::pow(shapes.size(), 2) * static_cast<double>(gap.nodes().size() + 6) > kMostInBlocks)
+    throw Failure(Failure::Kind::tooCostly, "the density's factors would take more than 1 GB");
+  auto density = std::make_unique<ConfinedDensity>(settings, std::move(shapes), std::move(gap), job);
   if (settings.count("steps", 0, HUGE_VAL) > 0) density->startAtRest(job);
   return density;
 }

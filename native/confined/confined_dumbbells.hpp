@@ -8,8 +8,9 @@
 
 #include <memory>
 
-#include "confined/gap_velocity.hpp"
 #include "core/job.hpp"
+#include "core/settings.hpp"
+#include "linear/matrix.hpp"
 
 namespace rheokin {
 
@@ -24,17 +25,18 @@ class ConfinedDumbbells {
   virtual void step(double dt, Job& job) = 0;
   virtual void solveSteady(Job& /*job*/) { require(false, "a sample has no direct steady solve"); }
 
-  [[nodiscard]] virtual const Column& velocity() const = 0;
-  // A row for each quantity. The first column is the mean over the gap, and the others are at the first
-  // stations.
+  // Any norm of the flow, by which to see it diverge.
+  [[nodiscard]] virtual double flowSize() const = 0;
+  // The mean over the gap, and then the values at the first stations.
+  [[nodiscard]] virtual Column velocities(Index stations) const = 0;
+  // A row for each quantity, with those places as columns.
   [[nodiscard]] virtual Dense observe(Index stations, const Job& job) const = 0;
 };
 
-// Both start at rest. Settings: those of Spring, which is hookean or fene; confinement; stations; and those
-// of GapBasis for the first, and paths and seed for the second.
-std::unique_ptr<ConfinedDumbbells> makeConfinedDensity(const Settings& settings, const GapVelocity& flow,
-                                                       Job& job);
-std::unique_ptr<ConfinedDumbbells> makeConfinedSample(const Settings& settings, const GapVelocity& flow,
-                                                      Job& job);
+// Both start at rest. Settings: those of Spring, which is hookean or fene; confinement, force,
+// solventViscosity, modes and stations; and those of GapShapes for the first, and paths and seed for the
+// second.
+std::unique_ptr<ConfinedDumbbells> makeConfinedDensity(const Settings& settings, const Job& job);
+std::unique_ptr<ConfinedDumbbells> makeConfinedSample(const Settings& settings, const Job& job);
 
 }  // namespace rheokin

@@ -10,9 +10,7 @@ class ConfinedRun {
  public:
   ConfinedRun(const Settings& settings, Job& job)
       : job_(job),
-        flow_(settings),
-        dumbbells_(
-            (settings.flag("isSampled") ? makeConfinedSample : makeConfinedDensity)(settings, flow_, job)),
+        dumbbells_((settings.flag("isSampled") ? makeConfinedSample : makeConfinedDensity)(settings, job)),
         stations_(settings.numbers("stations")) {}
 
   std::vector<double> steady() {
@@ -61,16 +59,14 @@ class ConfinedRun {
     job_.checkpoint();
     dumbbells_->step(dt, job_);
     time_ += dt;
-    if (!(dumbbells_->velocity().norm() < 1e100)) throwDiverged(time_);
+    if (!(dumbbells_->flowSize() < 1e100)) throwDiverged(time_);
     job_.setProgress(++stepsTaken_ / static_cast<double>(steps));
   }
 
   [[nodiscard]] Column read(Index stations) const {
-    const Column& velocity = dumbbells_->velocity();
     Dense table(1 + stations, 1 + kGapQuantities);
     table.rightCols(kGapQuantities) = dumbbells_->observe(stations, job_).transpose();
-    table(0, 0) = flow_.meanOf(velocity);
-    for (Index i = 0; i < stations; ++i) table(1 + i, 0) = flow_.valueOf(velocity, stations_[i]);
+    table.col(0) = dumbbells_->velocities(stations);
     return table.reshaped();
   }
 
@@ -81,7 +77,6 @@ class ConfinedRun {
   }
 
   Job& job_;
-  GapVelocity flow_;
   std::unique_ptr<ConfinedDumbbells> dumbbells_;
   std::span<const double> stations_;
   std::vector<double> values_;

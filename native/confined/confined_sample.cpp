@@ -5,6 +5,7 @@
 #include "basis/legendre.hpp"
 #include "brownian/spring.hpp"
 #include "confined/confined_dumbbells.hpp"
+#include "confined/gap_velocity.hpp"
 
 namespace rheokin {
 namespace {
@@ -16,14 +17,14 @@ struct GapBundle {
 
 class ConfinedSample : public ConfinedDumbbells {
  public:
-  ConfinedSample(const Settings& settings, const GapVelocity& flow, const Job& job)
-      : flow_(flow),
+  ConfinedSample(const Settings& settings, const Job& job)
+      : flow_(settings),
         spring_(settings),
         confinement_(settings.number("confinement", 0, 1e3)),
         seed_{settings.count("seed", 0, 9007199254740991.0)},
         paths_(settings.count("paths", Wide::kLanes, 2e8)),
         bundles_(paths_ / Wide::kLanes),
-        velocity_(flow.under(Column::Zero(flow.modes()))) {
+        velocity_(flow_.under(Column::Zero(flow_.modes()))) {
     require(paths_ % Wide::kLanes == 0, "the paths must fill whole bundles");
     const std::span<const double> stations = settings.numbers("stations");
     heights_ = Eigen::Map<const Column>(stations.data(), std::ssize(stations));
@@ -48,7 +49,14 @@ class ConfinedSample : public ConfinedDumbbells {
     ++stepsTaken_;
   }
 
-  [[nodiscard]] const Column& velocity() const override { return velocity_; }
+  [[nodiscard]] double flowSize() const override { return velocity_.norm(); }
+
+  [[nodiscard]] Column velocities(Index stations) const override {
+    Column values(1 + stations);
+    values(0) = flow_.meanOf(velocity_);
+    for (Index i = 0; i < stations; ++i) values(1 + i) = flow_.valueOf(velocity_, heights_(i));
+    return values;
+  }
 
   // Each quantity is a Legendre series of its own parity. A spring counts at one place along itself, and
   // those places are spread evenly over the paths.
@@ -166,7 +174,7 @@ class ConfinedSample : public ConfinedDumbbells {
     own.q[1] += 1 / confinement_ * (ofUpper - ofLower);
   }
 
-  const GapVelocity& flow_;
+  GapVelocity flow_;
   Spring spring_;
   double confinement_;
   Seed seed_;
@@ -180,9 +188,8 @@ class ConfinedSample : public ConfinedDumbbells {
 
 }  // namespace
 
-std::unique_ptr<ConfinedDumbbells> makeConfinedSample(const Settings& settings, const GapVelocity& flow,
-                                                      Job& job) {
-  return std::make_unique<ConfinedSample>(settings, flow, job);
+std::unique_ptr<ConfinedDumbbells> makeConfinedSample(const Settings& settings, const Job& job) {
+  return std::make_unique<ConfinedSample>(settings, job);
 }
 
 }  // namespace rheokin

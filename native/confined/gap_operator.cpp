@@ -1,121 +1,123 @@
 #include "confined/gap_operator.hpp"
 
-#include "confined/confined_dumbbells.hpp"
-#include "confined/gap_readings.hpp"
-
 namespace rheokin {
 namespace {
-
-// Some polynomials all but vanish where the walls let dumbbells be. This much of the identity keeps them
-// tame.
-constexpr double kAddedMass = 1e-10;
-
-// The factors of a Kronecker product: an integral over Q_x, and one over y.
-struct GapTerm {
-  Dense ofShapes;
-  Dense ofHeights;
-};
-
-Dense sumOfProducts(const std::vector<GapTerm>& terms, const Job& job) {
-  const Index heights = terms[0].ofHeights.rows();
-  Dense sum = Dense::Zero(heights * terms[0].ofShapes.rows(), heights * terms[0].ofShapes.cols());
-  job.parallelFor(terms[0].ofShapes.cols(), static_cast<double>(sum.size() * terms.size()),
-                  [&](std::size_t task) {
-                    const auto trial = static_cast<Index>(task);
-                    for (Index test = 0; test < terms[0].ofShapes.rows(); ++test) {
-                      for (const GapTerm& term : terms)
-                        sum.block(heights * test, heights * trial, heights, heights) +=
-                            term.ofShapes(test, trial) * term.ofHeights;
-                    }
-                  });
-  return sum;
-}
 
 Dense weightedProduct(const Dense& test, const Column& weights, const Dense& trial) {
   return test.transpose() * weights.asDiagonal() * trial;
 }
 
+// The slope of a polynomial in Q_x has only lower orders of the other parity.
+bool feeds(const GapShapes::Family& trial, const GapShapes::Family& test) {
+  return trial.order < test.order && (test.order - trial.order) % 2 == 1;
+}
+
+// The beads' velocities differ by confinement Q_y times the mean rate between them.
+Sparse shearWeights(const GapShapes& shapes, const GapElements& gap, const GaussRule& rule) {
+  const Column room = shapes.roomAt(rule.nodes);
+  const Column ofLayers =
+      rule.weights.array() * room.array() * rule.nodes.array() * shapes.perChord(rule.nodes).array();
+  std::vector<Eigen::Triplet<double>> entries;
+  Index row = 0;
+  for (Index node = 0; node < gap.nodes().size(); ++node) {
+    for (Index layer = 0; layer < room.size(); ++layer, ++row) {
+      const double centre = room(layer) * gap.nodes()(node);
+      const double halfSpan = 1 - room(layer);
+      gap.forEachWeight(centre - halfSpan, centre + halfSpan, Parity::odd,
+                        gap.weights()(node) * ofLayers(layer),
+                        [&](Index column, double weight) { entries.emplace_back(row, column, weight); });
+    }
+  }
+  Sparse weights(row, gap.columns());
+  weights.setFromTriplets(entries.begin(), entries.end());
+  return weights;
+}
+
 }  // namespace
 
-GapOperator::GapOperator(const GapBasis& basis, const GapVelocity& flow, const Job& job)
-    : heights_(basis.heights()),
-      load_(Dense::Zero(flow.modes(), basis.unknowns(1))),
-      means_(Dense::Zero(kGapQuantities, basis.unknowns(0) + basis.unknowns(1))) {
-  const GaussRule rule = basis.ruleBetween(0, basis.reach(), 2);
-  // The integrands are even in y, so the upper half of a rule for the whole gap serves.
-  const Index nodes = 3 * heights_ / 2 + 1;
-  const GaussRule across = gaussLegendre(2 * nodes);
-  ByParity<std::vector<GapTerm>> ofMass;
-  ByParity<std::vector<GapTerm>> ofDiffusion;
-  for (Index node = 0; node < rule.nodes.size(); ++node) {
-    job.checkpoint();
-    const double qy = rule.nodes(node);
-    const double halfSpan = basis.confinement() * qy / 2;
-    const Column y = (1 - halfSpan) * (2 * across.nodes.tail(nodes).array() - 1);
-    const Column weights = 4 * (1 - halfSpan) * across.weights.tail(nodes);
-    const GapSlice slice = basis.sliceAt(qy, rule.weights(node));
-    const ByParity<Dense> slopes = basis.slopesAcross(y);
-    Layer& layer = layers_.emplace_back(Layer{basis.valuesAcross(y), Dense(nodes, flow.modes()), {}});
+// At a fixed y, d/dQ_y gains (confinement / 2) eta d/dy, and d/dy is (1 / room) d/deta.
+GapOperator::GapOperator(const GapShapes& shapes, const GapElements& gap) : shapes_(shapes), gap_(gap) {
+  const GaussRule rule = shapes.ruleBetween(0, shapes.reach());
+  factors_ = shapes.factorsAt(rule.nodes).values;
+  shearOfRates_ = shearWeights(shapes, gap, rule);
 
-    for (int parity = 0; parity < 2; ++parity) {
-      const auto squared = [&](const ByParity<Dense>& table, const Column& by) {
-        return weightedProduct(table[parity], by, table[parity]);
-      };
-      const Dense overlap = squared(slice.values, slice.weights);
-      ofMass[parity].push_back({overlap, squared(layer.values, weights)});
-      const Dense spreading =
-          (squared(slice.slopesX, slice.weights) + squared(slice.slopesY, slice.weights)) / 2;
-      const Dense pulling = slice.springPulls[parity].transpose() * slice.values[parity];
-      ofDiffusion[parity].push_back({spreading + pulling, squared(layer.values, weights)});
-      ofDiffusion[parity].push_back(
-          {std::pow(basis.confinement(), 2) / 8 * overlap, squared(slopes, weights)});
-      layer.exchanges[parity] =
-          weightedProduct(slice.slopesX[parity], slice.weights, slice.values[1 - parity]);
+  const GapShapes::Grid grid = shapes.grid();
+  const Column room = shapes.roomAt(grid.qy);
+  const Column halves = grid.weights / 2;
+  // These are the flux in Q of each shape, negated and weighted.
+  const Dense fluxX =
+      halves.asDiagonal() * grid.slopesX + grid.pulls.cwiseProduct(grid.qx).asDiagonal() * grid.values;
+  const Dense fluxY =
+      halves.asDiagonal() * grid.slopesY + grid.pulls.cwiseProduct(grid.qy).asDiagonal() * grid.values;
+  const double tilt = shapes.confinement() / 2;
+  ofNeither_ = weightedProduct(grid.slopesX, room, fluxX) + weightedProduct(grid.slopesY, room, fluxY);
+  ofTest_ = tilt * grid.values.transpose() * fluxY;
+  ofTrial_ = tilt * weightedProduct(grid.slopesY, halves, grid.values);
+  ofBoth_ = tilt * tilt * weightedProduct(grid.values, halves.cwiseQuotient(room), grid.values);
+  // What joins the parities is rounding, which would stir a fluid at rest.
+  const Index evens = shapes.count(Parity::even);
+  const Index odds = shapes.count(Parity::odd);
+  for (Dense* matrix : {&ofNeither_, &ofTest_, &ofTrial_, &ofBoth_}) {
+    matrix->topRightCorner(evens, odds).setZero();
+    matrix->bottomLeftCorner(odds, evens).setZero();
+  }
+}
+
+Dense GapOperator::shearOf(const Column& rates) const {
+  const Column shear = shearOfRates_ * gap_.withIntegrals(rates.transpose()).transpose();
+  return shear.reshaped(factors_.rows(), rates.size());
+}
+
+// Each family is taken to the nodes of Q_y, where the shear only multiplies.
+Dense GapOperator::convect(const Dense& shear, const Dense& state) const {
+  const std::vector<GapShapes::Family>& families = shapes_.families();
+  std::vector<Dense> sheared;
+  for (const auto& [order, first, count] : families)
+    sheared.emplace_back(
+        (factors_.middleCols(first, count) * state.middleRows(first, count)).cwiseProduct(shear));
+  Dense rates(state.rows(), state.cols());
+  Dense gathered(shear.rows(), shear.cols());
+  for (const GapShapes::Family& test : families) {
+    gathered.setZero();
+    for (std::size_t i = 0; i < families.size(); ++i) {
+      if (feeds(families[i], test))
+        gathered += shapes_.slopeOverlaps()(test.order, families[i].order) * sheared[i];
     }
-    for (Index i = 0; i < nodes; ++i)
-      flow.forEachSlope(y(i) - halfSpan, y(i) + halfSpan,
-                        [&](Index mode, double slope) { layer.shear(i, mode) = weights(i) * slope; });
-    const Dense pulled = layer.shear.transpose() * layer.values[1];
-    for (Index shape = 0; shape < basis.shapes(1); ++shape)
-      load_.middleCols(heights_ * shape, heights_) += slice.moments[1](shape, 3) * pulled;
-    layer.shear *= qy;
-    const ByParity<Dense> mean = {weights.transpose() * layer.values[0] / 2, Dense::Zero(1, heights_)};
-    addReadings(slice, mean, mean, means_);
+    rates.middleRows(test.first, test.count).noalias() =
+        factors_.middleCols(test.first, test.count).transpose() * gathered;
   }
-
-  for (int parity = 0; parity < 2; ++parity) {
-    mass_[parity] = sumOfProducts(ofMass[parity], job);
-    diffusion_[parity] = sumOfProducts(ofDiffusion[parity], job);
-    // The constant is spared, so that mass is still conserved.
-    const Index tamed = basis.unknowns(parity) - 1 + parity;
-    mass_[parity].diagonal().tail(tamed).array() += kAddedMass * means_(0, 0);
-  }
+  return rates;
 }
 
-// Its rows are the even polynomials in y, and its columns the odd ones.
-Dense GapOperator::shearAcross(const Layer& layer, const Column& velocity) {
-  return weightedProduct(layer.values[0], layer.shear * velocity, layer.values[1]);
+Dense GapOperator::convection(const Column& shear) const {
+  Dense matrix = weightedProduct(factors_, shear, factors_);
+  for (const GapShapes::Family& test : shapes_.families()) {
+    for (const GapShapes::Family& trial : shapes_.families()) {
+      matrix.block(test.first, trial.first, test.count, trial.count) *=
+          feeds(trial, test) ? shapes_.slopeOverlaps()(test.order, trial.order) : 0;
+    }
+  }
+  return matrix;
 }
 
-ByParity<Column> GapOperator::convect(const Column& velocity, const ByParity<Column>& state) const {
-  const auto even = state[0].reshaped(heights_, Eigen::AutoSize).eval();
-  const auto odd = state[1].reshaped(heights_, Eigen::AutoSize).eval();
-  ByParity<Dense> rates = {Dense::Zero(heights_, even.cols()), Dense::Zero(heights_, odd.cols())};
-  for (const Layer& layer : layers_) {
-    const Dense shear = shearAcross(layer, velocity);
-    rates[0].noalias() += (shear * odd) * layer.exchanges[0].transpose();
-    rates[1].noalias() += shear.transpose() * (even * layer.exchanges[1].transpose());
-  }
-  return {rates[0].reshaped(), rates[1].reshaped()};
-}
+// The centres' own diffusion gives the 1 of 1 + eta², and the tilt of the coordinates the rest.
+Dense GapOperator::diffusion(const GapElements::Element& element, Index first, Index count) const {
+  const Dense tilted = element.weights.cwiseProduct(element.nodes).asDiagonal() * element.slopes;
+  const Column spreads = element.weights.array() * (1 + element.nodes.array().square());
+  const Dense spreading = weightedProduct(element.slopes, spreads, element.slopes);
+  const auto own = [&](const Dense& matrix) { return matrix.block(first, first, count, count); };
 
-Dense GapOperator::convection(int parity, const Column& velocity, const Job& job) const {
-  std::vector<GapTerm> terms;
-  for (const Layer& layer : layers_) {
-    terms.push_back({layer.exchanges[parity], shearAcross(layer, velocity)});
-    if (parity == 1) terms.back().ofHeights.transposeInPlace();
+  const Index nodes = element.nodes.size();
+  Dense matrix(nodes * count, nodes * count);
+  for (Index trial = 0; trial < nodes; ++trial) {
+    for (Index test = 0; test < nodes; ++test) {
+      matrix.block(test * count, trial * count, count, count) = spreading(test, trial) * own(ofBoth_) +
+                                                                tilted(trial, test) * own(ofTest_) +
+                                                                tilted(test, trial) * own(ofTrial_);
+    }
+    matrix.block(trial * count, trial * count, count, count) += element.weights(trial) * own(ofNeither_);
   }
-  return sumOfProducts(terms, job);
+  return matrix;
 }
 
 }  // namespace rheokin

@@ -1,48 +1,41 @@
 // The Galerkin equations of a confined density, over the whole domain of y and Q. The walls' condition is
 // then natural, and mass is conserved:
 //
-//   mass du/dt = -diffusion u + convection(v) u.
+//   mass du/dt = -diffusion u + convection(rate) u.
 //
-// The first two keep the parities apart, and the third exchanges them.
+// A dumbbell's height is measured as eta = y / room(Q_y), which makes the domain a product. A state has a row
+// for each shape, and a column for each node of eta. It is even in (y, Q_x), so a shape has its own parity
+// about the centre too. The mass is the nodes' weights, the diffusion keeps the parities apart, and the
+// convection exchanges them within each node.
 #pragma once
 
-#include "confined/gap_basis.hpp"
-#include "confined/gap_velocity.hpp"
-#include "core/job.hpp"
+#include "confined/gap_shapes.hpp"
 
 namespace rheokin {
 
 class GapOperator {
  public:
-  GapOperator(const GapBasis& basis, const GapVelocity& flow, const Job& job);
+  GapOperator(const GapShapes& shapes, const GapElements& gap);
 
-  [[nodiscard]] const Dense& mass(int parity) const { return mass_[parity]; }
-  [[nodiscard]] const Dense& diffusion(int parity) const { return diffusion_[parity]; }
-  // Takes the odd unknowns to the load on each mode of the velocity.
-  [[nodiscard]] const Dense& load() const { return load_; }
-  // The readings of the mean over the gap.
-  [[nodiscard]] const Dense& means() const { return means_; }
+  // From the shear rate at the nodes: the weights of the convection, with a row for each node of Q_y.
+  [[nodiscard]] Dense shearOf(const Column& rates) const;
+  [[nodiscard]] Dense convect(const Dense& shear, const Dense& state) const;
+  // That of one node, as a matrix.
+  [[nodiscard]] Dense convection(const Column& shear) const;
 
-  [[nodiscard]] ByParity<Column> convect(const Column& velocity, const ByParity<Column>& state) const;
-  // Its rows are of this parity, and its columns of the other.
-  [[nodiscard]] Dense convection(int parity, const Column& velocity, const Job& job) const;
+  // On one element, for a range of the shapes.
+  [[nodiscard]] Dense diffusion(const GapElements::Element& element, Index first, Index count) const;
 
  private:
-  // What lies at one Q_y. The rows of the tables are the nodes of y > 0.
-  struct Layer {
-    ByParity<Dense> values;
-    Dense shear;                // the weight, times Q_y, times each mode's slope between the beads
-    ByParity<Dense> exchanges;  // the integral of M d(test)/dQ_x trial, by the test's parity
-  };
-
-  [[nodiscard]] static Dense shearAcross(const Layer& layer, const Column& velocity);
-
-  Index heights_;
-  std::vector<Layer> layers_;
-  ByParity<Dense> mass_;
-  ByParity<Dense> diffusion_;
-  Dense load_;
-  Dense means_;
+  const GapShapes& shapes_;
+  const GapElements& gap_;
+  Dense factors_;
+  Sparse shearOfRates_;
+  // The diffusion's integrals over Q, by which of the test and the trial function has a slope in eta.
+  Dense ofNeither_;
+  Dense ofTest_;
+  Dense ofTrial_;
+  Dense ofBoth_;
 };
 
 }  // namespace rheokin

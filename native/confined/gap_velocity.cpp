@@ -7,7 +7,7 @@
 namespace rheokin {
 
 GapVelocity::GapVelocity(const Settings& settings) {
-  const auto count = static_cast<Index>(settings.count("modes", 1, 256));
+  const auto count = static_cast<Index>(settings.count("modes", 1, 1e3));
   integrals_ = Column::NullaryExpr(count, [](Index mode) { return 2 / (1 - 4 * std::pow(mode + 1, 2)) - 2; });
   push_ = settings.number("force", -1e9, 1e9) * integrals_;
   const GaussRule rule = gaussLegendre(2 * count);

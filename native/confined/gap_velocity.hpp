@@ -18,10 +18,8 @@ class GapVelocity {
   explicit GapVelocity(const Settings& settings);
 
   [[nodiscard]] Index modes() const { return push_.size(); }
-  // The coefficients of the velocity under the dumbbells' load on each mode, and their change for a change of
-  // load.
+  // The coefficients of the velocity under the dumbbells' load on each mode.
   [[nodiscard]] Column under(const Column& load) const { return compliance_ * (push_ - load); }
-  [[nodiscard]] const Dense& compliance() const { return compliance_; }
 
   [[nodiscard]] double meanOf(const Column& coefficients) const { return integrals_.dot(coefficients) / 2; }
   [[nodiscard]] double valueOf(const Column& coefficients, double y) const;

@@ -2,6 +2,12 @@
 
 namespace rheokin {
 
+Sparse sparseIdentity(Index size) {
+  Sparse identity(size, size);
+  identity.setIdentity();
+  return identity;
+}
+
 Sparse kroneckerSum(std::initializer_list<KroneckerTerm> terms) {
   const Sparse& outerShape = terms.begin()->outer;
   const Sparse& innerShape = terms.begin()->inner;

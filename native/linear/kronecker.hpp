@@ -6,6 +6,8 @@
 
 namespace rheokin {
 
+Sparse sparseIdentity(Index size);
+
 struct KroneckerTerm {
   const Sparse& outer;
   const Sparse& inner;

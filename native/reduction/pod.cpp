@@ -2,6 +2,7 @@
 
 #include <Eigen/QR>
 #include <Eigen/SVD>
+#include <numbers>
 
 namespace rheokin {
 
@@ -29,6 +30,13 @@ bool extendBasis(Dense& basis, Column vector, const Dense& excluded) {
   if (!(vector.norm() > 1e-12 * size)) return false;
   basis = sideBySide(basis, vector.normalized());
   return true;
+}
+
+Column irregularNumbers(Index count, Index first) {
+  return Column::NullaryExpr(count, [&](Index i) {
+    const auto place = static_cast<double>(first + i);
+    return std::sin(std::numbers::phi * place * place);
+  });
 }
 
 Dense sideBySide(const Dense& left, const Dense& right) {

@@ -21,6 +21,9 @@ PrincipalComponents principalComponents(const Dense& snapshots, double least);
 // orthogonal to those of `excluded`.
 bool extendBasis(Dense& basis, Column vector, const Dense& excluded);
 
+// A stretch of a fixed sequence in (-1, 1) that never repeats, for stirring and mixing.
+Column irregularNumbers(Index count, Index first);
+
 Dense sideBySide(const Dense& left, const Dense& right);
 
 }  // namespace rheokin

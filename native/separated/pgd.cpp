@@ -3,7 +3,6 @@
 #include "separated/pgd.hpp"
 
 #include <Eigen/SparseLU>
-#include <numbers>
 
 #include "core/failure.hpp"
 #include "linear/banded.hpp"
@@ -92,11 +91,12 @@ class Pgd {
   // symmetry.
   [[nodiscard]] std::vector<Column> firstGuess() const {
     std::vector<Column> product;
-    auto count = static_cast<double>(1000 * terms());
+    Index drawn = 1000 * terms();
     for (std::size_t d = 0; d <= last_; ++d) {
-      Column stir(solution_[d].rows());
-      for (Index i = 0; i < stir.size(); ++i, ++count)
-        stir(i) = std::sin(std::numbers::phi * count * count) / std::sqrt(1 + i);
+      const Index size = solution_[d].rows();
+      const Column stir =
+          irregularNumbers(size, std::exchange(drawn, drawn + size))
+              .cwiseQuotient(Column::LinSpaced(size, 1, static_cast<double>(size)).cwiseSqrt());
       const Column known = terms() == 0 ? system_.source[d].rowwise().sum() : Column(solution_[d].col(0));
       product.emplace_back(
           (known.normalized() + (terms() == 0 ? 0.1 : 0.8) * stir.normalized()).normalized());
@@ -231,22 +231,23 @@ ProductSum solveSeparated(const SeparatedSystem& system, const PgdLimits& limits
     const double change = pgd.enrich();
     if (!std::isfinite(change)) break;
     quiet = change < limits.threshold ? quiet + 1 : 0;
-    if ((change == 0 || quiet >= kQuietTerms) && limits.isSound(pgd.solution())) return pgd.solution();
-    if (change == 0) break;
+    if (change == 0 || quiet >= kQuietTerms) return pgd.solution();
   }
+  throwStalled(pgd.terms());
+}
+
+void throwStalled(Index products) {
   throw Failure(Failure::Kind::stalled,
-                "the separated iteration stalled at " + std::to_string(pgd.terms()) + " products");
+                "the separated iteration stalled at " + std::to_string(products) + " products");
+}
+
+Sparse prunedOf(const Dense& matrix) {
+  return matrix.sparseView(1e-13 * matrix.lpNorm<Eigen::Infinity>(), 1);
 }
 
 void appendProducts(ProductSum& sum, const ProductSum& more) {
   sum.resize(more.size());
   for (std::size_t d = 0; d < more.size(); ++d) sum[d] = sideBySide(sum[d], more[d]);
-}
-
-Sparse sparseIdentity(Index size) {
-  Sparse identity(size, size);
-  identity.setIdentity();
-  return identity;
 }
 
 }  // namespace rheokin

@@ -2,10 +2,8 @@
 // matrix is a sum of Kronecker products is solved as a sum of products of vectors, one product at a time.
 #pragma once
 
-#include <functional>
-
 #include "core/job.hpp"
-#include "linear/matrix.hpp"
+#include "linear/kronecker.hpp"
 
 namespace rheokin {
 
@@ -28,16 +26,18 @@ struct SeparatedSystem {
 };
 
 struct PgdLimits {
-  // It ends when three products in a row change the solution by less than this share, and `isSound` agrees.
+  // It ends when three products in a row change the solution by less than this share.
   double threshold;
   Index mostTerms;
-  std::function<bool(const ProductSum&)> isSound = [](const ProductSum&) { return true; };
 };
 
 // Throws Failure::Kind::stalled if the limits are not met.
 ProductSum solveSeparated(const SeparatedSystem& system, const PgdLimits& limits, const Job& job);
 
+[[noreturn]] void throwStalled(Index products);
+
+// Without the entries that are only rounding.
+Sparse prunedOf(const Dense& matrix);
 void appendProducts(ProductSum& sum, const ProductSum& more);
-Sparse sparseIdentity(Index size);
 
 }  // namespace rheokin

@@ -3,16 +3,10 @@
 #include "reduction/galerkin_model.hpp"
 #include "reduction/rheometer_field.hpp"
 #include "separated/separated_material.hpp"
-#include "separated/time_slab.hpp"
 #include "stepping/error_ledger.hpp"
 
 namespace rheokin {
 namespace {
-
-ProductSum stateAt(ProductSum history, const TimeSlab& slab, double time) {
-  history.back() = slab.valuesAt(time).transpose() * history.back();
-  return history;
-}
 
 class SeparatedField : public RheometerField {
  public:
@@ -30,35 +24,33 @@ class SeparatedField : public RheometerField {
   void prepare(Job& job) override {
     material_ =
         settings_.flag("isChain") ? makeSeparatedChain(settings_) : makeSeparatedMolecule(settings_, job);
-    state_ = material_->start();
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
     material_->law().checkGradients(drive.kappa);
-    if (coordinates_.empty()) coordinates_ = material_->coordinates();
-    const double massBefore = material_->excessMass(state_);
     std::size_t next = 0;
+    const auto recordUntil = [&](double end, const auto& functionsAt) {
+      for (; next < drive.times.size() && drive.times[next] <= end; ++next) {
+        job.checkpoint();
+        const double when = drive.times[next];
+        record(next, material_->observe(functionsAt(when), gradientAt(drive, when)), report);
+      }
+    };
+    recordUntil(0, [&](double /*time*/) { return atEnd_; });
     for (double time = 0; time < drive.duration;) {
       checkStepLimit(++report.steps, drive);
       const TimeSlab slab = slabFrom(time, drive);
-      const ProductSum history = solveIn(slab, drive, job);
-      for (; next < drive.times.size() && drive.times[next] <= slab.end(); ++next) {
-        job.checkpoint();
-        const double when = drive.times[next];
-        record(next,
-               material_->observe(when == 0 ? state_ : stateAt(history, slab, when), gradientAt(drive, when)),
-               report);
-      }
+      const Index products = material_->advance(slab, atEnd_, drive, limits_, job);
       time = slab.end();
-      state_ = stateAt(history, slab, time);
-      report.log.insert(report.log.end(), {time, static_cast<double>(history[0].cols())});
+      recordUntil(time, [&](double when) { return slab.valuesAt(when); });
+      atEnd_ = slab.valuesAt(time);
+      report.log.insert(report.log.end(), {time, static_cast<double>(products)});
       job.setProgress(time / drive.duration);
     }
     lastGradient_ = gradientAt(drive, drive.duration);
-    const Eigen::Array2d sizes = peaksOf(material_->observe(state_, lastGradient_));
     // Two thresholds can end at the same product, so no less than the threshold is believed.
-    const double lost = limits_.threshold + std::abs(material_->excessMass(state_) - massBefore);
-    report.error = {lost * sizes(0), lost * sizes(1)};
+    const Eigen::Array2d unseen = limits_.threshold * peaksOf(material_->observe(atEnd_, lastGradient_));
+    report.error = {unseen(0), unseen(1)};
   }
 
   void solveSteady(std::span<const double> kappa, Report& report, Job& job) override {
@@ -71,7 +63,7 @@ class SeparatedField : public RheometerField {
   }
 
   void observeState(Report& report, const Job& /*job*/) override {
-    record(0, material_->observe(state_, lastGradient_), report);
+    record(0, material_->observe(atEnd_, lastGradient_), report);
   }
 
  private:
@@ -88,37 +80,12 @@ class SeparatedField : public RheometerField {
     return TimeSlab(edges);
   }
 
-  [[nodiscard]] ProductSum solveIn(const TimeSlab& slab, const Drive& drive, const Job& job) const {
-    SeparatedSystem system = {coordinates_, {}};
-    Coordinate& ofTime = system.coordinates.emplace_back(Coordinate{{0, 0, slab.derivative()}});
-    for (int term = 0; term < static_cast<int>(material_->law().terms()); ++term) {
-      const auto factor = [&](double time) {
-        return material_->law().rateFactors(gradientAt(drive, time))(term);
-      };
-      ofTime.push_back({1 + term, 0, -slab.productWith(factor)});
-      ProductSum forcing = material_->forcing(term);
-      forcing.emplace_back(slab.integralsOf(factor).replicate(1, forcing[0].cols()));
-      appendProducts(system.source, forcing);
-    }
-    ProductSum before = state_;
-    before.back() = slab.valuesAt(slab.start()) * state_.back();
-    appendProducts(system.source, before);
-    PgdLimits limits = limits_;
-    limits.isSound = [&](const ProductSum& history) {
-      const double lost =
-          material_->excessMass(stateAt(history, slab, slab.end())) - material_->excessMass(state_);
-      return std::abs(lost) <= limits_.threshold;
-    };
-    return solveSeparated(system, limits, job);
-  }
-
   Settings settings_;
   PgdLimits limits_;
   double earlyStep_;
   std::size_t tensors_;
   std::unique_ptr<SeparatedMaterial> material_;
-  std::vector<Coordinate> coordinates_;
-  ProductSum state_;
+  Column atEnd_ = Column::Ones(1);  // the values of the latest slab's functions
   Tensor lastGradient_ = Tensor::Zero();
 };
 

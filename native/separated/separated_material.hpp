@@ -5,24 +5,23 @@
 
 #include "reduction/affine_law.hpp"
 #include "separated/pgd.hpp"
+#include "separated/time_slab.hpp"
 
 namespace rheokin {
 
-// A state is a ProductSum with one more coordinate, which has only the weights.
+// It keeps its history over the latest slab. Before the first, that has one function of time, which is 1.
 class SeparatedMaterial {
  public:
   virtual ~SeparatedMaterial() = default;
 
   [[nodiscard]] virtual const AffineLaw& law() const = 0;
-  // The path that ends in state 0 is the identity, and those that end in state 1 + q make up A_q.
-  [[nodiscard]] virtual std::vector<Coordinate> coordinates() const = 0;
-  // With no weights.
-  [[nodiscard]] virtual ProductSum forcing(std::size_t term) const = 0;
-  [[nodiscard]] virtual ProductSum start() const = 0;
-  [[nodiscard]] virtual Column observe(const ProductSum& state, const Tensor& kappa) const = 0;
-  // The products conserve it only as they converge, so it measures their error.
-  [[nodiscard]] virtual double excessMass(const ProductSum& /*state*/) const { return 0; }
   [[nodiscard]] virtual Index elementsInSlab() const = 0;
+
+  // Solves the next slab, given the values of the latest one's functions at its end. Returns its products.
+  virtual Index advance(const TimeSlab& slab, const Column& atEarlierEnd, const Drive& drive,
+                        const PgdLimits& limits, const Job& job) = 0;
+  // At the time where the slab's functions have these values.
+  [[nodiscard]] virtual Column observe(const Column& ofTime, const Tensor& kappa) const = 0;
 
   struct Steady {
     Column observation;
@@ -33,7 +32,7 @@ class SeparatedMaterial {
 
 // The whole microstructure as one coordinate. Settings: those of makeAffineOperator.
 std::unique_ptr<SeparatedMaterial> makeSeparatedMolecule(const Settings& settings, const Job& job);
-// A coordinate for each FENE spring of a chain on a line. Settings: links, b, degree, and hasGyration.
+// A coordinate for each FENE spring of a chain on a line. Settings: those of LineChain.
 std::unique_ptr<SeparatedMaterial> makeSeparatedChain(const Settings& settings);
 
 }  // namespace rheokin

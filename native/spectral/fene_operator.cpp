@@ -55,12 +55,6 @@ Frame chooseFrame(std::span<const double> gradients, int dim, int maxOrder) {
   return *frame;
 }
 
-Sparse identity(Index size) {
-  Sparse matrix(size, size);
-  matrix.setIdentity();
-  return matrix;
-}
-
 }  // namespace
 
 FeneBasis::FeneBasis(const Settings& settings)
@@ -143,7 +137,7 @@ BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& jo
     const auto shell = static_cast<int>(task);
     const RadialMatrices& radial = radial_[shell];
     const auto stretching = [&](int offset) { return harmonics.quadratic(strain, shell, shell + offset); };
-    const Sparse eachHarmonic = identity(harmonics.size(shell));
+    const Sparse eachHarmonic = sparseIdentity(harmonics.size(shell));
     BlockTridiagonalSystem::Shell& blocks = system.shells[shell];
     blocks.first = basis_.firstUnknown[shell];
     blocks.mass = kroneckerSum({{eachHarmonic, radial.mass}}).markAsRValue();

@@ -1,6 +1,8 @@
 #include <complex>
 
 #include "linear/dense_inverse.hpp"
+#include "linear/element_chain.hpp"
+#include "linear/gmres.hpp"
 #include "stepping/anderson.hpp"
 #include "stepping/laguerre_stepper.hpp"
 #include "test/support.hpp"
@@ -75,6 +77,29 @@ TEST_CASE("Anderson's method solves n linear equations in n + 1 steps") {
   Column x = Column::Zero(kSize);
   for (Index step = 0; step <= kSize; ++step) x = anderson.next(x, matrix * (solution - x));
   CHECK((x - solution).isZero(1e-9));
+}
+
+TEST_CASE("a chain of elements and GMRES solve what the assembled matrix does") {
+  constexpr Index kBlock = 3;
+  const std::array<Index, 4> firstNodes = {0, 1, 5, 7};
+  std::vector<Dense> elements;
+  Dense whole = Dense::Zero(kBlock * 8, kBlock * 8);
+  for (std::size_t i = 0; i + 1 < firstNodes.size(); ++i) {
+    const Index size = kBlock * (firstNodes[i + 1] - firstNodes[i] + 1);
+    elements.emplace_back(Dense::Random(size, size) + 3 * Dense::Identity(size, size));
+    whole.block(kBlock * firstNodes[i], kBlock * firstNodes[i], size, size) += elements.back();
+  }
+  const Column right = Column::Random(whole.rows());
+
+  ElementChainSolver solver;
+  inJob([&](Job& job) {
+    solver.factor(
+        3, kBlock, [&](Index i) { return elements[i]; }, job);
+  });
+  CHECK((whole * solver.solve(right.reshaped(kBlock, 8)).reshaped() - right).norm() < 1e-11);
+  const Column byProducts =
+      solveByGmres([&](const Column& x) -> Column { return whole * x; }, right, 1e-13, 99);
+  CHECK((whole * byProducts - right).norm() < 1e-11);
 }
 
 }  // namespace rheokin

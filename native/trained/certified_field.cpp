@@ -119,9 +119,8 @@ std::unique_ptr<Field> makeCertifiedField(const Settings& settings) {
 }
 
 std::vector<double> trainCertifiedModel(const Settings& settings, const Job& job) {
-  const auto [model, stressBound, coupled] = trainGreedily(settings, job);
-  std::vector<double> numbers = {static_cast<double>(model.size()), stressBound, coupled.estimate,
-                                 coupled.measured};
+  const auto [model, coupled] = trainGreedily(settings, job);
+  std::vector<double> numbers = {static_cast<double>(model.size()), coupled.estimate, coupled.measured};
   std::ranges::copy(model.toNumbers(), std::back_inserter(numbers));
   return numbers;
 }

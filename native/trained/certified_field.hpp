@@ -12,7 +12,7 @@ namespace rheokin {
 // output time, over all the points.
 std::unique_ptr<Field> makeCertifiedField(const Settings& settings);
 
-// Its numbers are the modes, the bound on the stress, the two coupled errors, and then the model.
+// Its numbers are the modes, the two coupled errors, and then the model.
 std::vector<double> trainCertifiedModel(const Settings& settings, const Job& job);
 
 }  // namespace rheokin

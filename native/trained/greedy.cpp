@@ -19,7 +19,6 @@ struct GreedyStep {
 struct GreedyRun {
   Dense shearChanges;  // by the feedback
   Dense squaredBounds;
-  Dense stressBounds;
   Dense stabilities;
   Dense norms;
 };
@@ -57,7 +56,7 @@ class Greedy {
   GreedyOutcome train(Index mostModes) const {
     constexpr Index kModesPerPass = 2;
     Dense basis(whole_.size(), 0);
-    GreedyOutcome outcome = {certifiedModel(whole_, basis, stability_), HUGE_VAL, {}};
+    GreedyOutcome outcome = {certifiedModel(whole_, basis, stability_), {}};
     GreedyRun run = runAll(outcome.model);
     const Column roots = (-whole_.matrices[0].diagonal()).cwiseSqrt();
     // These are orthonormal in the H1 seminorm once they are divided by the roots.
@@ -76,7 +75,6 @@ class Greedy {
       if (basis.cols() == before) break;
       outcome.model = certifiedModel(whole_, basis, stability_);
       run = runAll(outcome.model);
-      outcome.stressBound = run.stressBounds.maxCoeff();
     }
     if (!widths_.empty()) outcome.coupled = {coupledEstimate(run), coupledError(run)};
     return outcome;
@@ -108,7 +106,7 @@ class Greedy {
 
   [[nodiscard]] GreedyRun runAll(const ReducedModel& model) const {
     const Dense zeros = Dense::Zero(std::ssize(steps_), static_cast<Index>(histories_.count));
-    GreedyRun run = {zeros, zeros, zeros, zeros, zeros};
+    GreedyRun run = {zeros, zeros, zeros, zeros};
     const double operations = static_cast<double>(zeros.size()) * std::pow(model.size() + 10, 3);
     job_.parallelFor(ceilDivide(histories_.count, Vector::size), operations,
                      [&](std::size_t block) { runBlock(model, block * Vector::size, run); });
@@ -140,7 +138,6 @@ class Greedy {
       if (feedback_ != 0) shearChange = -feedback_ * stepper.observe(state.data())[componentOf(0, 1)];
       if (model.tables.empty()) continue;
       keep(run.squaredBounds, state.back());
-      keep(run.stressBounds, stepper.stressBound(state.data()));
       keep(run.stabilities, stepper.stability());
       keep(run.norms,
            squareRoot(std::inner_product(state.begin(), state.end() - 1, state.begin(), Vector(0.0))));

@@ -18,7 +18,6 @@ struct CoupledErrors {
 
 struct GreedyOutcome {
   ReducedModel model;
-  double stressBound = 0;  // the largest, at any step
   CoupledErrors coupled;
 };
 

@@ -1,7 +1,6 @@
 #include "trained/snapshots.hpp"
 
 #include <atomic>
-#include <numbers>
 #include <numeric>
 
 #include "reduction/pod.hpp"
@@ -41,14 +40,6 @@ Dense snapshotsOfStage(const BlockTridiagonalSystem& system, double duration, do
   return snapshots;
 }
 
-// Signs and sizes that never repeat, so that the answers to different impulses add as if they were apart.
-Column mixtureOfObservables(std::size_t impulse) {
-  return Column::NullaryExpr(kObservables, [&](Index i) {
-    const double count = static_cast<double>(impulse * kObservables) + static_cast<double>(i);
-    return std::sin(std::numbers::phi * count * count);
-  });
-}
-
 Snapshots snapshotsOfHistory(const AffineOperator& whole, const Histories& histories, std::size_t history,
                              const Job& job) {
   const std::size_t stages = histories.durations.size();
@@ -78,7 +69,9 @@ Snapshots snapshotsOfHistory(const AffineOperator& whole, const Histories& histo
   // The adjoint runs backwards, and is struck at the end of each stage. Each tensor counts by its own peak.
   state.setZero();
   for (std::size_t stage = stages; stage-- > 0;) {
-    Column mixture = mixtureOfObservables(history * stages + stage);
+    // Irregular signs and sizes let the answers to different impulses add as if they were apart.
+    Column mixture =
+        irregularNumbers(kObservables, static_cast<Index>((history * stages + stage) * kObservables));
     mixture.head<kComponents>() *= peaks(1) / peaks(0);
     const Column impulse = outputsIn(stage).transpose() * mixture;
     state += whole.mass.transpose().triangularView<Eigen::Upper>().solve(impulse);

@@ -25,7 +25,7 @@ const schema = variant('confined-poiseuille', {
   confinement: numberIn(0, 10).describe("A dumbbell's unit of length, over half the gap"),
   force: numberIn(-1e4, 1e4).describe('Minus the pressure gradient, in nkT over half the gap'),
   solventViscosity: numberIn(1e-3, 1e6).describe('In nkT times the relaxation time'),
-  modes: integerIn(1, LIMITS.gapModes).optional().describe('Even polynomials across the gap'),
+  modes: integerIn(1, LIMITS.gapModes).optional().describe('The resolution of half the gap'),
   steps: integerIn(1, LIMITS.flowSteps).optional().describe('Time steps'),
 });
 type Spec = z.output<typeof schema>;
@@ -45,6 +45,8 @@ const QUANTITIES = [
 const SAMPLED_TOLERANCE = 0.15;
 /** A density's steps double three times. */
 const LONGEST_TO_MEAN_STEP = 32 / 15;
+/** Those of a whole element of native/confined/gap_elements.cpp. */
+const ELEMENT_MODES = 6;
 /** Less than this, and rounding would spoil a bead's reflection. */
 const LEAST_CONFINEMENT = 1e-6;
 
@@ -59,12 +61,18 @@ function withStresses(reading: Float64Array): Float64Array {
 }
 
 /**
- * The layer at a wall is about as thick as a dumbbell, and polynomials resolve it with the root of that. A sample's
- * noise grows with the modes, and its tolerance needs fewer.
+ * The layer at a wall is about as thick as a dumbbell. A sample's polynomials span the gap, and resolve it with the root
+ * of that. Their noise grows with their number, so they start few.
  */
-function firstModes({ confinement }: Spec, isSampled: boolean): number {
-  const wanted = confinement === 0 ? 4 : clamp(5.5 / Math.sqrt(confinement), 6, 50);
-  return isSampled ? Math.max(3, wanted / 2.5) : wanted;
+function sampledModes({ confinement }: Spec, level: number): number {
+  const first = confinement === 0 ? 3 : clamp(2.2 / Math.sqrt(confinement), 3, 20);
+  return Math.round(first * 1.35 ** level);
+}
+
+/** A density's elements shrink towards the wall, so the layer costs only its logarithm. */
+function densityModes({ confinement }: Spec, level: number): number {
+  const forLayer = confinement === 0 ? 0 : Math.log1p(1 / confinement) / 2;
+  return ELEMENT_MODES * Math.ceil(Math.round(1 + forLayer) * 1.4 ** level + level / 4);
 }
 
 function wallRateOf({ force, solventViscosity }: Spec): number {
@@ -105,7 +113,7 @@ function plan(spec: Spec, dumbbell: Dumbbell, timing: Timing, isSampled: boolean
       : 'Shorten the time, or lower flow.force',
     steadier: 'Lower flow.force, or use method brownian',
     knobs: {
-      space: { fixed: spec.modes, at: (level) => Math.round(firstModes(spec, isSampled) * 1.35 ** level) },
+      space: { fixed: spec.modes, at: (level) => (isSampled ? sampledModes : densityModes)(spec, level) },
       time: isDirect ? undefined : { fixed: spec.steps, at: (level) => firstSteps * 2 ** level },
     },
     firstSpaceLevel: 1,
@@ -161,7 +169,7 @@ export const confinedPoiseuille = defineFlow({
       own: {
         methods: CONFINED_METHODS,
         materialFor: (method) =>
-          confinedMaterial(method, { b: dumbbell.b, wallRate: wallRateOf(spec) }, firstModes(spec, true)),
+          confinedMaterial(method, { b: dumbbell.b, wallRate: wallRateOf(spec) }, sampledModes(spec, 0)),
       },
     };
   },

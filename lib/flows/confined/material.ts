@@ -73,11 +73,15 @@ export function confinedMaterial<Spec extends Options>(
     ladder: { ...degreeLadder(spec, firstDegree), substeps: 100 },
     createEngine(method) {
       const { degree = 0 } = method;
-      return carrierOf(method, spec.type === 'hermite' ? 1.5 * degree + 1 : (degree / 2 + 1) ** 2, {
-        isSampled: false,
-        degree,
-        weightExponent,
-      });
+      return carrierOf(
+        method,
+        spec.type === 'hermite' ? 3 * degree - 1 : (degree / 2 + 1) ** 2 + (degree / 2) ** 2,
+        {
+          isSampled: false,
+          degree,
+          weightExponent,
+        },
+      );
     },
   };
 }

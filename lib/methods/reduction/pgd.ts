@@ -28,7 +28,11 @@ const schema = variant('pgd', {
   dt: numberIn(1e-12, LIMITS.time)
     .optional()
     .describe('With `degree`: the length of the early elements of time'),
-  terms: integerIn(4, MOST.terms).optional().describe('The most products, beyond which it has stalled'),
+  terms: integerIn(4, MOST.terms)
+    .optional()
+    .describe(
+      'The most products, or the highest rank of a chain in time. Beyond it the iteration has stalled',
+    ),
   planar: planar.optional(),
 });
 type Spec = z.output<typeof schema>;
@@ -63,7 +67,7 @@ function coordinatesOf({ support, experiment: { stages }, tolerance }: Problem<'
   return {
     degreeAt: (rung) => risingDegree(8 + 2 * Math.sqrt(b * (1 + pull)), rung),
     settingsAt: (degree) => ({ ...support, dim: 1, degree, isChain: true }),
-    relaxation: 1,
+    relaxation: 1 + pull / 12,
   };
 }
 
