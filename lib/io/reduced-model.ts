@@ -1,7 +1,7 @@
 // The file of a trained model: a line that names the kind, a line of JSON, the little-endian doubles of each
 // level, and the SHA-256 of all that.
 import { createHash } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, type BigIntStats } from 'node:fs';
 
 import { z } from 'zod';
 
@@ -60,18 +60,33 @@ function parsedOrNothing(text: string): unknown {
   }
 }
 
+/** A run makes many engines of one file. An output is renamed into place, so a new one has a new identity. */
+let latest: { identity: string; model: ReducedModel } | undefined;
+
+function identityOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
+  return [dev, ino, size, mtimeNs, ctimeNs].join();
+}
+
 /** It is read at once, since `createField` does not wait. */
 export function readReducedModel(path: string, field: string): ReducedModel {
   const refuse = (problem: string): never => {
     throw new InputError(field, `${path} ${problem}`);
   };
+  let identity = '';
   let bytes: Buffer | undefined;
   try {
-    const stats = statSync(path);
+    const stats = statSync(path, { bigint: true });
+    identity = identityOf(stats);
+    if (identity === latest?.identity) return latest.model;
     if (stats.isFile() && stats.size <= MOST_BYTES) bytes = readFileSync(path);
   } catch (error) {
     refuse(`cannot be read (${messageOf(error)})`);
   }
+  latest = { identity, model: decode(bytes, refuse) };
+  return latest.model;
+}
+
+function decode(bytes: Buffer | undefined, refuse: (problem: string) => never): ReducedModel {
   if (!bytes || !FIRST_LINE.startsWith(bytes.toString('latin1', 0, FIRST_LINE.length)))
     return refuse('is not a reduced model. `rheokin train` writes one');
   const start = bytes.indexOf('\n', FIRST_LINE.length) + 1;

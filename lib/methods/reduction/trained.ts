@@ -60,9 +60,37 @@ export function trainedTolerance({ file }: TrainedSpec): number | undefined {
   return file === undefined ? undefined : readReducedModel(file, 'method.file').tolerance;
 }
 
+/** How one method takes its steps. Each gives the value of its `option`. */
+interface Stepping {
+  option: 'stepTolerance' | 'dt';
+  isFirstOrder: boolean;
+  firstInRheometer(problem: Omit<Problem<'pod'>, 'support'>): number;
+  inFlow(plan: FieldPlan<'pod'>, level: number | undefined, flowStep: number | undefined): number;
+  inField(tolerance: number): number;
+}
+
+function steppingOf({ method, dt = NaN }: ReducedModel): Stepping {
+  if (method === 'pod')
+    return {
+      option: 'stepTolerance',
+      isFirstOrder: false,
+      firstInRheometer: ({ tolerance }) => tolerance / 10,
+      inFlow: ({ tolerance }, level) => twoDigits(tolerance / (level === undefined ? 50 : 4 ** (level + 1))),
+      inField: (tolerance) => tolerance / 5,
+    };
+  return {
+    option: 'dt',
+    isFirstOrder: true,
+    firstInRheometer: (problem) => firstEulerStep(dt, problem),
+    inFlow: ({ firstStep }, _, flowStep) => eulerStepIn(flowStep, firstStep, dt),
+    inField: () => dt,
+  };
+}
+
 export class Trained<Spec extends TrainedSpec> {
   readonly #model: ReducedModel;
   readonly #levels: readonly Level[];
+  readonly #stepping: Stepping;
 
   constructor(
     readonly spec: Spec,
@@ -76,6 +104,7 @@ export class Trained<Spec extends TrainedSpec> {
       throw new InputError('method.file', `${file} belongs to another model: ${describeValue(model.model)}`);
     if (support instanceof Rods && !support.startsIsotropic)
       throw unexpected('initial', 'none, since a trained model starts at rest', support.setup.initial);
+    this.#stepping = steppingOf(model);
     this.#levels = model.levels.filter(({ modes }) => modes === (spec.modes ?? modes));
     if (this.#levels.length === 0) {
       const counts = model.levels.map(({ modes }) => modes).join(', ');
@@ -89,17 +118,16 @@ export class Trained<Spec extends TrainedSpec> {
     if (experiment.density)
       throw unexpected('distribution', 'none from a trained model, which keeps no density', true);
     const isSteady = experiment.goal === 'steady' || experiment.watches === true;
-    const given = this.spec.dt ?? this.spec.stepTolerance;
     if (isSteady) refuseKeys(this.spec, ['stepTolerance', 'dt'], 'for a steady state');
-    const first = this.#isPod ? tolerance / 10 : firstEulerStep(this.#model.dt ?? NaN, problem);
+    const first = this.#stepping.firstInRheometer(problem);
     const rungAt = (index: number): Rung<Spec> => {
-      const steps = given ?? twoDigits(first / 4 ** index);
+      const steps = this.#givenSteps ?? twoDigits(first / 4 ** index);
       const method = this.#methodAt(index, steps);
       return {
         method: isSteady ? { ...this.spec, modes: method.modes } : method,
         setup: { settings: this.#settingsOf(method), stepLimit: CLOSED.stepLimit },
         label: `${method.type}, ${String(method.modes)} modes`,
-        ...(this.#isPod && { stepErrorCap: extrapolationCap(steps) }),
+        ...(!this.#stepping.isFirstOrder && { stepErrorCap: extrapolationCap(steps) }),
       };
     };
     if (this.#levels.length === 1)
@@ -111,18 +139,16 @@ export class Trained<Spec extends TrainedSpec> {
     return this.#described(await climb({ ...ladder, unseenError: this.#model.baseError }, problem));
   }
 
-  ladder({ tolerance, firstStep }: FieldPlan<'pod'>): FieldLadder<Spec> {
+  ladder(plan: FieldPlan<'pod'>): FieldLadder<Spec> {
     const hasLevels = this.#levels.length > 1;
-    if (hasLevels) this.#requireTrainedFor(tolerance);
+    if (hasLevels) this.#requireTrainedFor(plan.tolerance);
     const stepsAt = (level: number, flowStep: number | undefined): number =>
-      this.#isPod
-        ? (this.spec.stepTolerance ?? twoDigits(tolerance / (hasLevels ? 4 ** (level + 1) : 50)))
-        : (this.spec.dt ?? eulerStepIn(flowStep, firstStep, this.#model.dt ?? NaN));
+      this.#givenSteps ?? this.#stepping.inFlow(plan, hasLevels ? level : undefined, flowStep);
     return {
       ...deterministicLadder(this.spec, hasLevels, (level, _, flowStep) =>
         this.#methodAt(level, stepsAt(level, flowStep)),
       ),
-      hasFirstOrderSteps: !this.#isPod,
+      hasFirstOrderSteps: this.#stepping.isFirstOrder,
       warnings: this.#warnings,
       ...(hasLevels && { end: { level: this.#levels.length - 1, remedy: FINER } }),
     };
@@ -134,15 +160,12 @@ export class Trained<Spec extends TrainedSpec> {
     if (request.tolerance !== undefined && this.spec.modes !== undefined)
       throw unexpected('tolerance', 'none, since method.modes fixes the resolution', tolerance);
     this.#requireTrainedFor(tolerance);
-    const steps = this.#isPod
-      ? (this.spec.stepTolerance ?? tolerance / 5)
-      : (this.spec.dt ?? this.#model.dt ?? NaN);
-    const method = this.#methodAt(0, steps);
+    const method = this.#methodAt(0, this.#givenSteps ?? this.#stepping.inField(tolerance));
     return new KernelEngine(method, WIDER, this.#settingsOf(method), request);
   }
 
-  get #isPod(): boolean {
-    return this.spec.type === 'pod';
+  get #givenSteps(): number | undefined {
+    return this.spec[this.#stepping.option];
   }
 
   get #warnings(): string[] {
@@ -164,7 +187,7 @@ export class Trained<Spec extends TrainedSpec> {
 
   #methodAt(index: number, steps: number): Spec {
     const { modes } = at(this.#levels, Math.min(index, this.#levels.length - 1));
-    return { ...this.spec, modes, [this.#isPod ? 'stepTolerance' : 'dt']: steps };
+    return { ...this.spec, modes, [this.#stepping.option]: steps };
   }
 
   #levelOf({ modes }: Spec): Level {

@@ -106,7 +106,7 @@ export class Trainer {
       // The modes beyond those in use measure the residual.
       const level = { modes, numbers: truncated(2 * modes + 24), limits: NO_LIMITS };
       const run = await this.#try(`${modes} modes`, levelSettings(method, level, this.#dim));
-      const error = distance(run, base.run);
+      const error = distance(run, base.run, syllabus.peakOf);
       least = Math.min(least, error);
       if (run && this.#addsLevel(levels, error)) levels.push(this.#measured(level, run, error));
     }
@@ -126,8 +126,8 @@ export class Trainer {
       most: number,
     ): Promise<{ level: Omit<MeasuredLevel, 'error'>; run: Run | undefined }> => {
       const values = await this.#evaluate(`${most} modes`, { ...settings, modes: most });
-      const [modes = 0, , estimate = 0, measured = 0] = values;
-      const level = { modes, numbers: values.subarray(4), limits: NO_LIMITS };
+      const [modes = 0, estimate = 0, measured = 0] = values;
+      const level = { modes, numbers: values.subarray(3), limits: NO_LIMITS };
       const coupled = channel && {
         estimate: channel.rateUnit * estimate,
         measured: channel.rateUnit * measured,
