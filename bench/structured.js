@@ -41,7 +41,7 @@ const GROWTH = [
     'points',
     [101, 1001],
   ],
-  ['spurt', {}, { method: { type: 'spectral', degree: 24 } }, 'points', [100, 1000]],
+  ['spurt', {}, { method: { type: 'spectral', degree: 24 } }, 'points', [25, 250]],
   ['spurt-nematic', { steps: 600 }, { time: 200 }, 'points', [100, 1000]],
   ['spurt-contraction', { dt: 0.05 }, { time: 2 }, 'refine', [-1, -1 + TENFOLD]],
   ['fibre-cavity', {}, { method: { type: 'spectral', degree: 16 } }, 'refine', [-1, -1 + TENFOLD]],
