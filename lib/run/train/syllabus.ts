@@ -15,7 +15,6 @@ import { at, largestMagnitude, sum } from '../../numeric.js';
 import { PATH_STAGES, gradientsThrough, mostDifferent, newtonianFlow, spreadPlaces } from './pathlines.js';
 import { historiesInRange } from './range.js';
 import { HOMOGENEOUS_FLOWS, type ParsedTraining } from './schema.js';
-import type { PeakOf } from './trials.js';
 
 export interface Syllabus {
   training: Histories;
@@ -25,8 +24,6 @@ export interface Syllabus {
   /** Those whose span the model must serve, and the rotations that leave that set alone. */
   gradients: Float64Array;
   rotations: 'none' | 'about-z' | 'all';
-  /** The streamlines of one flow are judged as that flow is, by its one peak. */
-  peakOf?: PeakOf;
   /** For a Poiseuille flow: what native/trained/greedy.hpp takes, and the flow's rate for a unit of the material's. */
   channel?: { feedback: number; widths: Float64Array; rateUnit: number };
 }
@@ -147,7 +144,6 @@ async function ofPathlines(
     trial,
     stages: [{ kappa: shearGradient(rate / 2), omega: 0, duration: span / Wi }],
     gradients: spanningGradients({ planar: true }, model.dim),
-    peakOf: 'all',
     // On the circle each harmonic is a family of its own, so with rotations nothing would be left to reduce.
     rotations: model.rods && model.dim === 2 ? 'none' : 'about-z',
   };

@@ -106,7 +106,7 @@ export class Trainer {
       // The modes beyond those in use measure the residual.
       const level = { modes, numbers: truncated(2 * modes + 24), limits: NO_LIMITS };
       const run = await this.#try(`${modes} modes`, levelSettings(method, level, this.#dim));
-      const error = distance(run, base.run, syllabus.peakOf);
+      const error = distance(run, base.run);
       least = Math.min(least, error);
       if (run && this.#addsLevel(levels, error)) levels.push(this.#measured(level, run, error));
     }

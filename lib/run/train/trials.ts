@@ -13,8 +13,6 @@ export interface Run {
   symptoms: number[];
 }
 
-export type PeakOf = 'each' | 'all';
-
 /** Each stage is observed at so many times. */
 const READINGS = 2;
 
@@ -47,25 +45,22 @@ export async function runThrough(
   }
 }
 
-/**
- * The largest difference in any history, relative to a peak of that tensor.
- * @param peakOf Whether that is each history's own, or the greatest of them all.
- */
-export function distance(run: Run | undefined, reference: Run | undefined, peakOf: PeakOf = 'each'): number {
+/** The largest difference in any history, relative to that history's own peak of the tensor. */
+export function distance(run: Run | undefined, reference: Run | undefined): number {
   if (!run || !reference) return Infinity;
-  const all = at(run.tensors, 0).length;
-  const width = peakOf === 'each' ? COMPONENTS.length : all;
   let worst = 0;
-  for (let first = 0; first < all; first += width) {
-    const valuesIn = ({ tensors }: Run, tensor: number): Float64Array =>
+  for (let first = 0; first < at(run.tensors, 0).length; first += COMPONENTS.length) {
+    const historyIn = ({ tensors }: Run, tensor: number): Float64Array =>
       Float64Array.from(
-        tensors.flatMap((values, i) => (i % 2 === tensor ? [...values.subarray(first, first + width)] : [])),
+        tensors.flatMap((values, i) =>
+          i % 2 === tensor ? [...values.subarray(first, first + COMPONENTS.length)] : [],
+        ),
       );
     for (const tensor of [0, 1]) {
-      const exact = valuesIn(reference, tensor);
+      const exact = historyIn(reference, tensor);
       worst = Math.max(
         worst,
-        largestMagnitude(difference(valuesIn(run, tensor), exact)) / largestMagnitude(exact) || 0,
+        largestMagnitude(difference(historyIn(run, tensor), exact)) / largestMagnitude(exact) || 0,
       );
     }
   }
