@@ -13,6 +13,7 @@ import { dumbbells } from './dumbbells.js';
 import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
 import { against, report } from './report.js';
+import { reading } from './reading.js';
 import { reduction } from './reduction.js';
 import { rods } from './rods.js';
 import { melts } from './melts.js';
@@ -162,6 +163,7 @@ const suites = {
   bingham,
   structured,
   reduction,
+  reading,
   service,
 };
 const wanted = process.argv.slice(2);

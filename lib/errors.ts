@@ -1,3 +1,4 @@
+import type { Fit } from './fit-result.js';
 import type { Result } from './result.js';
 
 /** The case or an argument cannot be run. The message names the field, what was expected and what was given. */
@@ -7,7 +8,7 @@ export class InputError extends Error {
   /** @param field Where the fault lies, such as `model.b`. */
   constructor(
     readonly field: string,
-    problem: string,
+    readonly problem: string,
   ) {
     super(`${field}: ${problem}`);
   }
@@ -17,10 +18,14 @@ export class InputError extends Error {
 export class ConvergenceError extends Error {
   override readonly name = 'ConvergenceError';
 
-  /** @param result From `simulate`, the best result found, with `converged: false`. A field attaches none. */
+  /**
+   * @param result From `simulate`, the best result found, with `converged: false`. A field attaches none.
+   * @param fit From `fit`, likewise.
+   */
   constructor(
     message: string,
     readonly result?: Result,
+    readonly fit?: Fit,
   ) {
     super(message);
   }

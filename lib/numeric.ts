@@ -22,6 +22,14 @@ export function difference(to: Float64Array, from: Float64Array): Float64Array {
   return to.map((value, i) => value - at(from, i));
 }
 
+/** The mean of each run of `width` values. */
+export function meansOfRows(values: Float64Array, width: number): Float64Array {
+  return Float64Array.from(
+    { length: values.length / width },
+    (_, row) => sum(values.subarray(row * width, (row + 1) * width)) / width,
+  );
+}
+
 export function largestMagnitude(values: Iterable<number>): number {
   let largest = 0;
   for (const value of values) largest = Math.max(largest, Math.abs(value));

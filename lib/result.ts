@@ -72,6 +72,15 @@ export interface Reduction {
   stressBound?: number;
 }
 
+/** The particle paths of a history. */
+export interface PathValues {
+  names: string[];
+  /** Output times × paths. A path that has ended keeps its last value. */
+  series: Record<string, Float64Array>;
+  /** Each path at its own end. */
+  final: Record<string, Float64Array>;
+}
+
 /** What `simulate` resolves to. Keys are flat, such as `stress.xy`, and double as CSV columns. */
 export interface Result {
   format: typeof RESULT_FORMAT;
@@ -84,6 +93,12 @@ export interface Result {
   final: Record<string, number> & { regime?: string };
   /** For each number in `final`, an absolute bound on its numerical error. Empty if none was measured. */
   error: Record<string, number>;
+  /** For each of `series`, such a bound at every output time. */
+  seriesError?: Record<string, number>;
+  /** For a case with `units`: that of `time`, and of each quantity and property that has one. */
+  units?: Record<string, string>;
+  /** For a history with a path column. `series` and `final` are then means over the paths, and the errors bound each. */
+  paths?: PathValues;
   /** For sampling methods, the standard error of each number in `final`. */
   standardError?: Record<string, number>;
   /** For a method that no refinement makes exact: each number in `final`, less that of an exact method. `error` includes it. */
@@ -125,6 +140,8 @@ export type Readout = Pick<
   | 'series'
   | 'final'
   | 'error'
+  | 'seriesError'
+  | 'paths'
   | 'standardError'
   | 'bias'
   | 'probes'

@@ -1,35 +1,21 @@
-import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-import { afterAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { z } from 'zod';
 
 import { simulate } from '../lib/index.js';
+import { commandInFolder } from './cli-support.js';
 import { fene, shear } from './support.js';
 
-const BIN = fileURLToPath(new URL('../bin/rheokin.js', import.meta.url));
 const EXAMPLES = fileURLToPath(new URL('../examples', import.meta.url));
 const CASE = { model: fene(10), flow: shear(2), time: 1, samples: 5 };
 const YAML =
   '# η in shear\nmodel: {type: fene, b: 10}\nflow:\n  type: shear\n  rate: 2\ntime: 1\nsamples: 5\n';
 
-const folder = mkdtempSync(join(tmpdir(), 'rheokin-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-const read = (name) => readFileSync(join(folder, name), 'utf8');
-
-function rheokin(args, input = '', onSpawn = undefined) {
-  return new Promise((resolve) => {
-    const child = execFile(process.execPath, [BIN, ...args], { cwd: folder }, (error, stdout, stderr) =>
-      resolve({ code: error?.code ?? error?.signal ?? 0, stdout, stderr }),
-    );
-    // A refusal may close the pipe before all of the input is written.
-    child.stdin.on('error', () => undefined).end(input, () => onSpawn?.(child));
-  });
-}
+const { folder, read, rheokin } = commandInFolder();
 
 describe('rheokin compare', () => {
   it('prints a row for each model and method, and writes both kinds of file', async () => {

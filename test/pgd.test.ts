@@ -3,17 +3,7 @@ import { describe, expect, it } from 'vitest';
 
 import { ConvergenceError, InputError, simulate } from '../lib/index.js';
 import { expectMatch, expectReference, lineChain, problem } from './reduction-support.js';
-import {
-  SAMPLING_SLACK,
-  casesIn,
-  expectAgreement,
-  expectWithin,
-  failureOf,
-  fene,
-  gradient,
-  shear,
-  steps,
-} from './support.js';
+import { casesIn, expectWithin, failureOf, fene, gradient, shear, steps } from './support.js';
 
 const method = { type: 'pgd' };
 
@@ -52,7 +42,10 @@ it.each([
 ])('the start-up of %d springs until time %d is that of Brownian dynamics', async (links, time, sign) => {
   const input = { ...lineChain(links), flow: gradient([[0.4 * sign * Math.sqrt(links)]]), time, samples: 3 };
   const own = await simulate({ ...input, tolerance: 0.05 });
-  const sampled = await simulate({ ...input, method: { type: 'brownian', stress: 'giesekus', paths: 8192, dt: 0.002 } });
+  const sampled = await simulate({
+    ...input,
+    method: { type: 'brownian', stress: 'giesekus', paths: 8192, dt: 0.002 },
+  });
   for (const key of ['stress.xx', 'conformation.xx', 'endToEnd.xx'])
     expectWithin(own.final[key], sampled.final[key], own.error[key] + 5 * sampled.standardError[key], key);
 });

@@ -15,17 +15,7 @@ import {
   scratchFolder,
   stretchingDomain,
 } from '../test/reduction-support.js';
-import {
-  SAMPLING_SLACK,
-  expectAgreement,
-  expectWithin,
-  fene,
-  gradient,
-  logUniform,
-  shear,
-  steps,
-  uniform,
-} from '../test/support.js';
+import { expectWithin, fene, gradient, logUniform, shear, steps, uniform } from '../test/support.js';
 import { SEED, study } from './study.js';
 
 const pathOf = scratchFolder();
@@ -128,10 +118,19 @@ it.each([
 ])('a chain of %d springs unfolds until time %d as by Brownian dynamics', async (links, time) => {
   const input = { ...lineChain(links), time, samples: 2 };
   const own = await simulate({ ...input, tolerance: 0.03 });
-  const sampled = await simulate({ ...input, method: { type: 'brownian', stress: 'giesekus' } });
-  for (const { final, error, info } of [own, sampled])
-    console.log(info.method, final['stress.xx'], error['stress.xx'], info.seconds);
-  expectAgreement(own, sampled, SAMPLING_SLACK);
+  const sampled = await simulate({
+    ...input,
+    method: { type: 'brownian', stress: 'giesekus', paths: 65_536, dt: 0.001 },
+  });
+  const key = 'stress.xx';
+  console.log(
+    own.final[key],
+    own.error[key],
+    own.info.seconds,
+    sampled.final[key],
+    sampled.standardError[key],
+  );
+  expectWithin(own.final[key], sampled.final[key], own.error[key] + 5 * sampled.standardError[key]);
 });
 
 it('a trained model keeps to its error or fails, in and beyond its range', async () => {

@@ -7,6 +7,7 @@ import { METHODS } from '../methods/registry.js';
 import { MODELS } from '../models/registry.js';
 import { distribution, initial, observe } from '../models/setup.js';
 import { duration, familyOf, integerIn, numberIn, oneOf, pair, record, tolerance } from './fields.js';
+import { units } from './units.js';
 
 const model = familyOf(MODELS);
 const method = familyOf(METHODS).describe('Defaults to the fastest method that can meet the tolerance');
@@ -15,7 +16,9 @@ const time = z
   .union([duration, oneOf(['steady', 'periodic'])], {
     error: `an end time from 1e-12 to ${LIMITS.time}, "steady" or "periodic"`,
   })
-  .describe('An end time from rest, "steady" or "periodic". For steps it defaults to their total duration');
+  .describe(
+    'An end time from rest, "steady" or "periodic". For steps or a history it defaults to their length',
+  );
 
 const samplesError = { error: `a count from 2 to ${LIMITS.samples}, or a list of at most that many times` };
 const sampleTimes = z.array(numberIn(0, LIMITS.time)).min(1, samplesError).max(LIMITS.samples, samplesError);
@@ -57,6 +60,7 @@ export const caseSchema = record({
   $schema: z.string({ error: 'the address of a JSON Schema' }).optional().describe('For editors only'),
   model,
   flow: familyOf(FLOWS),
+  units: units.optional(),
   initial: initial.optional(),
   time: time.optional(),
   samples: samples.optional(),

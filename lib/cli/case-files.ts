@@ -1,23 +1,13 @@
-// The files that a case names. The case is not yet validated.
+// The files that a case or a fit names. It is not yet validated.
 import { stat } from 'node:fs/promises';
 import { dirname, isAbsolute, sep } from 'node:path';
 
-import { keysOf } from './plane-case.js';
+import { namedFiles, withNamedFiles } from '../case/files.js';
+import type { Sources } from './outputs.js';
 
-type Part = 'flow' | 'method';
-
-function fileOf(input: unknown, part: Part): string | undefined {
-  const { file } = keysOf(keysOf(input)[part]);
-  return typeof file === 'string' && file !== '' ? file : undefined;
-}
-
-/** Those that no output may replace, by what they are. */
-export function sourcesOf(input: unknown, casePath: string): Record<string, string | undefined> {
-  return {
-    'case file': casePath,
-    'mesh file': fileOf(input, 'flow'),
-    'reduced model': fileOf(input, 'method'),
-  };
+/** Those that no output may replace. */
+export function sourcesOf(input: unknown, casePath: string): Sources {
+  return [{ role: 'case file', file: casePath }, ...namedFiles(input)];
 }
 
 /** Standard input and other pipes have no folder of their own. */
@@ -26,19 +16,11 @@ async function folderOf(casePath: string): Promise<string> {
   return (await stat(casePath)).isFile() ? dirname(casePath) : '.';
 }
 
-/** Turns each `file` that is relative to the case file into a path from the working folder. */
+/** Turns each file that is relative to the case file into a path from the working folder. */
 export async function locateFiles(input: unknown, casePath: string): Promise<unknown> {
-  let located = input;
-  for (const part of ['flow', 'method'] as const) {
-    const file = fileOf(input, part);
-    if (file === undefined || isAbsolute(file)) continue;
-    const folder = await folderOf(casePath);
-    // Not normalised: `..` after a symbolic link does not lead back.
-    if (folder !== '.')
-      located = {
-        ...keysOf(located),
-        [part]: { ...keysOf(keysOf(input)[part]), file: `${folder}${sep}${file}` },
-      };
-  }
-  return located;
+  const folder = await folderOf(casePath);
+  // Not normalised: `..` after a symbolic link does not lead back.
+  return withNamedFiles(input, ({ file }) =>
+    folder === '.' || isAbsolute(file) ? file : `${folder}${sep}${file}`,
+  );
 }

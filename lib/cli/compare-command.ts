@@ -1,17 +1,13 @@
-import { extname } from 'node:path';
-
 import type { Case } from '../case/schema.js';
-import { unexpected } from '../case/validate.js';
 import { ConvergenceError, InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
 import { parseYaml } from '../io/parse-yaml.js';
-import { checkWritable, writeAtomically } from '../io/write-file.js';
 import { comparisonSvg, comparisonTable } from '../report/comparison.js';
 import { compare, type Comparison } from '../run/compare/index.js';
 import type { Variant } from '../run/compare/variants.js';
-import { caseOf, tell, threadsOf, tryWriting, withProgress, type CaseFlags } from './case-command.js';
+import { caseOf, tell, threadsOf, withProgress, type CaseFlags } from './case-command.js';
 import { sourcesOf } from './case-files.js';
-import { checkOverwrites } from './outputs.js';
+import { planDocuments, type Formats } from './documents.js';
 
 export interface CompareFlags extends CaseFlags {
   model?: string[];
@@ -19,19 +15,10 @@ export interface CompareFlags extends CaseFlags {
   variant?: string[];
 }
 
-type Format = (comparison: Comparison) => string | Promise<string>;
-const FORMATS = new Map<string, Format>([
+const FORMATS: Formats<Comparison> = new Map<string, (comparison: Comparison) => string | Promise<string>>([
   ['.json', toJson],
   ['.svg', comparisonSvg],
 ]);
-
-async function planFile(path: string): Promise<{ path: string; extension: string; format: Format }> {
-  const extension = extname(path).toLowerCase();
-  const format = FORMATS.get(extension);
-  if (!format) throw unexpected('--out', `a file ending in ${[...FORMATS.keys()].join(' or ')}`, path);
-  await checkWritable(path);
-  return { path, extension, format };
-}
 
 function variantsOf({ model = [], method = [], variant = [] }: CompareFlags): unknown[] {
   return [
@@ -49,8 +36,7 @@ export async function compareCommand(
   const threads = threadsOf(flags);
   const input = await caseOf(casePath, flags, signal);
   const variants = variantsOf(flags);
-  const files = await Promise.all((flags.out ?? []).map(planFile));
-  await checkOverwrites(files, input, sourcesOf(input, casePath));
+  const write = await planDocuments(flags.out, FORMATS, sourcesOf(input, casePath));
 
   const comparison = await withProgress((onProgress) =>
     compare(input as Case, variants as Variant[], { threads, signal, onProgress }),
@@ -61,11 +47,7 @@ export async function compareCommand(
     for (const text of new Set([...(result?.warnings ?? []), ...(failure ? [failure] : [])]))
       tell(`warning: ${name}: ${text}`);
   }
-  let writeFailure: Error | undefined;
-  for (const { path, format } of files) {
-    const ofFile = await tryWriting(path, async () => writeAtomically(path, await format(comparison)));
-    writeFailure ??= ofFile;
-  }
+  const writeFailure = await write(comparison);
   if (writeFailure) throw writeFailure;
   if (entries.some(({ result }) => result?.converged === false))
     throw new ConvergenceError('not every run met its tolerance; see above');

@@ -3,7 +3,9 @@ import { Command, CommanderError } from 'commander';
 import { AbortError, ConvergenceError, InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package-info.js';
 import { printableLines } from '../report/printable.js';
+import type { CaseFlags } from './case-command.js';
 import { compareCommand, type CompareFlags } from './compare-command.js';
+import { fitCommand } from './fit-command.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
 import { runCommand, type RunFlags } from './run-command.js';
 import { trainCommand, type TrainFlags } from './train-command.js';
@@ -28,9 +30,13 @@ function program(signal: AbortSignal): Command {
       .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
       .option('--threads <count>', 'the most threads to use (default: every core)');
   commandOnCase('run', 'run a case')
-    .option('--out <file>', 'also write a .csv, .json, .svg, .vtu or .pvd file; may be repeated', collect)
-    .option('--field <name>', 'a field to map in the .svg of a plane flow; may be repeated', collect)
-    .option('--view <xMin,xMax,yMin,yMax>', 'the part of a plane flow to show in the .svg')
+    .option(
+      '--out <file>',
+      'also write a .csv, .json, .svg, .html, .vtu, .pvd, .shear, .uext or .tts file; may be repeated',
+      collect,
+    )
+    .option('--field <name>', 'a field to map in the picture of a plane flow; may be repeated', collect)
+    .option('--view <xMin,xMax,yMin,yMax>', 'the part of a plane flow to show in the picture')
     .action((casePath: string, flags: RunFlags) => runCommand(casePath, flags, signal));
   commandOnCase(
     'compare',
@@ -41,6 +47,13 @@ function program(signal: AbortSignal): Command {
     .option('--variant <yaml>', 'any of name, model, method and tolerance together; may be repeated', collect)
     .option('--out <file>', 'also write a .json file or an .svg overlay; may be repeated', collect)
     .action((casePath: string, flags: CompareFlags) => compareCommand(casePath, flags, signal));
+  commandOnCase('fit', 'fit parameters of a model to data files')
+    .option(
+      '--out <file>',
+      'also write a .json, .csv, .svg or .html file, or the material as .yaml; may be repeated',
+      collect,
+    )
+    .action((path: string, flags: CaseFlags) => fitCommand(path, flags, signal));
   commandOnCase('train', 'train a reduced model, which a case can then name as method.file')
     .requiredOption('--out <file>', 'the file to write')
     .action((path: string, flags: TrainFlags) => trainCommand(path, flags, signal));

@@ -6,16 +6,18 @@ import { describeValue, unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import { isPlaneFlow } from '../flows/registry.js';
 import { toCsv, toJson } from '../io/formats.js';
+import { REPTATE_FORMATS } from '../io/reptate.js';
 import { memberIndex, memberPath, writeCollection } from '../io/vtk-collection.js';
 import { toVtu } from '../io/vtk.js';
 import { checkWritable, writeAtomically } from '../io/write-file.js';
 import { at } from '../numeric.js';
+import { resultPage } from '../report/html/index.js';
 import { choosePicture, type PictureRequest } from '../report/picture-choice.js';
 import { toPlaneSvg } from '../report/plane-plot.js';
 import { toSvg } from '../report/plot.js';
 import { printable } from '../report/printable.js';
 import type { Result, ResultMesh, Snapshot } from '../result.js';
-import { isPlaneCase, snapshotCountOf, typeOf } from './plane-case.js';
+import { isPlaneCase, keysOf, snapshotCountOf, typeOf } from './plane-case.js';
 
 export interface Product {
   result: Result;
@@ -37,10 +39,9 @@ function fieldsOf({ mesh, snapshots = [] }: Result): [ResultMesh, Snapshot[]] {
   return [mesh, snapshots];
 }
 
-async function writeSvg(path: string, { result, request, onMistake }: Product): Promise<void> {
+function svgOf({ result, request, onMistake }: Product): Promise<string> {
   const picture = choosePicture(result, request, onMistake);
-  const svg = isPlaneFlow(result.case.flow.type) ? toPlaneSvg(result, picture) : toSvg(result);
-  await writeAtomically(path, await svg);
+  return isPlaneFlow(result.case.flow.type) ? toPlaneSvg(result, picture) : toSvg(result);
 }
 
 async function writeVtu(path: string, { result }: Product): Promise<void> {
@@ -51,9 +52,17 @@ async function writeVtu(path: string, { result }: Product): Promise<void> {
 const WRITERS = new Map<string, Output['write']>([
   ['.csv', (path, { reported }) => writeAtomically(path, toCsv(reported))],
   ['.json', (path, { reported }) => writeAtomically(path, toJson(reported))],
-  ['.svg', writeSvg],
+  ['.svg', async (path, product) => writeAtomically(path, await svgOf(product))],
+  [
+    '.html',
+    async (path, product) => writeAtomically(path, resultPage(product.reported, await svgOf(product))),
+  ],
   ['.vtu', writeVtu],
   ['.pvd', (path, { result }) => writeCollection(path, ...fieldsOf(result))],
+  ...Array.from(REPTATE_FORMATS, ([extension, format]): [string, Output['write']] => [
+    extension,
+    async (path, { reported }) => writeAtomically(path, format.write(reported)),
+  ]),
 ]);
 
 export async function planOutput(path: string, input: unknown): Promise<Output> {
@@ -64,6 +73,9 @@ export async function planOutput(path: string, input: unknown): Promise<Output> 
     const type = describeValue(typeOf(input, 'flow'));
     throw new InputError('--out', `a ${extension} file needs a plane flow, but flow.type is ${type}`);
   }
+  const format = REPTATE_FORMATS.get(extension);
+  if (format && !format.suits(typeOf(input, 'flow'), keysOf(input)['time']))
+    throw new InputError('--out', `a ${extension} file needs ${format.needs}`);
   // XML cannot hold the names of such a collection's members.
   if (extension === '.pvd' && printable(basename(path)) !== basename(path))
     throw unexpected('--out', 'a name without control characters', path);
@@ -92,20 +104,21 @@ async function existingMembers(collection: string, count: number, paths: string[
   return members;
 }
 
-/** @param sources The paths of the files that the run reads, under what to call each. */
+/** The files that a command reads, and what to call each. */
+export type Sources = readonly { role: string; file: string }[];
+
 export async function checkOverwrites(
   outputs: readonly Omit<Output, 'write'>[],
   input: unknown,
-  sources: Record<string, string | undefined>,
+  sources: Sources,
 ): Promise<void> {
   const paths = outputs.map(({ path }) => path);
   const collections = outputs.filter(({ extension }) => extension === '.pvd');
   const count = snapshotCountOf(input);
   const members = await Promise.all(collections.map(({ path }) => existingMembers(path, count, paths)));
   for (const target of [...paths, ...members.flat()]) {
-    for (const [role, source] of Object.entries(sources)) {
-      if (source !== undefined && (await isSameFile(target, source)))
-        throw new InputError('--out', `${target} is the ${role} itself`);
+    for (const { role, file } of sources) {
+      if (await isSameFile(target, file)) throw new InputError('--out', `${target} is the ${role} itself`);
     }
   }
 }

@@ -48,7 +48,8 @@ export function readPictureFlags(
   if (field === undefined && view === undefined) return {};
   const flag = field === undefined ? '--view' : '--field';
   if (!isPlaneCase(input)) throw new InputError(flag, 'it has no effect unless the flow is a plane flow');
-  if (!extensions.includes('.svg')) throw new InputError(flag, 'it has no effect without --out FILE.svg');
+  if (!extensions.includes('.svg') && !extensions.includes('.html'))
+    throw new InputError(flag, 'it has no effect without --out FILE.svg or FILE.html');
   checkFields(field ?? [], typeOf(input, 'model') === 'newtonian');
   return { fields: field, view: view === undefined ? undefined : parseView(view) };
 }

@@ -3,7 +3,7 @@ import { isPlaneFlow } from '../flows/registry.js';
 import { isGroup } from '../report/describe.js';
 import type { Result } from '../result.js';
 
-const NEED_SNAPSHOTS = ['.svg', '.vtu', '.pvd'];
+const NEED_SNAPSHOTS = ['.svg', '.html', '.vtu', '.pvd'];
 /** Enough for a short animation: the start, and each tenth of the run. */
 const COLLECTION_SNAPSHOTS = 11;
 

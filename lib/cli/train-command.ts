@@ -24,7 +24,7 @@ export async function trainCommand(
 ): Promise<void> {
   const threads = threadsOf(flags);
   const spec = await caseOf(path, flags, signal);
-  await checkOverwrites([{ path: out, extension: '' }], spec, { 'training file': path });
+  await checkOverwrites([{ path: out, extension: '' }], spec, [{ role: 'training file', file: path }]);
   const training = await withProgress((onProgress) =>
     train(spec as TrainingSpec, out, { threads, signal, onProgress }),
   );

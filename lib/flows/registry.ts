@@ -1,5 +1,6 @@
 import { CHANNEL_FLOWS } from './channel/index.js';
 import { confinedPoiseuille } from './confined/index.js';
+import { history } from './history/index.js';
 import { nematicCouette } from './nematic/index.js';
 import { PLANE_FLOWS } from './plane/index.js';
 import { SIMPLE_FLOWS } from './simple-flows.js';
@@ -9,6 +10,7 @@ import { steps } from './steps.js';
 export const FLOWS = [
   ...SIMPLE_FLOWS,
   steps,
+  history,
   ...CHANNEL_FLOWS,
   spurt,
   confinedPoiseuille,

@@ -7,8 +7,9 @@ import { InputError } from '../errors.js';
 import { TRACE_ALLOWANCE, diagonalGradient, gradientFrom, type Gradient } from '../gradient.js';
 import { LIMITS } from '../limits.js';
 import { at, largestMagnitude, sum } from '../numeric.js';
+import type { Model } from '../models/model.js';
 import type { Reading } from '../models/reading.js';
-import { STRESS, defineFlow, type Flow } from './flow.js';
+import { STRESS, defineFlow, type Flow, type FlowDefinition } from './flow.js';
 
 export function requireDim(
   field: string,
@@ -105,10 +106,18 @@ const gradient = defineFlow({
 const oscillatory = defineFlow({
   schema: variant('oscillatory', {
     strain: numberIn(1e-12, LIMITS.rate).describe('The amplitude of the shear strain'),
-    omega: numberIn(1e-8, LIMITS.rate).describe('The angular frequency'),
+    omega: numberIn(1e-8, LIMITS.rate).optional().describe('The angular frequency: with units, in rad/s'),
+    frequency: numberIn(1e-8, LIMITS.rate / (2 * Math.PI))
+      .optional()
+      .describe('In place of that, the cycles in a unit of time: with units, in Hz'),
   }),
   summary: 'Shear with the strain `strain` sin(omega t)',
-  create({ strain, omega }, { dim }, field) {
+  create({ strain, frequency, omega: angular }, { dim }, field) {
+    if (angular !== undefined && frequency !== undefined)
+      throw unexpected(`${field}.frequency`, `none, since ${field}.omega is given`, frequency);
+    const omega = frequency === undefined ? angular : 2 * Math.PI * frequency;
+    if (omega === undefined)
+      throw unexpected(`${field}.omega`, `an angular frequency, or else ${field}.frequency`, omega);
     requireDim(field, 'oscillatory', dim, [2, 3], 'It is a shear flow');
     if (strain * omega > LIMITS.rate) {
       throw unexpected(`${field}.strain`, `strain × omega of at most ${LIMITS.rate}`, strain * omega);
@@ -122,5 +131,19 @@ const rest = defineFlow({
   summary: 'No flow, as in the cessation step of a protocol',
   create: () => constantFlow(shearGradient(0)),
 });
+
+/** The flows that one rate describes. */
+export const RATE_KINDS = ['shear', 'uniaxial', 'planar', 'biaxial'] as const;
+export type RateKind = (typeof RATE_KINDS)[number];
+
+/** What a data file calls its rate. */
+export function rateColumnOf(kind: RateKind): string {
+  return kind === 'shear' ? 'shearRate' : 'extensionRate';
+}
+
+export function unitGradientOf(kind: RateKind, model: Model): Gradient {
+  const definition: FlowDefinition = { shear, uniaxial, planar, biaxial }[kind];
+  return at(definition.create({ type: kind, rate: 1 }, model, 'flow').stages, 0).kappa;
+}
 
 export const SIMPLE_FLOWS = [shear, uniaxial, planar, biaxial, gradient, oscillatory, rest] as const;

@@ -6,6 +6,20 @@ export interface Progress {
   message: string;
 }
 
+/** The listener for one of several equal parts of some work. */
+export function partOfProgress(
+  listener: ((progress: Progress) => void) | undefined,
+  part: number,
+  parts: number,
+): typeof listener {
+  return (
+    listener &&
+    (({ fraction, message }) => {
+      listener({ fraction: (part + fraction) / parts, message: `${part + 1} of ${parts}: ${message}` });
+    })
+  );
+}
+
 /** Maps an unknown number of passes, each made of several native calls, on one rising fraction. */
 export class ProgressMeter {
   readonly #listener: ((progress: Progress) => void) | undefined;

@@ -13,7 +13,10 @@ export const feneP = defineModel({
   schema: variant('fene-p', { b: extensibility, dim }),
   summary: "FENE springs with Peterlin's averaged stiffness",
   approximates: 'fene',
-  create: (spec, setup) => springModel(dumbbell(spec), setup),
+  create: (spec, setup) => ({
+    ...springModel(dumbbell(spec), setup),
+    spectrum: () => [{ time: dumbbell(spec).m2, modulus: 1 }],
+  }),
   methods: {
     closure(spec, setup) {
       momentsOnly(dumbbell(spec), setup, 'closure', 'Use model fene');

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 
 import { numberIn } from '../case/fields.js';
+import type { Mode } from '../case/units.js';
 import { unexpected } from '../case/validate.js';
 import { sum } from '../numeric.js';
 import type { Model } from './model.js';
@@ -20,12 +21,34 @@ export interface Spectrum {
   zeroShearViscosity: number;
   zeroShearPsi1: number;
   longestTime: number;
+  modes: () => Mode[];
 }
 
-export const SINGLE_MODE: Spectrum = { zeroShearViscosity: 1, zeroShearPsi1: 2, longestTime: 1 };
+export const SINGLE_MODE: Spectrum = {
+  zeroShearViscosity: 1,
+  zeroShearPsi1: 2,
+  longestTime: 1,
+  modes: () => [{ time: 1, modulus: 1 }],
+};
 
 /** Those beyond add less than 1e-13 to the viscosity. */
 const REPTATION_MODES = 6000;
+
+/**
+ * The fast modes are so close that each run of them stands as one, with their modulus and viscosity. That changes
+ * G' and G'' by less than 1e-4 of themselves.
+ */
+function reptationModes(addedRate: number): Mode[] {
+  const modes = [];
+  for (let first = 1, count = 1; first < 1e7; first += 2 * count, count = Math.ceil(first / 200)) {
+    const [low, high] = [first - 1, first - 1 + 2 * count];
+    // The sum over a run of odd p is half the integral.
+    const inverseSquares = count === 1 ? first ** -2 : (1 / low - 1 / high) / 2;
+    const rate = count === 1 ? first ** 2 : (6 * inverseSquares) / (low ** -3 - high ** -3);
+    modes.push({ time: 1 / (rate + addedRate), modulus: (8 / Math.PI ** 2) * inverseSquares });
+  }
+  return modes;
+}
 
 /** Doi and Edwards (1978): each odd p has the share 8 / (pi p)² of G_N, and relaxes at p² plus a rate that all share. */
 export function reptationSpectrum(addedRate: number): Spectrum {
@@ -37,7 +60,12 @@ export function reptationSpectrum(addedRate: number): Spectrum {
     zeroShearViscosity += viscosity;
     zeroShearPsi1 += 2 * viscosity * time;
   }
-  return { zeroShearViscosity, zeroShearPsi1, longestTime: 1 / (1 + addedRate) };
+  return {
+    zeroShearViscosity,
+    zeroShearPsi1,
+    longestTime: 1 / (1 + addedRate),
+    modes: () => reptationModes(addedRate),
+  };
 }
 
 /** The trace of the stress is 5 (f - 1), where f - 1 = (stretch² - 1) / (1 - stretch² / limit²). */
@@ -94,6 +122,7 @@ export function meltModel(spectrum: Spectrum, setup: Setup, observed: readonly R
       relaxationTime: zeroShearPsi1 / (2 * zeroShearViscosity),
     },
     pace: { links: 1, longestTime, elasticTime: zeroShearViscosity, viscousShare: 0 },
+    spectrum: spectrum.modes,
     slowestTime: () => longestTime,
   };
 }

@@ -1,6 +1,7 @@
 // What a model tells the methods about itself.
 import type { z } from 'zod';
 
+import type { Mode } from '../case/units.js';
 import type { Gradient } from '../gradient.js';
 import type { Settings } from '../native/addon.js';
 import type { Tube } from './melt.js';
@@ -148,6 +149,8 @@ export interface Model {
   observed: readonly Reading[];
   properties: Record<string, number> & { zeroShearViscosity: number };
   pace: Pace;
+  /** Its relaxation modulus as a sum of exponentials, where that is known exactly. */
+  spectrum?: () => Mode[];
   /** Roughly how long the slowest transient lasts under a constant gradient. */
   slowestTime(kappa: Gradient): number;
   /** For a chain with a limit: the sampler's settings that start it unfolded, along the lines that a flow has stretched. */

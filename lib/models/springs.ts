@@ -97,7 +97,11 @@ export function springModel(chain: SpringChain, setup: Setup): Model {
     },
     slowestTime: (kappa) =>
       isUndisturbed(setup, kappa) ? Math.min(1, longest) : slowestTime(longest, links * b, kappa),
-    ...(chain.law === 'hookean' && { whyUnsteady: (kappa) => whyHookeanUnsteady(chain, kappa) }),
+    ...(chain.law === 'hookean' && {
+      whyUnsteady: (kappa) => whyHookeanUnsteady(chain, kappa),
+      spectrum: () =>
+        Array.from({ length: links }, (_, i) => ({ time: rouseTime(links + 1, i + 1), modulus: 1 })),
+    }),
   };
 }
 

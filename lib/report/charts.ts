@@ -8,6 +8,10 @@ export const SIZE = { width: 340, height: 240 };
 const MOST_POINTS = 2000;
 export const NUMBERS = { format: '.6~g' };
 
+export const OWN_LEGENDS = {
+  scale: { color: 'independent', strokeDash: 'independent' },
+} as const;
+
 export type Panel = Extract<TopLevelSpec, { hconcat: unknown }>['hconcat'][number];
 
 export function byComponent(domain: string[]) {
@@ -25,34 +29,58 @@ export function shownRows(values: Float64Array): number[] {
   return [...values.keys()].filter((row) => row % stride === 0 || row === values.length - 1);
 }
 
+export interface LineStyle {
+  size?: typeof SIZE;
+  isLogarithmic?: boolean;
+  hasZero?: boolean;
+  /** Half the width of the band about a column. */
+  boundOf?: (component: string) => number | undefined;
+}
+
 export function lines(
   x: Axis,
   yTitle: string,
   columns: Record<string, Float64Array>,
   legend: string[],
-  { size = SIZE, isLogarithmic = false, hasZero = true } = {},
+  { size = SIZE, isLogarithmic = false, hasZero = true, boundOf }: LineStyle = {},
 ): Panel {
   const rows = shownRows(x.values);
-  const values = Object.entries(columns).flatMap(([component, column]) =>
-    rows.map((row) => ({ component, x: at(x.values, row), value: at(column, row) })),
-  );
-  const style = byComponent(legend);
+  const values = Object.entries(columns).flatMap(([component, column]) => {
+    const bound = boundOf?.(component) ?? 0;
+    return rows.map((row) => {
+      const value = at(column, row);
+      // On a logarithmic axis a band that reaches 0 is cut off a decade down.
+      const low = isLogarithmic ? Math.max(value - bound, value / 10) : value - bound;
+      return { component, x: at(x.values, row), value, low, high: value + bound };
+    });
+  });
+  const style = { ...byComponent(legend), legend: { symbolType: 'stroke', symbolOpacity: 1 } } as const;
+  const y = {
+    type: 'quantitative',
+    title: yTitle,
+    axis: NUMBERS,
+    ...(!hasZero && { scale: { zero: false } }),
+    ...(isLogarithmic && { scale: { type: 'log' } as const }),
+  } as const;
+  const band = {
+    mark: { type: 'area', opacity: 0.25 },
+    encoding: {
+      y: { ...y, field: 'low', stack: null },
+      y2: { field: 'high' },
+      ...(legend.length > 0 && { color: style }),
+    },
+  } as const;
+  const curve = {
+    mark: { type: 'line', point: x.values.length <= 20 },
+    encoding: { y: { ...y, field: 'value' }, ...(legend.length > 0 && { color: style, strokeDash: style }) },
+  } as const;
   return {
     ...size,
     data: { values: isLogarithmic ? values.filter(({ value }) => value > 0) : values },
-    mark: { type: 'line', point: x.values.length <= 20 },
     encoding: {
       x: { field: 'x', type: 'quantitative', title: x.title, scale: { nice: false }, axis: NUMBERS },
-      y: {
-        field: 'value',
-        type: 'quantitative',
-        title: yTitle,
-        axis: NUMBERS,
-        ...(!hasZero && { scale: { zero: false } }),
-        ...(isLogarithmic && { scale: { type: 'log' } }),
-      },
-      ...(legend.length > 0 && { color: style, strokeDash: style }),
     },
+    layer: values.some(({ value, high }) => high > value) ? [band, curve] : [curve],
   };
 }
 

@@ -15,7 +15,7 @@ function shortened(_key: string, value: unknown): unknown {
 }
 
 /** Nested groups are left out, since they would not fit on a line. */
-function describeSpec({ type, ...parameters }: { type: string }): string {
+export function describeSpec({ type, ...parameters }: { type: string }): string {
   const show = ([key, value]: [string, unknown]): string =>
     (key === 'steps' || key === 'values' || key === 'waves') && Array.isArray(value)
       ? `${value.flat().length}${key === 'steps' ? '' : ` ${key}`}`
@@ -26,10 +26,22 @@ function describeSpec({ type, ...parameters }: { type: string }): string {
   return shown.length > 0 ? printable(`${type} (${shown.join(', ')})`) : type;
 }
 
-export function describeCase({ case: { model, flow, time, initial } }: Result): string {
+function describeUnits({
+  time,
+  modulus,
+  modes,
+  solventViscosity,
+}: NonNullable<Result['case']['units']>): string {
+  const show = (value: number | undefined): string => JSON.stringify(value, shortened);
+  const ofPolymer = modes ? `${modes.length} modes` : `${show(time)} s and ${show(modulus)} Pa`;
+  return ` with ${ofPolymer}${solventViscosity ? `, and a solvent of ${show(solventViscosity)} Pa·s,` : ''}`;
+}
+
+export function describeCase({ case: { model, flow, time, initial, units } }: Result): string {
   const start = !initial || initial.type === 'equilibrium' ? 'rest' : describeSpec(initial);
-  const when = typeof time === 'number' ? `from ${start} to time ${time}` : `${String(time)} state`;
-  return `${describeSpec(model)} in ${describeSpec(flow)}, ${when}`;
+  const when =
+    typeof time === 'number' ? `from ${start} to time ${time}${units ? ' s' : ''}` : `${String(time)} state`;
+  return `${describeSpec(model)}${units ? describeUnits(units) : ''} in ${describeSpec(flow)}, ${when}`;
 }
 
 function describeSetting(value: unknown): string {

@@ -12,10 +12,13 @@ const ALONG_LINES = ['velocity.', 'pressure', 'stress.', 'order'];
 
 type Columns = Record<string, Float64Array>;
 
-function chart(x: Axis, quantity: string, columns: Columns): Panel {
+function chart(x: Axis, quantity: string, columns: Columns, bounds: Result['error'] = {}): Panel {
   const labels = Object.keys(columns).filter(Boolean);
   const needsLegend = labels.some((label) => label !== quantity);
-  return lines(x, quantity, columns, needsLegend ? labels : [], { size: SMALL });
+  return lines(x, quantity, columns, needsLegend ? labels : [], {
+    size: SMALL,
+    boundOf: (key) => bounds[key],
+  });
 }
 
 /** Names that differ only in unprintable characters keep a curve each. */
@@ -43,7 +46,7 @@ export function historyCharts(result: Result): Panel[] {
     const entries = historiesOf(quantity).filter(
       ([, values]) => largestMagnitude(values) > ROUNDING * greatest,
     );
-    return entries.length > 0 ? [chart(time, quantity, labelled(entries))] : [];
+    return entries.length > 0 ? [chart(time, quantity, labelled(entries), result.seriesError)] : [];
   });
 }
 

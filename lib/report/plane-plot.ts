@@ -1,6 +1,6 @@
 // A plane flow as an SVG picture: a map of each field, above charts of its history and along its lines.
 import type { Result } from '../result.js';
-import { PAGE, pageTitle, render, type Panel } from './charts.js';
+import { OWN_LEGENDS, PAGE, pageTitle, render, type Panel } from './charts.js';
 import { outline } from './curves.js';
 import { describeCase, describeSolution } from './describe.js';
 import { ellipses } from './ellipses.js';
@@ -19,7 +19,6 @@ const ORDERS = ['order', 'scalarOrder'];
 /** It shows at both ends of the colour scale. */
 const ELLIPSE_INK = '#ff4f3a';
 const CHARTS_PER_ROW = 3;
-const OWN_LEGENDS = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
 
 function rowsOf(panels: Panel[], perRow: number, heading?: string): Panel[] {
   return Array.from({ length: Math.ceil(panels.length / perRow) }, (_, row) => ({

@@ -1,8 +1,10 @@
 // A result as an SVG picture: a panel for each tensor, as curves over time or as bars for a steady state,
 // and for what the case observes; for a channel, its profiles.
+import { at } from '../numeric.js';
 import type { Result } from '../result.js';
 import {
   NUMBERS,
+  OWN_LEGENDS,
   PAGE,
   SIZE,
   byComponent,
@@ -11,12 +13,12 @@ import {
   pageTitle,
   render,
   type Axis,
+  type LineStyle,
   type Panel,
 } from './charts.js';
 import { densityPanel } from './density-map.js';
 import { describeCase, describeSolution, nonzeroKeys } from './describe.js';
-
-const OWN_LEGENDS = { scale: { color: 'independent', strokeDash: 'independent' } } as const;
+import { printable } from './printable.js';
 
 interface Units {
   time: string;
@@ -25,10 +27,11 @@ interface Units {
   area: string;
 }
 
+const MOST_PATHS = 8;
 const MELTS = ['doi-edwards', 'doi-edwards-single-mode', 'mead-larson-doi', 'ottinger'];
 
 /** A chain's time is that of one spring, and a fibre's is the flow's own. */
-export function unitsOf({ case: { model } }: Result): Units {
+export function unitsOf({ case: { model }, units }: Result): Units {
   const ofDumbbell = { time: 'time / λ', stress: 'stress / nkT', length: '√(kT/H)', area: '(kT/H)' };
   const others: Partial<Record<typeof model.type, Partial<Units>>> = {
     chain: { time: 'time / (ζ/4H)' },
@@ -39,7 +42,7 @@ export function unitsOf({ case: { model } }: Result): Units {
     ),
     fibre: { time: 'time', stress: 'stress / solvent viscosity' },
   };
-  return { ...ofDumbbell, ...others[model.type] };
+  return { ...ofDumbbell, ...others[model.type], ...(units && { time: 'time / s', stress: 'stress / Pa' }) };
 }
 
 function tensorsOf(result: Result): { name: string; axis: string }[] {
@@ -49,6 +52,8 @@ function tensorsOf(result: Result): { name: string; axis: string }[] {
     { name: 'endToEnd', axis: `end to end ⟨RR⟩ / ${area}` },
   ];
   const shape = shapes.find(({ name }) => `${name}.xx` in result.final);
+  // Each of several modes has a microstructure of its own.
+  if ((result.case.units?.modes?.length ?? 1) > 1) return [{ name: 'stress', axis: stress }];
   return [
     { name: 'stress', axis: stress },
     shape ?? { name: 'conformation', axis: `conformation ⟨QQ⟩ / ${area}` },
@@ -76,7 +81,9 @@ function timeAxis(result: Result): Axis {
 }
 
 function curves(result: Result, tensor: string, axis: string): Panel {
-  return lines(timeAxis(result), axis, columnsUnder(`${tensor}.`, result.series), allComponents(result));
+  return lines(timeAxis(result), axis, columnsUnder(`${tensor}.`, result.series), allComponents(result), {
+    boundOf: (component) => result.seriesError?.[`${tensor}.${component}`],
+  });
 }
 
 /** The history of each quantity in `observe`, and of a melt's stretch. The tail of a relaxation is a straight line in the logarithm. */
@@ -88,7 +95,33 @@ function observedPanels(result: Result): Panel[] {
     const keys = Object.keys(columns);
     if (keys.length === 0) return [];
     const isLogarithmic = isRelaxing && name === 'birefringence';
-    return [lines(timeAxis(result), name, columns, keys.filter(Boolean), { isLogarithmic })];
+    return [
+      lines(timeAxis(result), name, columns, keys.filter(Boolean), {
+        isLogarithmic,
+        boundOf: (rest) => result.seriesError?.[name + rest],
+      }),
+    ];
+  });
+}
+
+/** The largest components of the stress along the first few paths of a history. */
+function pathPanels(result: Result): Panel[] {
+  const { paths, time } = result;
+  if (!paths || paths.names.length < 2) return [];
+  const labels = paths.names.slice(0, MOST_PATHS).map((name, i) => `${i + 1}: ${printable(name)}`);
+  const keys = ['stress.xy', 'N1' in paths.series ? 'N1' : 'stress.xx'];
+  return keys.flatMap((key) => {
+    const values = paths.series[key];
+    if (!values?.some((value) => value !== 0)) return [];
+    const columns = labels.map(
+      (label, path) => [label, time.map((_, row) => at(values, row * paths.names.length + path))] as const,
+    );
+    const title = `${unitsOf(result).stress.replace('stress', key)}, by path`;
+    return [
+      lines(timeAxis(result), title, Object.fromEntries(columns), labels, {
+        boundOf: () => result.seriesError?.[key],
+      }),
+    ];
   });
 }
 
@@ -102,36 +135,29 @@ function picked(
 /** The velocity and the stress across a channel at the end, and how the velocity got there. */
 function channelPanels(result: Result, profile: Record<string, Float64Array>): Panel[] {
   const { time, series } = result;
-  const panel = (x: Axis, title: string, columns: Record<string, Float64Array>): Panel =>
-    lines(x, title, columns, Object.keys(columns).filter(Boolean));
+  const panel = (x: Axis, title: string, columns: Record<string, Float64Array>, style?: LineStyle): Panel =>
+    lines(x, title, columns, Object.keys(columns).filter(Boolean), style);
   const y = { title: 'y / L', values: profile['y'] ?? new Float64Array(0) };
+  const across = (title: string, prefix: string, hasZero = true): Panel =>
+    panel(y, `final ${title}`, columnsUnder(prefix, profile), {
+      hasZero,
+      boundOf: (rest) => result.error[prefix + rest],
+    });
   const isNematic = 'biaxiality' in profile;
   const profiles = [
-    panel(
-      y,
-      'final velocity / U',
-      columnsUnder('velocity.z' in profile ? 'velocity.' : 'velocity.x', profile),
-    ),
-    panel(
-      y,
-      isNematic ? 'final total stress' : `final ${unitsOf(result).stress}`,
-      columnsUnder('stress.', profile),
-    ),
-    ...('shearRate' in profile ? [panel(y, 'final shear rate', columnsUnder('shearRate', profile))] : []),
+    across('velocity / U', 'velocity.z' in profile ? 'velocity.' : 'velocity.x'),
+    across(isNematic ? 'total stress' : unitsOf(result).stress, 'stress.'),
+    ...('shearRate' in profile ? [across('shear rate', 'shearRate')] : []),
     ...(isNematic
       ? [
-          panel(y, "final director's angle / degrees", picked(profile, ['angle', 'twist'])),
-          ...['order', 'biaxiality'].map((key) =>
-            lines(y, `final ${key}`, columnsUnder(key, profile), [], { hasZero: false }),
-          ),
+          panel(y, "final director's angle / degrees", picked(profile, ['angle', 'twist']), {
+            boundOf: (key) => result.error[key],
+          }),
+          ...['order', 'biaxiality'].map((key) => across(key, key, false)),
         ]
       : []),
-    ...('density' in profile
-      ? [panel(y, 'final density of beads / its mean', columnsUnder('density', profile))]
-      : []),
-    ...('orientation.xx' in profile && !isNematic
-      ? [panel(y, 'final orientation ⟨uu⟩', columnsUnder('orientation.', profile))]
-      : []),
+    ...('density' in profile ? [across('density of beads / its mean', 'density')] : []),
+    ...('orientation.xx' in profile && !isNematic ? [across('orientation ⟨uu⟩', 'orientation.')] : []),
   ];
   if (time.length === 0) return profiles;
   const followed = isNematic ? 'angle' : 'velocity.x';
@@ -141,7 +167,9 @@ function channelPanels(result: Result, profile: Record<string, Float64Array>): P
   const histories = { mean: series[followed] ?? time, ...Object.fromEntries(atProbes) };
   const title = isNematic ? "director's angle / degrees" : 'velocity / U';
   return [
-    panel({ title: isNematic ? 'time × D_r' : 'time / (L/U)', values: time }, title, histories),
+    panel({ title: isNematic ? 'time × D_r' : 'time / (L/U)', values: time }, title, histories, {
+      boundOf: () => result.seriesError?.[followed],
+    }),
     ...profiles,
   ];
 }
@@ -182,7 +210,7 @@ function bars(result: Result, tensor: string, axis: string): Panel {
 function homogeneousRows(result: Result): Panel[] {
   const panel = result.time.length > 0 ? curves : bars;
   const tensors = { hconcat: tensorsOf(result).map(({ name, axis }) => panel(result, name, axis)) };
-  const observed = observedPanels(result);
+  const observed = [...pathPanels(result), ...observedPanels(result)];
   return observed.length === 0
     ? [tensors]
     : [tensors, { concat: observed, columns: 2, resolve: OWN_LEGENDS }];
@@ -191,7 +219,11 @@ function homogeneousRows(result: Result): Panel[] {
 export async function toSvg(result: Result): Promise<string> {
   const { distribution, final } = result;
   const density = distribution ? [await densityPanel(distribution, unitsOf(result).length)] : [];
-  const subtitle = [final.regime, describeSolution(result)]
+  const subtitle = [
+    final.regime,
+    describeSolution(result),
+    result.paths && `the tensors are means of ${result.paths.names.length} paths`,
+  ]
     .filter((part) => part && part !== 'driven')
     .join('; ');
   const panels = result.profile && channelPanels(result, result.profile);

@@ -14,6 +14,7 @@ import {
 import { printable } from './printable.js';
 
 const MOST_TIME_ROWS = 6;
+const MOST_PATH_ROWS = 12;
 const TIME_COLUMNS = [
   'flowRate',
   'stress.xx',
@@ -39,12 +40,16 @@ export function alignColumns(cells: readonly (readonly string[])[]): string {
 }
 
 /** A value to one digit beyond the first that its error touches, with a space where a sign would be. */
-function showValue(value: number, error: number | undefined): string {
+export function showValue(value: number, error: number | undefined): string {
   const exponentOf = (number: number): number => Math.floor(Math.log10(Math.abs(number)));
   const digits = error ? clamp(exponentOf(value) - exponentOf(error) + 2, 1, 10) : 7;
   const text = Math.abs(value) < 1e-4 ? value.toExponential(digits - 1) : value.toPrecision(digits);
   // Symmetry's zeros come out as rounding.
   return Math.abs(value) <= 1e-6 * (error ?? 0) ? ' 0' : text.replace(/^(?!-)/, ' ');
+}
+
+export function withUnit(key: string, units: Result['units']): string {
+  return units?.[key] ? `${key} / ${units[key]}` : key;
 }
 
 /** Rounded up, so that it is still a bound. */
@@ -64,7 +69,7 @@ function planeTimeKeys(result: Result): string[] {
 }
 
 function timeTable(result: Result): string[] {
-  const { time, series, error } = result;
+  const { time, series, error, units } = result;
   if (time.length < 2) return [];
   const shown = isPlaneFlow(result.case.flow.type)
     ? planeTimeKeys(result)
@@ -77,28 +82,46 @@ function timeTable(result: Result): string[] {
     String(Number(at(time, row).toPrecision(6))),
     ...columns.map(([key, values]) => showValue(at(values, row), error[key])),
   ]);
-  return [alignColumns([['time', ...columns.map(([key]) => ` ${key}`)], ...rows])];
+  return [
+    alignColumns([[withUnit('time', units), ...columns.map(([key]) => ` ${withUnit(key, units)}`)], ...rows]),
+  ];
 }
 
-function finalTable(result: Result): string[] {
-  const { final, error } = result;
+export function finalRows(result: Result): string[][] {
+  const { final, error, units, paths } = result;
   const rows = nonzeroKeys(result).map((key) => {
     const value: unknown = final[key];
     return [
-      key,
+      withUnit(key, units),
       typeof value === 'number' ? showValue(value, error[key]) : ` ${String(value)}`,
       showError(error[key]),
     ];
   });
   const heading = result.case.time === 'steady' ? 'steady' : 'at the end';
   const hasErrors = Object.keys(error).length > 0;
-  return rows.length === 0
-    ? []
-    : [alignColumns([[heading, ' value', hasErrors ? 'error bound' : ''], ...rows])];
+  return [[heading, paths ? ' mean of the paths' : ' value', hasErrors ? 'error bound' : ''], ...rows];
 }
 
-function levelTable({ multilevel }: Result): string[] {
-  if (!multilevel) return [];
+/** The first few paths of a history, each at its own end. */
+export function pathRows(result: Result): string[][] {
+  const { paths, error, units } = result;
+  if (!paths) return [];
+  const keys = nonzeroKeys(result).filter((key) => TIME_COLUMNS.includes(key));
+  const rows = paths.names
+    .slice(0, MOST_PATH_ROWS)
+    .map((name, path) => [
+      name,
+      ...keys.map((key) => showValue(paths.final[key]?.[path] ?? NaN, error[key])),
+    ]);
+  const left = paths.names.length - rows.length;
+  const rest = left > 0 ? [[`and ${left} more`, ...keys.map(() => '')]] : [];
+  return [['path', ...keys.map((key) => ` ${withUnit(key, units)}`)], ...rows, ...rest];
+}
+
+export function levelRows({
+  multilevel,
+}: Result): { heading: string; rows: string[][]; summary: string } | undefined {
+  if (!multilevel) return undefined;
   const { quantity, longestStep, levels, alpha, beta, gamma, saving } = multilevel;
   const rows = levels.map(({ level, samples, mean, variance, cost, kurtosis }) => [
     String(level),
@@ -111,13 +134,11 @@ function levelTable({ multilevel }: Result): string[] {
   const rates = Object.entries({ alpha, beta, gamma }).map(
     ([name, rate]) => `${name} ${rate?.toFixed(2) ?? 'unknown'}`,
   );
-  return [
-    [
-      `levels of ${quantity}, from steps of ${roughly(longestStep)}`,
-      alignColumns([['level', 'samples', ' mean', 'variance', 'cost', 'kurtosis'], ...rows]),
-      `${rates.join(', ')}; plain sampling on the finest level would cost ${roughly(saving)} times as much`,
-    ].join('\n'),
-  ];
+  return {
+    heading: `levels of ${quantity}, from steps of ${roughly(longestStep)}`,
+    rows: [['level', 'samples', ' mean', 'variance', 'cost', 'kurtosis'], ...rows],
+    summary: `${rates.join(', ')}; plain sampling on the finest level would cost ${roughly(saving)} times as much`,
+  };
 }
 
 export function toTable(result: Result): string {
@@ -127,5 +148,8 @@ export function toTable(result: Result): string {
   const outcome = `${describeOutcome(result)}; ${size}${seconds.toFixed(2)} s`;
   const footer = [describeMethod(result), outcome].filter(Boolean).join('\n');
   const groups = describeFlowGroups(result).map(alignColumns);
-  return `${[describeCase(result), ...groups, ...timeTable(result), ...finalTable(result), ...levelTable(result), footer].join('\n\n')}\n`;
+  const values = [finalRows(result), pathRows(result)].filter((rows) => rows.length > 1).map(alignColumns);
+  const levels = levelRows(result);
+  const ofLevels = levels ? [[levels.heading, alignColumns(levels.rows), levels.summary].join('\n')] : [];
+  return `${[describeCase(result), ...groups, ...timeTable(result), ...values, ...ofLevels, footer].join('\n\n')}\n`;
 }

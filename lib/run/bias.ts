@@ -15,8 +15,13 @@ const FIELD_PATHS = 4096;
 const TENSORS = ['stress', 'conformation'];
 
 /** A quantity's final value, and then any others that its `error` bounds. */
-function valuesAtEnd({ final, probes, profile }: Readout, key: string): Float64Array {
-  return Float64Array.of(final[key] ?? NaN, ...(probes?.[key] ?? []), ...(profile?.[key] ?? []));
+function valuesAtEnd({ final, probes, profile, paths }: Readout, key: string): Float64Array {
+  return Float64Array.from([
+    final[key] ?? NaN,
+    ...(probes?.[key] ?? []),
+    ...(profile?.[key] ?? []),
+    ...(paths?.final[key] ?? []),
+  ]);
 }
 
 function relativeErrorOf(tensor: string, own: Readout, exact: Readout): number {
@@ -48,6 +53,16 @@ function withDensityError(own: Distribution, exact: Distribution | undefined): D
   return { ...own, error: largestMagnitude(difference(own.density, exact.density)) + exact.error };
 }
 
+function seriesErrorOf(own: Readout, exact: Readout): Record<string, number> {
+  const gapOf = (key: string): number => {
+    const [values, exactValues] = [own, exact].map(({ series, paths }) => (paths?.series ?? series)[key]);
+    return values && exactValues ? largestMagnitude(difference(values, exactValues)) : 0;
+  };
+  return Object.fromEntries(
+    Object.keys(own.series).map((key) => [key, gapOf(key) + (exact.seriesError?.[key] ?? 0)]),
+  );
+}
+
 function measuredAgainst(own: Readout, exact: Readout): Readout {
   const gaps = Object.keys(own.final)
     .filter((key) => typeof own.final[key] === 'number')
@@ -58,6 +73,7 @@ function measuredAgainst(own: Readout, exact: Readout): Readout {
     error: Object.fromEntries(
       gaps.map(([key, gap]) => [key, largestMagnitude(gap) + (exact.error[key] ?? 0)]),
     ),
+    ...(own.time.length > 0 && { seriesError: seriesErrorOf(own, exact) }),
     ...(own.distribution && { distribution: withDensityError(own.distribution, exact.distribution) }),
   };
 }
@@ -68,7 +84,7 @@ function judged(own: Outcome, exact: Outcome | undefined, isLarge: boolean): Out
     const warning = `The bias of method ${own.method.type} is unknown, since no other method could solve this case.`;
     return {
       ...own,
-      readout: { ...own.readout, error: {} },
+      readout: { ...own.readout, error: {}, seriesError: undefined },
       relativeError: Infinity,
       warnings: [...own.warnings, warning],
     };

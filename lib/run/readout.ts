@@ -20,16 +20,32 @@ function distributionOf(density: Density, solution: Solution<MethodSpec>): Distr
   return { ...density, error: null, standardError };
 }
 
+/** Before the end, the relative error is of each tensor's peak. */
+function seriesErrorOf(
+  measurement: Measurement,
+  keys: string[],
+  { error = {}, relativeError }: Solution<MethodSpec>,
+): Record<string, number> {
+  const bounds = mapFinal(measurement, ({ tensor, gain }, key) =>
+    Math.max(error[key] ?? NaN, relativeError * gain * at(measurement.peak, tensor)),
+  );
+  return Object.fromEntries(keys.map((key) => [key, bounds[key] ?? NaN]));
+}
+
 export function readoutOf(measurement: Measurement, solution: Solution<MethodSpec>): Readout {
   const { time, isSampled, regime, density } = measurement;
   const final: Readout['final'] = mapFinal(measurement, ({ value }) => value);
   if (regime) Object.assign(final, { regime });
   const standardError = mapFinal(measurement, (quantity) => quantity.standardError);
+  const series = measurement.series();
+  const hasBounds =
+    time.length > 0 && solution.error !== undefined && Number.isFinite(solution.relativeError);
   return {
     time: time.slice(),
-    series: measurement.series(),
+    series,
     final,
     error: solution.error ?? {},
+    ...(hasBounds && { seriesError: seriesErrorOf(measurement, Object.keys(series), solution) }),
     ...(isSampled && { standardError }),
     ...(density && { distribution: distributionOf(density, solution) }),
   };

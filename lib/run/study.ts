@@ -49,6 +49,11 @@ export interface Study {
   solveAlone(task: Task): Promise<Outcome<undefined>>;
 }
 
+function checkPlanar(spec: MethodSpec, isFlowPlanar: boolean): void {
+  if (spec.planar && !isFlowPlanar)
+    throw new InputError('method.planar', 'expected a flow in the xy plane, got one with a z part');
+}
+
 function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]: readonly Pairing[]): Study {
   const refuseSolvent = (): never => {
     throw new InputError(
@@ -71,9 +76,10 @@ function rheometerStudy(model: Model, flow: Flow, given: Timing & Setup, [usual]
     solveAlone: refuseSolvent,
     async solve(pairing, task) {
       const { definition, spec } = pairing;
-      if (spec.planar && !experiment.stages.every(({ kappa }) => isPlanar(kappa))) {
-        throw new InputError('method.planar', 'expected a flow in the xy plane, got one with a z part');
-      }
+      checkPlanar(
+        spec,
+        experiment.stages.every(({ kappa }) => isPlanar(kappa)),
+      );
       if (experiment.density && definition.type === 'mlmc')
         throw unexpected('distribution', 'none from method mlmc', given.distribution, 'Use method brownian');
       const isSmooth = ['spectral', 'closure'].includes(definition.type);
@@ -120,12 +126,13 @@ function resolvedStudy(
   [usual]: readonly Pairing[],
 ): Study {
   const { initial, observe = [] } = given;
+  const { description = 'a resolved flow', isPlanar: planar = true } = flow;
   if (!startsAtRest(given) && !model.rods)
-    throw unexpected('initial.type', 'equilibrium in a resolved flow', initial?.type);
+    throw unexpected('initial.type', `equilibrium in ${description}`, initial?.type);
   if (model.rods?.start.slice(3).some((component) => component !== 0))
-    throw unexpected('initial', 'an orientation whose axes are x, y and z in a resolved flow', initial);
-  if (given.distribution) throw unexpected('distribution', 'none in a resolved flow', given.distribution);
-  if (observe.length > 0) throw unexpected('observe', 'none in a resolved flow', observe);
+    throw unexpected('initial', `an orientation whose axes are x, y and z in ${description}`, initial);
+  if (given.distribution) throw unexpected('distribution', `none in ${description}`, given.distribution);
+  if (observe.length > 0) throw unexpected('observe', `none in ${description}`, observe);
   const { defaults: flowDefaults = {} } = flow;
   const finestDefaultTolerance =
     (given.time === 'steady' ? undefined : flow.startUpDefaultTolerance) ?? flow.finestDefaultTolerance;
@@ -152,6 +159,7 @@ function resolvedStudy(
     solveAlone: (task) => refineResolvedFlow({ ...couple(task, false), ...NO_MATERIAL }),
     async solve(pairing, task) {
       const { definition, spec } = pairing;
+      checkPlanar(spec, planar);
       const coupling = couple(task, definition.isSampled);
       if (flow.own)
         return refineResolvedFlow({ ...coupling, ...flow.own.materialFor(spec, coupling.experiment) });
@@ -177,7 +185,7 @@ function resolvedStudy(
           rig: { ...task, options: coupling.options, experiment: pilotExperiment(model, experiment) },
         }),
         createEngine: (method, points) =>
-          definition.createEngine({ ...method, planar: true }, { ...request, points }),
+          definition.createEngine({ ...method, planar }, { ...request, points }),
       });
       return { ...solution, warnings: [...(doubts ?? []), ...solution.warnings] };
     },

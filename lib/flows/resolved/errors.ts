@@ -107,7 +107,8 @@ export async function measureErrors<Spec>(
   const isLowered = experiment.isCostly && parts.includes('space');
   const lowered = { ...levels, space: levels.space - (isLowered ? 1 : 0) };
   const cellSizeAt = (level: number): number =>
-    experiment.workloadOf({ ...trial.resolution, space: experiment.knobs.space.at(level) }).points ** -0.5;
+    experiment.workloadOf({ ...trial.resolution, space: experiment.knobs.space?.at(level) ?? 1 }).points **
+    -0.5;
 
   const errorIn = async (part: Part): Promise<Survey> => {
     const latest = await changeIn(trials, part, part === 'space' ? levels : lowered);

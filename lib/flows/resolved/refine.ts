@@ -32,14 +32,14 @@ class Refinement<Spec> {
     const { experiment, ladder } = coupling;
     const { space, time } = experiment.knobs;
     const isFree = {
-      space: space.fixed === undefined,
+      space: space !== undefined && space.fixed === undefined,
       time: time !== undefined && time.fixed === undefined,
       material: ladder.hasLevels,
     };
     this.#freeParts = (['space', 'time', 'material'] as const).filter((part) => isFree[part]);
     this.#isPartlyFixed =
       ladder.isPartlyFixed === true ||
-      !isFree.space ||
+      space?.fixed !== undefined ||
       time?.fixed !== undefined ||
       !(ladder.hasLevels || ladder.followsSteps);
     this.#levels.space = experiment.firstSpaceLevel;

@@ -75,8 +75,8 @@ export interface ResolvedExperiment {
   cheaper: string;
   /** What to change if it diverges. */
   steadier: string;
-  /** A flow that takes no steps has no knob for time. */
-  knobs: { space: Knob; time: Knob | undefined };
+  /** A flow that takes no steps has no knob for time, and one with no cells none for space. */
+  knobs: { space: Knob | undefined; time: Knob | undefined };
   /** The first level that is tried as a result. Those below it only measure its error. */
   firstSpaceLevel: number;
   /** If so, the errors of the steps and of the material are measured a mesh lower, and only one method is tried. */
@@ -116,6 +116,10 @@ export interface OwnMaterial<Spec> {
 }
 
 export interface ResolvedFlow {
+  /** For messages, if it is not "a resolved flow". */
+  description?: string;
+  /** False if its gradients may leave the xy plane. */
+  isPlanar?: boolean;
   /** The values of the flow's keys whose defaults depend on the rest of the case. */
   defaults?: Record<string, unknown>;
   /** No method's default tolerance is finer than this. */

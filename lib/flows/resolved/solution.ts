@@ -45,16 +45,19 @@ export function solutionOf<Spec>(
 
   const presented = experiment.present(survey, resolution);
   // One bound serves a quantity at every place, so that no chance zero of the change can hide an error.
-  const boundsOf = (errorSurvey: Survey): Record<string, number> =>
+  const boundsOf = (errorSurvey: Survey, keys: object, isAtAnyTime: boolean): Record<string, number> =>
     Object.fromEntries(
-      Object.keys(presented.final).map((key) => {
-        const { group, atEnd } = trackOf(errorSurvey, experiment.sourceOf(key));
-        return [key, largestMagnitude(atEnd) + ROUNDING * (scales.get(group)?.atEnd ?? 0)];
+      Object.keys(keys).map((key) => {
+        const { group, earlier, atEnd } = trackOf(errorSurvey, experiment.sourceOf(key));
+        const largest = Math.max(largestMagnitude(atEnd), isAtAnyTime ? largestMagnitude(earlier) : 0);
+        return [key, largest + ROUNDING * (scales.get(group)?.[isAtAnyTime ? 'peak' : 'atEnd'] ?? 0)];
       }),
     );
+  const measured = Number.isFinite(relativeError) ? total : undefined;
   const readout: Readout = {
     ...presented,
-    error: total && Number.isFinite(relativeError) ? boundsOf(total) : {},
+    error: measured ? boundsOf(measured, presented.final, false) : {},
+    ...(measured && presented.time.length > 0 && { seriesError: boundsOf(measured, presented.series, true) }),
     ...(standardError && { standardError: experiment.present(standardError, resolution).final }),
   };
   const warnings = [

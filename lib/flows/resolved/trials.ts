@@ -67,7 +67,7 @@ export class Trials<Spec> {
     // A case that fixes its steps has chosen its own cost.
     const { space, time } = experiment.knobs;
     const isChosen =
-      (time ?? space).fixed !== undefined && (!experiment.isCostly || space.fixed !== undefined);
+      (time ?? space)?.fixed !== undefined && (!experiment.isCostly || space?.fixed !== undefined);
     const seconds = batches.length * (flowSeconds + steps * (ladder.substeps ?? 1) * ofBatch * UNKNOWN_COST);
     return isChosen || seconds <= mostSeconds
       ? undefined

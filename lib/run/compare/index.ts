@@ -1,5 +1,6 @@
 import type { Case } from '../../case/schema.js';
 import { ConvergenceError, InputError } from '../../errors.js';
+import { partOfProgress } from '../../methods/progress.js';
 import { at } from '../../numeric.js';
 import type { Result } from '../../result.js';
 import { readSimulateOptions, type SimulateOptions } from '../options.js';
@@ -69,14 +70,7 @@ export async function compare(
   const contenders = contendersOf(input, variants);
   const runs: Run[] = [];
   for (const [i, contender] of contenders.entries()) {
-    const ofRun: SimulateOptions['onProgress'] =
-      onProgress &&
-      (({ fraction, message }) => {
-        onProgress({
-          fraction: (i + fraction) / contenders.length,
-          message: `${i + 1} of ${contenders.length}: ${message}`,
-        });
-      });
+    const ofRun = partOfProgress(onProgress, i, contenders.length);
     runs.push(await tryCase(contender.input, { threads, signal, onProgress: ofRun }, i > 0));
   }
 

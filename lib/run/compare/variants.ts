@@ -92,7 +92,7 @@ export function contendersOf(input: Case, variants: unknown): Contender[] {
       return { name: variant.name, input: caseOf(base, variant) };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      throw new InputError(`variants[${i}].${error.field}`, error.message.slice(error.field.length + 2));
+      throw new InputError(`variants[${i}].${error.field}`, error.problem);
     }
   });
   return [{ name: undefined, input: base }, ...contenders];

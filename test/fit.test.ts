@@ -1,0 +1,259 @@
+// Fitting. The data are exact solutions, with seeded noise.
+import { expect, it } from 'vitest';
+
+import { AbortError, InputError, fit, simulate } from '../lib/index.js';
+import { pairUp } from '../lib/run/pairing.js';
+import { gaussians, logSpaced, maxwell, peterlinViscosity, writeTable } from './fit-support.js';
+import { scratchFolder } from './reduction-support.js';
+import { chain, expectWithin, failureOf, rootMeanSquare, shear } from './support.js';
+
+const pathOf = scratchFolder();
+const hookean = { type: 'hookean' };
+const MODES = [
+  { time: 4, modulus: 300 },
+  { time: 0.08, modulus: 5000 },
+];
+const BOTH = ['units.time', 'units.modulus'];
+const exactly = (value) => value;
+
+function sweep(fluid, blur = exactly, omegas = logSpaced(0.02, 500, 25)) {
+  const rows = omegas.map((omega) => [omega, blur(fluid.storage(omega)), blur(fluid.loss(omega))]);
+  return writeTable(pathOf('sweep.csv'), ['omega [rad/s]', "G' [Pa]", "G'' [Pa]"], rows);
+}
+
+function startUp(fluid, blur = exactly) {
+  const rows = logSpaced(0.05, 20, 30).map((time) => [time, blur(fluid.viscosity(time))]);
+  return writeTable(pathOf('start-up.csv'), ['time [s]', 'viscosity [Pa.s]'], rows);
+}
+
+/** Each parameter's miss in its own standard errors should be a standard Gaussian number. */
+function expectHonestErrors(scores) {
+  expect(Math.max(...scores.map(Math.abs))).toBeLessThan(5);
+  // Four standard deviations of a root mean square, if only half of the scores are independent.
+  expectWithin(rootMeanSquare(scores), 1, 4 / Math.sqrt(scores.length));
+}
+
+const scoresOf = ({ parameters }, truth) =>
+  Object.entries(truth).map(
+    ([name, value]) => (parameters[name].value - value) / parameters[name].standardError,
+  );
+
+it('two modes and a solvent are recovered within their standard errors, over seeds', async () => {
+  const truth = { 'units.solventViscosity': 3 };
+  MODES.forEach(({ time, modulus }, i) =>
+    Object.assign(truth, { [`units.modes.${i}.time`]: time, [`units.modes.${i}.modulus`]: modulus }),
+  );
+  const units = { modes: [{ time: 20, modulus: 50 }, { time: 0.01, modulus: 1000 }], solventViscosity: 1 }; // prettier-ignore
+  const scores = [];
+  for (let seed = 1; seed <= 40; seed++) {
+    const next = gaussians(seed);
+    const data = sweep(maxwell(MODES, 3), (value) => value * (1 + 0.03 * next()));
+    const found = await fit({ model: hookean, units, data, parameters: Object.keys(truth) });
+    expect(found.warnings).toEqual([]);
+    scores.push(...scoresOf(found, truth));
+  }
+  expectHonestErrors(scores);
+});
+
+it('noise of one size in a start-up is fitted as absolute, over seeds', async () => {
+  const scores = [];
+  for (let seed = 1; seed <= 20; seed++) {
+    const next = gaussians(seed);
+    const file = startUp(maxwell([MODES[0]]), (value) => value + 25 * next());
+    const data = { file, flow: 'shear', rate: 0.5, noise: 'absolute' };
+    const found = await fit({ model: hookean, units: { time: 1, modulus: 1000 }, data, parameters: BOTH });
+    scores.push(...scoresOf(found, { 'units.time': 4, 'units.modulus': 300 }));
+  }
+  expectHonestErrors(scores);
+});
+
+it('a start-up, a flow curve and a sweep together give b, which the linear tests alone cannot', async () => {
+  const [b, time, modulus] = [40, 2, 700];
+  const linear = maxwell([{ time: (time * b) / (b + 3), modulus }]);
+  const truth = { 'units.time': time, 'units.modulus': modulus, 'model.b': b };
+  const material = { model: { type: 'fene-p', b: 200 }, units: { time: 0.5, modulus: 200 } };
+  const scores = [];
+  for (let seed = 1; seed <= 6; seed++) {
+    const next = gaussians(seed);
+    const blur = (value) => value * (1 + 0.02 * next());
+    const rows = logSpaced(0.1, 100, 8).map((rate) => [
+      rate,
+      blur(modulus * time * peterlinViscosity(b, rate * time)),
+    ]);
+    const data = [
+      sweep(linear, blur),
+      { file: startUp(linear, blur), flow: 'shear', rate: 1e-4 },
+      writeTable(pathOf('curve.csv'), ['shear rate [1/s]', 'viscosity [Pa.s]'], rows),
+    ];
+    const found = await fit({ ...material, data, parameters: Object.keys(truth) });
+    expect(found.curves.map(({ test }) => test)).toEqual([
+      'oscillatory',
+      'oscillatory',
+      'start-up',
+      'steady',
+    ]);
+    scores.push(...scoresOf(found, truth));
+  }
+  expectHonestErrors(scores);
+
+  const { parameters, warnings } = await fit({
+    ...material,
+    data: sweep(linear),
+    parameters: Object.keys(truth),
+  });
+  expect(parameters['model.b']).toMatchObject({ determined: false, standardError: null });
+  expect(parameters['units.modulus'].determined).toBe(true);
+  expectWithin(parameters['units.modulus'].value, modulus, 1e-4 * modulus);
+  expect(warnings.join()).toMatch(/cannot determine model\.b/);
+});
+
+it('a parameter with no effect, or that only the terminal zone would fix, is not determined', async () => {
+  const next = gaussians(1);
+  const data = sweep(maxwell([MODES[1]]), (value) => value * (1 + 0.02 * next()));
+  const model = { type: 'mead-larson-doi', tauRatio: 10 };
+  const { parameters } = await fit({
+    model,
+    units: { time: 1, modulus: 1000 },
+    data,
+    parameters: [...BOTH, 'model.tauRatio'],
+  });
+  expect(Object.values(parameters).map(({ determined }) => determined)).toEqual([true, true, false]);
+  const terminal = {
+    file: sweep(maxwell([MODES[1]]), (value) => value * (1 + 0.02 * next()), logSpaced(1e-3, 0.1, 20)),
+    quantities: ['lossModulus'],
+  };
+  const { warnings } = await fit({
+    model: hookean,
+    units: { time: 0.05, modulus: 1000 },
+    data: terminal,
+    parameters: BOTH,
+  });
+  expect(warnings.join()).toMatch(/cannot determine units\.time.*cannot determine units\.modulus/);
+});
+
+it('a bound holds, and a misfit is reported', async () => {
+  const data = sweep(maxwell([MODES[0]]));
+  const parameters = { 'units.time': [0.1, 2], 'units.modulus': { start: 50 } };
+  const found = await fit({ model: hookean, units: { time: 1, modulus: 1 }, data, parameters });
+  expectWithin(found.parameters['units.time'].value, 2, 1e-12);
+  expect(found.warnings.join()).toMatch(/units\.time is at its bound of 2.*systematically/);
+  // With the time fixed, the best modulus is a geometric mean.
+  const [{ x }, held] = [found.curves[0], maxwell([{ time: 2, modulus: 1 }])];
+  const logs = [...x].flatMap((omega) =>
+    ['storage', 'loss'].map((part) => Math.log(maxwell([MODES[0]])[part](omega) / held[part](omega))),
+  );
+  const mean = Math.exp(logs.reduce((a, b) => a + b) / logs.length);
+  expectWithin(found.parameters['units.modulus'].value, mean, 2e-3 * mean);
+  expect((await simulate({ ...found.case, flow: shear(1), time: 1 })).converged).toBe(true);
+});
+
+it('a weight moves the fit towards its file', async () => {
+  const fluidOf = (modulus) => maxwell([{ time: 4, modulus }]);
+  const modulusAt = async (weight) => {
+    const data = [{ file: sweep(fluidOf(100)), weight }, { file: startUp(fluidOf(200)), flow: 'shear', rate: 1 }]; // prettier-ignore
+    return (
+      await fit({ model: hookean, units: { time: 4, modulus: 1 }, data, parameters: ['units.modulus'] })
+    ).case.units.modulus;
+  };
+  for (const weight of [0.6, 6])
+    expectWithin(await modulusAt(weight), 100 * 2 ** (30 / (30 + 50 * weight)), 0.3);
+});
+
+it('several start-ups in one table are told apart by their rates', async () => {
+  const fluid = maxwell([MODES[0]]);
+  const rows = [0.1, 2].flatMap((rate) =>
+    logSpaced(0.1, 9, 6).map((time) => [time, rate, rate * fluid.viscosity(time)]),
+  );
+  const data = writeTable(pathOf('both.csv'), ['time', 'shearRate', 'stress.xy'], rows);
+  const { curves, residual } = await fit({
+    model: hookean,
+    units: { time: 1, modulus: 100 },
+    data,
+    parameters: BOTH,
+  });
+  expect(curves.map(({ rate }) => rate)).toEqual([0.1, 2]);
+  expect(residual).toBeLessThan(1e-5);
+});
+
+it.each([
+  { type: 'doi-edwards' },
+  { type: 'ottinger', tauRatio: 20, lambdaMax: 5 },
+  { type: 'fene-p', b: 5 },
+  chain('hookean', 4),
+])('the spectrum of $type gives the moduli of a small oscillation', async (model) => {
+  const flow = { type: 'oscillatory', strain: 1e-3, omega: 3 };
+  const { final } = await simulate({ model, flow, time: 'periodic', tolerance: 1e-4 });
+  const fluid = maxwell(pairUp({ dim: 3, ...model }, undefined).model.spectrum());
+  expectWithin(final.storageModulus, fluid.storage(3), 3e-4);
+  expectWithin(final.lossModulus, fluid.loss(3), 3e-4);
+});
+
+it('the spectrum of Doi and Edwards is their series, up to high frequencies', () => {
+  const series = Array.from({ length: 500_000 }, (_, i) => ({
+    time: (2 * i + 1) ** -2,
+    modulus: 8 / (Math.PI * (2 * i + 1)) ** 2,
+  }));
+  const own = maxwell(pairUp({ type: 'doi-edwards', dim: 3 }, undefined).model.spectrum());
+  for (const omega of logSpaced(1e-2, 1e8, 11)) {
+    for (const part of ['storage', 'loss'])
+      expectWithin(own[part](omega) / maxwell(series)[part](omega), 1, 1e-4);
+  }
+});
+
+it('a model with no known spectrum is oscillated', async () => {
+  // Dilute rods have the modulus 3/5, which relaxes at the rate 6.
+  const data = { file: sweep(maxwell([{ time: 0.5, modulus: 60 }]), exactly, [0.5, 2, 8]) };
+  const { parameters } = await fit({
+    model: { type: 'doi' },
+    units: { time: 1, modulus: 50 },
+    data,
+    parameters: BOTH,
+  });
+  expectWithin(parameters['units.time'].value, 3, 1e-3);
+  expectWithin(parameters['units.modulus'].value, 100, 0.03);
+});
+
+it('can be cancelled', async () => {
+  const controller = new AbortController();
+  const spec = {
+    model: hookean,
+    units: { time: 1, modulus: 1 },
+    data: sweep(maxwell(MODES)),
+    parameters: BOTH,
+  };
+  const error = await failureOf(
+    fit(spec, { signal: controller.signal, onProgress: () => controller.abort() }),
+  );
+  expect(error).toBeInstanceOf(AbortError);
+});
+
+// prettier-ignore
+it.each([
+  [['time', 'viscosity'], {}, /line 1: is it shear or extension\? Set data\[0]\.flow/],
+  [['time', 'stress.xy'], {}, /line 1: which rate was it measured at\? Give data\[0]\.rate/],
+  [['time', 'torque'], { flow: 'shear', rate: 1 }, /line 1: expected one of stress\.xy.*data\[0]\.columns/],
+  [['time', 'shearRate', 'stress.xy'], {}, /line 1: its rate changes with time\. Set data\[0]\.test/],
+  [['omega', 'storageModulus'], { rate: 1 }, /data\[0]\.rate: expected none/],
+  [['time', 'stress.xy'], { rate: 1, quantities: ['lossModulus'] }, /data\[0]\.quantities/],
+])('a table of %j with %j is refused', async (header, more, message) => {
+  const file = writeTable(pathOf('odd.csv'), header, [1, 2, 3, 4].map((value) => header.map(() => value)));
+  const error = await failureOf(fit({ model: hookean, units: { time: 1, modulus: 1 }, data: [{ file, ...more }], parameters: BOTH }));
+  expect(error).toBeInstanceOf(InputError);
+  expect(error.message).toMatch(message);
+});
+
+it.each([
+  [['model.dim'], 'parameters'],
+  [['flow.rate'], 'parameters'],
+  [[], 'parameters'],
+  [['units.modes.0.time'], 'parameters'],
+  [['units.solventViscosity'], 'parameters.units.solventViscosity.start'],
+  [{ 'units.time': [5, 9] }, 'parameters.units.time.start'],
+  [{ 'units.time': [2, 0.5] }, 'parameters.units.time'],
+])('the parameters %j are refused at %s', async (parameters, field) => {
+  const error = await failureOf(
+    fit({ model: hookean, units: { time: 1, modulus: 1 }, data: sweep(maxwell(MODES)), parameters }),
+  );
+  expect(error).toBeInstanceOf(InputError);
+  expect(error.field).toBe(field);
+});
