@@ -7,6 +7,7 @@ import { describeValue } from '../case/validate.js';
 import { InputError } from '../errors.js';
 
 const SNIFFED_BYTES = 4096;
+const PIECE_CHARACTERS = 2 ** 18;
 const UNICODE = ['utf-8', 'utf-16le', 'utf-16be'];
 
 function encodingOf(bytes: Uint8Array): string {
@@ -30,14 +31,36 @@ function decode(bytes: Uint8Array, name: string, encoding: string): string {
   return codePages.decode(bytes, encoding);
 }
 
-/**
- * The text of a file, with any kind of line end made a newline.
- * @param encoding By default UTF-16 or UTF-8 if the bytes show it, and otherwise Windows-1252.
- */
-export function decodeText(bytes: Uint8Array, name: string, encoding = encodingOf(bytes)): string {
+function textOf(bytes: Uint8Array, name: string, encoding = encodingOf(bytes)): string {
   const text = decode(bytes, name, encoding);
   if (text.includes('\0')) {
     throw new InputError(name, 'expected text in UTF-8, UTF-16 or Windows-1252, got binary data');
   }
-  return text.replace(/\r\n?/g, '\n');
+  return text;
+}
+
+const withNewlines = (text: string): string => text.split(/\r\n?/).join('\n');
+
+/** The text of a file in UTF-8, UTF-16 or else Windows-1252, with any kind of line end made a newline. */
+export function decodeText(bytes: Uint8Array, name: string): string {
+  return withNewlines(textOf(bytes, name));
+}
+
+/** As `decodeText`, for a file so long that other work should run meanwhile. */
+export async function decodeLongText(
+  bytes: Uint8Array,
+  name: string,
+  pause: () => Promise<void>,
+  encoding?: string,
+): Promise<string> {
+  const text = textOf(bytes, name, encoding);
+  if (!text.includes('\r')) return text;
+  const pieces = [];
+  for (let start = 0, end; start < text.length; start = end) {
+    await pause();
+    end = start + PIECE_CHARACTERS;
+    if (text[end] === '\n') end++;
+    pieces.push(withNewlines(text.slice(start, end)));
+  }
+  return pieces.join('');
 }

@@ -123,7 +123,7 @@ function rowsIn(block: string, line: number, delimiter: string): Row[] | undefin
   return quotedRecords(block, delimiter)?.map((record) => {
     // A cell keeps its quotes if blanks follow them.
     const row = rowOf(
-      record.map((cell) => cell.replace(/^"(.*)"\s+$/s, '$1').trim()),
+      record.map((cell) => (cell.startsWith('"') ? cell.replace(/^"(.*)"\s+$/s, '$1') : cell).trim()),
       next,
     );
     next += record.reduce((lines, cell) => lines + lineEnds(cell), 1);

@@ -4,7 +4,7 @@ import { DATA_LIMITS } from './limits.js';
 import { readHeading } from './names.js';
 import { isMissing, isNumber, isText } from './numbers.js';
 import type { Settings } from './options.js';
-import { filledCells, type RowCursor } from './rows.js';
+import { filledCells, type RowCursor, widthOf } from './rows.js';
 import type { Row } from './types.js';
 import { isUnit } from './units.js';
 
@@ -13,7 +13,7 @@ export interface Head {
   preamble: Row[];
   header?: Row;
   units?: Row;
-  /** The header names a known quantity. */
+  /** The header names a known quantity, or two if it is a comment. */
   isNamed: boolean;
   first: Row;
   /** How many rows come before the first. */
@@ -27,6 +27,8 @@ function unitCount({ cells }: Row): number {
   const readsAsUnit = (text: string): boolean => isUnit(text) || /^\[.*\]$|^\(.*\)$/.test(text);
   return cells.filter((cell) => isText(cell) && readsAsUnit(String(cell))).length;
 }
+
+const isMostlyUnits = (row: Row): boolean => unitCount(row) > filledCells(row).length / 2;
 
 /** A row of units may hold a 1 for a pure number. */
 const hasNumbers = (row: Row): boolean =>
@@ -68,15 +70,19 @@ function headOf(above: Row[], first: Row, settings: Settings): Head {
   const texts = near
     .slice(near.findLastIndex((row) => isNumeric(row) && !row.isComment) + 1)
     .filter((row) => !isNumeric(row) && !/^[\w ]+=/.test(String(row.cells[0])));
-  const wide = texts.filter((row) => filledCells(row).length >= least);
-  const named = best(wide, (row) => namedIn(row, settings).length);
-  const header =
-    named ?? wide.findLast((row) => !row.isComment && unitCount(row) <= filledCells(row).length / 2);
+  // A comment that has more words than the table has columns is a sentence.
+  const wide = texts.filter(
+    (row) => filledCells(row).length >= least && !(row.isComment && widthOf(row) > first.cells.length),
+  );
+  const named = best(wide, (row) => namedIn(row, settings).length * (row.isComment ? 1 : 1.5));
+  const header = named ?? wide.findLast((row) => !row.isComment && !isMostlyUnits(row));
   const below = header ? texts.slice(texts.indexOf(header) + 1) : wide;
   const units =
-    best(below, unitCount) ?? (header && below.find((row) => !row.isComment && wide.includes(row)));
+    best(below, (row) => (row.isComment && !isMostlyUnits(row) ? 0 : unitCount(row))) ??
+    (header && below.find((row) => !row.isComment && wide.includes(row)));
   const preamble = above.filter((row) => row !== header && row !== units);
-  return { preamble, header, units, isNamed: named !== undefined, first, length: above.length };
+  const isNamed = named !== undefined && (!named.isComment || namedIn(named, settings).length > 1);
+  return { preamble, header, units, isNamed, first, length: above.length };
 }
 
 /** Whether the first row has a number under a known name, and is more than a parameter under a title. */
@@ -90,19 +96,34 @@ function isNamedTable({ header, first }: Head, settings: Settings): boolean {
 function unnamedHead(rows: Row[], settings: Settings): Head | undefined {
   const last = rows.findLastIndex(isData);
   const start = rows.findLastIndex((row, i) => i < last && !row.isComment && !isData(row)) + 1;
-  const index = rows.findIndex((row, i) => i >= start && isData(row));
+  const index = rows.findIndex(
+    (row, i) => isData(row) && (i >= start || row.cells.filter(isNumber).length > 1),
+  );
   const first = rows[index];
   return first && headOf(rows.slice(0, index), first, settings);
 }
 
-/** The head of the next table, if one lies ahead. No row is taken. */
-export async function findHead(cursor: RowCursor, settings: Settings): Promise<Head | undefined> {
+/** Whether a row has numbers wherever a list of `columns` puts a quantity. */
+function fitsList({ cells }: Row, { columns }: Settings): boolean {
+  if (!Array.isArray(columns) || cells.filter(isNumber).length < 2) return false;
+  return columns.every((name, i) => name === null || name === 'path' || isNumber(cells[i]));
+}
+
+/**
+ * The head of the next table, if one lies ahead. No row is taken.
+ * @param isMeasured Whether a row holds measurements, even with text in its first cell.
+ */
+export async function findHead(
+  cursor: RowCursor,
+  settings: Settings,
+  isMeasured = (row: Row) => fitsList(row, settings),
+): Promise<Head | undefined> {
   const rows: Row[] = [];
   for (let row = await cursor.fetch(); row; row = await cursor.fetch(rows.length)) {
     if (isData(row) && namedIn(row, settings).length < 2) {
       const near = headOf(rows.slice(-REACH), row, settings);
       if (isNamedTable(near, settings)) return headOf(rows, row, settings);
-      if (isLedByNumber(row)) {
+      if (isLedByNumber(row) || isMeasured(row)) {
         // Rows with a gap or a slip in them may come first, and are not titles.
         const start = rows.findLastIndex((above) => !isData(above) || isText(above.cells[0])) + 1;
         return headOf(rows.slice(0, start), rows[start] ?? row, settings);

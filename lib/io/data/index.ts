@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { filePath } from '../../case/fields.js';
 import { describeValue, validate } from '../../case/validate.js';
 import { AbortError, InputError } from '../../errors.js';
-import { decodeText } from '../decode-text.js';
+import { decodeLongText } from '../decode-text.js';
 import { delimitedRows, delimiterOf } from './delimited.js';
 import { DataFault } from './fault.js';
 import { type ReadOptions, readOptions, type Settings } from './options.js';
@@ -69,7 +69,7 @@ async function read(path: string, settings: Settings): Promise<DataTable[]> {
   }
   const tables = isWorkbook(bytes)
     ? await readWorkbook(bytes, reading)
-    : await readText(decodeText(bytes, path, settings.encoding), path, reading);
+    : await readText(await decodeLongText(bytes, path, reading.checkpoint, settings.encoding), path, reading);
   if (!tables[0]) {
     throw new DataFault('expected rows of numbers, got none. If it has some, give `delimiter` or `encoding`');
   }
@@ -86,7 +86,7 @@ export async function readData(path: string, options: ReadOptions = {}): Promise
   const settings = validate(readOptions, options, 'options');
   const { signal } = settings;
   const finished = new AbortController();
-  // Neither a pipe that waits for its writer nor the loading of a workbook reaches a checkpoint.
+  // A pipe that waits for its writer reaches no checkpoint.
   const cancelled = new Promise<never>((_, reject) => {
     signal?.addEventListener('abort', reject, { signal: finished.signal });
   });

@@ -19,7 +19,8 @@ export async function readBytes(path: string, signal?: AbortSignal): Promise<Buf
     checkSize(status.size);
     const chunks: Buffer[] = [];
     let length = 0;
-    const stream: AsyncIterable<Buffer> = createReadStream(path, { signal, highWaterMark: 2 ** 20 });
+    const highWaterMark = status.isFile() ? 2 ** 20 : undefined;
+    const stream: AsyncIterable<Buffer> = createReadStream(path, { signal, highWaterMark });
     for await (const chunk of stream) {
       chunks.push(chunk);
       length += chunk.length;

@@ -1,4 +1,8 @@
 // The sheets of an Excel workbook.
+import { once } from 'node:events';
+import { deserialize } from 'node:v8';
+import { Worker } from 'node:worker_threads';
+
 import { describeValue } from '../../case/validate.js';
 import { messageOf } from '../../errors.js';
 import { DataFault } from './fault.js';
@@ -7,7 +11,10 @@ import { readTables } from './tables.js';
 import type { Cell, DataTable, Reading } from './types.js';
 import { checkUnpackedSize } from './unpacked-size.js';
 
-const CELLS_AT_ONCE = 2 ** 14;
+interface Sheet {
+  sheet: string;
+  packets: Uint8Array[];
+}
 
 export const isWorkbook = (bytes: Buffer): boolean => bytes.toString('hex', 0, 4) === '504b0304';
 
@@ -20,22 +27,30 @@ function cellOf(value: unknown): Cell {
   return typeof value === 'boolean' ? String(value) : '';
 }
 
-function* sheetRows(data: unknown[][]): Rows {
-  let cells = 0;
-  for (const [index, values] of data.entries()) {
-    const row = rowOf(values.map(cellOf), index + 1);
-    if (!isBlank(row)) yield row;
-    if ((cells += values.length) < CELLS_AT_ONCE) continue;
-    cells = 0;
+function* sheetRows(packets: Uint8Array[]): Rows {
+  let line = 0;
+  for (const packet of packets) {
+    const rows = (deserialize(packet) as unknown[][]).map((values) => rowOf(values.map(cellOf), ++line));
+    yield* rows.filter((row) => !isBlank(row));
     yield undefined;
   }
 }
 
-async function sheetsOf(bytes: Buffer, { checkpoint }: Reading) {
-  const { default: readSheets } = await import('read-excel-file/node');
+async function load(bytes: Buffer, signal?: AbortSignal): Promise<Sheet[]> {
+  const worker = new Worker(new URL('sheet-worker.js', import.meta.url), { workerData: bytes, execArgv: [] });
+  try {
+    const [sheets] = (await once(worker, 'message', { signal })) as [Sheet[]];
+    return sheets;
+  } finally {
+    // A fault of the workbook that shows after a cancellation has nobody left to hear it.
+    await worker.on('error', () => undefined).terminate();
+  }
+}
+
+async function sheetsOf(bytes: Buffer, { checkpoint, settings }: Reading): Promise<Sheet[]> {
   try {
     await checkUnpackedSize(bytes, checkpoint);
-    return await readSheets(bytes);
+    return await load(bytes, settings.signal);
   } catch (error) {
     if (error instanceof DataFault) throw error;
     const cause = describeValue(messageOf(error));
@@ -49,9 +64,9 @@ export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<Dat
       throw new DataFault(`\`${option}\` is for text, not a workbook`);
   }
   const tables = [];
-  for (const { sheet, data } of await sheetsOf(bytes, reading)) {
+  for (const { sheet, packets } of await sheetsOf(bytes, reading)) {
     try {
-      const cursor = new RowCursor(sheetRows(data), reading.checkpoint);
+      const cursor = new RowCursor(sheetRows(packets), reading.checkpoint);
       for (const table of await readTables(cursor, { plainMarks: [] }, reading)) {
         table.metadata['name'] = sheet;
         tables.push(table);
