@@ -18,6 +18,7 @@ import { reduction } from './reduction.js';
 import { rods } from './rods.js';
 import { melts } from './melts.js';
 import { structured } from './structured.js';
+import { throughput } from './throughput.js';
 import { compare, scalarBaseline, timeOurs, timePython } from './timing.js';
 
 /** @typedef {import('../dist/index.js').Case} Case */
@@ -165,6 +166,7 @@ const suites = {
   reduction,
   reading,
   service,
+  throughput,
 };
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));

@@ -15,5 +15,8 @@ export { fit } from './run/fit/index.js';
 export type { FitSpec } from './run/fit/schema.js';
 export type { FieldOptions, SimulateOptions } from './run/options.js';
 export { simulate } from './run/simulate.js';
+export type { Vary } from './run/sweep/grid.js';
+export { sweep, type SweepOptions } from './run/sweep/index.js';
 export { train, type Training } from './run/train/index.js';
 export type { TrainingSpec } from './run/train/schema.js';
+export type { SweepRow } from './sweep-row.js';

@@ -24,6 +24,8 @@ export const LIMITS = {
   fitSources: 200,
   fitPoints: 100_000,
   variants: 19,
+  sweepValues: 10_000_000,
+  sweepCases: 1e9,
   channelPoints: 256,
   gapModes: 128,
   nematicPoints: 10_001,

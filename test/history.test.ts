@@ -6,6 +6,7 @@ import { expect, it } from 'vitest';
 
 import { InputError, simulate } from '../lib/index.js';
 import { toCsv } from '../lib/io/formats.js';
+import { SAVINGS, saveTable } from './data-support.js';
 import { scratchFolder } from './reduction-support.js';
 import {
   GENERAL_KAPPA,
@@ -205,6 +206,18 @@ it.each([
   const error = await failureOf(simulate({ model: hookean, flow: history(ramp(1, 1), more), ...change }));
   expect(error).toBeInstanceOf(InputError);
   expect(error.field).toBe(field);
+});
+
+it('gives one result however its file was saved', async () => {
+  const table = { names: ['time', 'kappa.xy', 'kappa.yx'], units: ['s', '1/s', '1/s'], rows: [[0, 0.5, 0], [1.5, 2.25, -0.125], [3, 0.75, 0.25], [6, 0, 0]] }; // prettier-ignore
+  const run = (flow) =>
+    simulate({ model: hookean, units: { time: 2, modulus: 50 }, flow, samples: 2, tolerance: 1e-3 });
+  const clean = await run(history([table.names, ...table.rows]));
+  for (const way of Object.keys(SAVINGS)) {
+    const { path, options } = await saveTable(pathOf(''), way, table);
+    const { final } = await run({ type: 'history', file: path, ...options });
+    expectWithin(final.N1, clean.final.N1, 1e-10 * clean.final.N1, way);
+  }
 });
 
 it('a history is no step of a protocol', async () => {

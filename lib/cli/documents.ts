@@ -13,12 +13,14 @@ export async function planDocuments<Value>(
   paths: readonly string[] = [],
   formats: Formats<Value>,
   sources: Sources,
+  otherEndings: readonly string[] = [],
 ): Promise<(value: Value) => Promise<Error | undefined>> {
   const files = await Promise.all(
     paths.map(async (path) => {
       const extension = extname(path).toLowerCase();
       const format = formats.get(extension);
-      const known = [...formats.keys()].join(formats.size === 2 ? ' or ' : ', ');
+      const endings = [...formats.keys(), ...otherEndings];
+      const known = endings.join(endings.length === 2 ? ' or ' : ', ');
       if (!format) throw unexpected('--out', `a file ending in ${known}`, path);
       await checkWritable(path);
       return { path, extension, format };

@@ -8,9 +8,19 @@ import { compareCommand, type CompareFlags } from './compare-command.js';
 import { fitCommand } from './fit-command.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
 import { runCommand, type RunFlags } from './run-command.js';
+import {
+  batchCommand,
+  sweepCommand,
+  workerCommand,
+  type BatchFlags,
+  type SweepFlags,
+  type WorkerFlags,
+} from './sweep-commands.js';
 import { trainCommand, type TrainFlags } from './train-command.js';
 
 const EXIT = { success: 0, other: 1, input: 2, convergence: 3, cancelled: 130 };
+
+const THREADS = ['--threads <count>', 'the most threads to use (default: every core)'] as const;
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -28,7 +38,7 @@ function program(signal: AbortSignal): Command {
       .argument('<case>', 'a YAML or JSON file, or - for standard input')
       .option('--json', 'print the whole result as JSON instead of a table')
       .option('--set <path=value>', 'override a field, as in model.b=20; may be repeated', collect)
-      .option('--threads <count>', 'the most threads to use (default: every core)');
+      .option(...THREADS);
   commandOnCase('run', 'run a case')
     .option(
       '--out <file>',
@@ -47,6 +57,37 @@ function program(signal: AbortSignal): Command {
     .option('--variant <yaml>', 'any of name, model, method and tolerance together; may be repeated', collect)
     .option('--out <file>', 'also write a .json file or an .svg overlay; may be repeated', collect)
     .action((casePath: string, flags: CompareFlags) => compareCommand(casePath, flags, signal));
+  const withQueue = (command: Command): Command =>
+    command
+      .option(
+        '--queue <url>',
+        'a Redis server, as redis://host:port, whose queue has the cases run by workers',
+      )
+      .option('--queue-name <name>', 'which of its queues (default: rheokin)');
+  withQueue(commandOnCase('sweep', 'run a case for every combination of some values'))
+    .requiredOption(
+      '--vary <path=values>',
+      'a list such as model.b=10,20, or flow.rate=log:0.01:100:41, or lin:...; may be repeated',
+      collect,
+    )
+    .option(
+      '--out <file>',
+      'write a .jsonl, .csv or .svg file; a rerun skips what is done; may be repeated',
+      collect,
+    )
+    .action((casePath: string, flags: SweepFlags) => sweepCommand(casePath, flags, signal));
+  withQueue(rheokin.command('batch'))
+    .description('run a case from each line of JSON, and give a line for each')
+    .argument('[cases]', 'a JSON Lines file, or - for standard input', '-')
+    .option('--out <file>', 'write a .jsonl file instead of printing; a rerun skips what is done')
+    .option(...THREADS)
+    .action((path: string, flags: BatchFlags) => batchCommand(path, flags, signal));
+  withQueue(rheokin.command('worker'))
+    .description('run the cases of a queue until stopped')
+    .option('--files <folder>', 'the only folder whose files a case may name (default: none)')
+    .option('--lease <seconds>', 'after so long a silence, its cases go to other workers', '30')
+    .option(...THREADS)
+    .action((flags: WorkerFlags) => workerCommand(flags, signal));
   commandOnCase('fit', 'fit parameters of a model to data files')
     .option(
       '--out <file>',

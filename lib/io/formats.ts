@@ -10,6 +10,26 @@ export function toJson(result: object): string {
   return `${JSON.stringify(result, plain)}\n`;
 }
 
+/** These hold no typed array. */
+const PLAIN_PARTS = ['case', 'multilevel', 'warnings', 'names', 'view'];
+
+/** A result as `toJson` wrote it, with its typed arrays again. */
+export function resultFromJson(plain: object): Result {
+  const revived = (value: unknown, key: string, isName: boolean): unknown => {
+    if (typeof value !== 'object' || value === null || (!isName && PLAIN_PARTS.includes(key))) return value;
+    if (!Array.isArray(value))
+      return Object.fromEntries(
+        Object.entries(value).map(([name, inner]) => [
+          name,
+          revived(inner, name, !isName && key === 'lines'),
+        ]),
+      );
+    if (key === 'snapshots') return value.map((snapshot) => revived(snapshot, '', false));
+    return key === 'cells' ? Uint32Array.from(value as number[]) : Float64Array.from(value as number[]);
+  };
+  return revived(plain, '', false) as Result;
+}
+
 /**
  * A spreadsheet would run a text that starts as a formula does, so an apostrophe goes before it. Some also split at a
  * semicolon or a tab.

@@ -19,7 +19,10 @@ export async function checkWritable(path: string): Promise<void> {
 }
 
 /** Writes under a temporary name and renames, so that the path never holds half a file. */
-export async function writeAtomically(path: string, contents: string | Uint8Array): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  contents: string | Uint8Array | AsyncIterable<string>,
+): Promise<void> {
   const target = await realpath(path).catch(() => path);
   const temporary = join(dirname(target), `.rheokin-${randomUUID()}.tmp`);
   try {

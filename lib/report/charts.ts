@@ -23,6 +23,22 @@ export interface Axis {
   values: Float64Array;
 }
 
+/** An axis that spans more than this factor is logarithmic. */
+const LINEAR_SPAN = 20;
+
+/** @param leastPositive The share of the values that a logarithmic axis must be able to show. */
+export function axisFor(values: readonly number[], leastPositive: number) {
+  const positive = values.filter((value) => value > 0).sort((a, b) => a - b);
+  const isWide =
+    positive.length >= leastPositive * values.length &&
+    (positive.at(-1) ?? 0) > LINEAR_SPAN * (positive[0] ?? 0);
+  return {
+    type: 'quantitative',
+    scale: { type: isWide ? 'log' : 'linear' },
+    axis: isWide ? { format: '.0~e', tickCount: 5 } : NUMBERS,
+  } as const;
+}
+
 /** Evenly spaced places in a curve, and its last. */
 export function shownRows(values: Float64Array): number[] {
   const stride = Math.ceil(values.length / MOST_POINTS);

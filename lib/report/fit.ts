@@ -3,7 +3,7 @@ import type { Fit, FittedCurve } from '../fit-result.js';
 import { at, roughly } from '../numeric.js';
 import { unitOf } from '../si-units.js';
 import {
-  NUMBERS,
+  axisFor,
   OWN_LEGENDS,
   PAGE,
   SIZE,
@@ -20,8 +20,8 @@ import { alignColumns, showValue } from './table.js';
 const PARAMETER_UNITS: Record<string, string> = { time: 's', modulus: 'Pa', solventViscosity: 'Pa·s' };
 const ABSCISSA_UNITS = { time: 's', rate: '1/s', omega: 'rad/s', strain: undefined };
 const SYMBOLS: Record<string, string> = { storageModulus: 'G′', lossModulus: 'G″' };
-/** An axis that spans more than this factor is logarithmic. */
-const LINEAR_SPAN = 20;
+/** Points that a logarithmic axis cannot show are few in data that span decades, and are left to the table. */
+const LEAST_POSITIVE = 0.9;
 
 function inPerCent(share: number): string {
   return `${roughly(100 * share)}%`;
@@ -68,14 +68,6 @@ export function fitTable(fit: Fit): string {
   return `${[describeFit(fit), alignColumns(parameterRows(fit)), alignColumns(curveRows(fit)), outcome].join('\n\n')}\n`;
 }
 
-/** Points that a logarithmic axis cannot show are few in data that span decades, and are left to the table. */
-function scaleFor(values: readonly number[]): { type: 'log' | 'linear' } {
-  const positive = values.filter((value) => value > 0).sort((a, b) => a - b);
-  const isWide =
-    positive.length >= 0.9 * values.length && (positive.at(-1) ?? 0) > LINEAR_SPAN * (positive[0] ?? 0);
-  return { type: isWide ? 'log' : 'linear' };
-}
-
 function panelOf(curves: readonly FittedCurve[], hasUnits: boolean): Panel {
   const { test, flow, quantity, abscissa } = at(curves, 0);
   const labels = curves.map((curve, i) => {
@@ -102,33 +94,26 @@ function panelOf(curves: readonly FittedCurve[], hasUnits: boolean): Panel {
   );
   const titled = (name: string, unit: string | undefined): string =>
     hasUnits && unit ? `${name} / ${unit}` : name;
-  const scales = {
-    x: scaleFor(values.map(({ x }) => x)),
-    y: scaleFor(values.map(({ measured }) => measured)),
+  const axes = {
+    x: axisFor(
+      values.map(({ x }) => x),
+      LEAST_POSITIVE,
+    ),
+    y: axisFor(
+      values.map(({ measured }) => measured),
+      LEAST_POSITIVE,
+    ),
   };
-  const axisOf = ({ type }: { type: string }) =>
-    type === 'log' ? { format: '.0~e', tickCount: 5 } : NUMBERS;
   const layerOf = (field: 'measured' | 'model') => ({
     data: {
       values: values.filter(
-        (point) => (scales.x.type !== 'log' || point.x > 0) && (scales.y.type !== 'log' || point[field] > 0),
+        (point) =>
+          (axes.x.scale.type !== 'log' || point.x > 0) && (axes.y.scale.type !== 'log' || point[field] > 0),
       ),
     },
     encoding: {
-      x: {
-        field: 'x',
-        type: 'quantitative',
-        title: titled(abscissa, ABSCISSA_UNITS[abscissa]),
-        scale: scales.x,
-        axis: axisOf(scales.x),
-      },
-      y: {
-        field,
-        type: 'quantitative',
-        title: titled(test === 'oscillatory' ? 'modulus' : quantity, unitOf(quantity)),
-        scale: scales.y,
-        axis: axisOf(scales.y),
-      },
+      x: { ...axes.x, field: 'x', title: titled(abscissa, ABSCISSA_UNITS[abscissa]) },
+      y: { ...axes.y, field, title: titled(test === 'oscillatory' ? 'modulus' : quantity, unitOf(quantity)) },
       color: {
         ...byComponent(labels),
         legend: { orient: 'bottom', direction: 'vertical', labelLimit: SIZE.width },

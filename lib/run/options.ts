@@ -17,13 +17,13 @@ export interface SimulateOptions extends FieldOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-const shared = {
+export const fieldOptionsShape = {
   threads: integerIn(1, LIMITS.threads).optional(),
   signal: z.instanceof(AbortSignal, { error: 'an AbortSignal' }).optional(),
 };
 const onProgress = z.custom((value) => typeof value === 'function', { error: 'a function' }).optional();
-const fieldOptions = record(shared);
-const simulateOptions = record({ ...shared, onProgress });
+const fieldOptions = record(fieldOptionsShape);
+const simulateOptions = record({ ...fieldOptionsShape, onProgress });
 
 function withThreads<Options extends FieldOptions>(options: Options): Options & { threads: number } {
   return { ...options, threads: Math.min(options.threads ?? Infinity, addon().threadBudget) };

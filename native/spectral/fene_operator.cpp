@@ -1,6 +1,7 @@
 #include "spectral/fene_operator.hpp"
 
 #include "basis/jacobi.hpp"
+#include "core/shared_cache.hpp"
 #include "linear/dense_inverse.hpp"
 #include "linear/kronecker.hpp"
 #include "spectral/radial_quadrature.hpp"
@@ -55,6 +56,35 @@ Frame chooseFrame(std::span<const double> gradients, int dim, int maxOrder) {
   return *frame;
 }
 
+std::vector<RadialMatrices> radialMatrices(const FeneBasis& basis, double b, double weightExponent,
+                                           const Job& job) {
+  std::vector<RadialMatrices> radial(basis.harmonics.shells());
+  job.parallelFor(radial.size(), 20 * std::pow(basis.degree, 3), [&](std::size_t task) {
+    const auto shell = static_cast<int>(task);
+    const auto build = basis.kind == FeneBasis::Kind::totalDegree ? radialByLadders : radialByQuadrature;
+    radial[shell] = build(basis, shell, b, weightExponent);
+  });
+  // The equation for g = 1 is empty, because mass is conserved. Letting a deviation of the mass decay
+  // changes no solution, and makes the steady problem regular.
+  radial[0].relaxation(0, 0) = -1;
+  return radial;
+}
+
+// They depend on no flow, so the cases of a sweep share them. Beyond a low degree they are a small part of a
+// solve, and would take much memory to keep.
+std::shared_ptr<const std::vector<RadialMatrices>> sharedRadialMatrices(const FeneBasis& basis, double b,
+                                                                        double weightExponent,
+                                                                        const Job& job) {
+  constexpr int kHighestKept = 64;
+  const auto build = [&] { return radialMatrices(basis, b, weightExponent, job); };
+  if (basis.degree > kHighestKept || basis.kind != FeneBasis::Kind::totalDegree)
+    return std::make_shared<const std::vector<RadialMatrices>>(build());
+  // Never destroyed: jobs may still be running when the process exits.
+  static auto* cache =
+      new SharedCache<std::tuple<int, int, int, double, double>, std::vector<RadialMatrices>>(64);
+  return cache->get({basis.dim, basis.degree, basis.harmonics.shells(), b, weightExponent}, build);
+}
+
 }  // namespace
 
 FeneBasis::FeneBasis(const Settings& settings)
@@ -73,22 +103,14 @@ FeneBasis::FeneBasis(const Settings& settings)
 }
 
 FeneOperator::FeneOperator(const FeneBasis& basis, double b, double weightExponent, const Job& job)
-    : basis_(basis), radial_(basis.harmonics.shells()) {
-  job.parallelFor(radial_.size(), 20 * std::pow(basis.degree, 3), [&](std::size_t task) {
-    const auto shell = static_cast<int>(task);
-    const auto build = basis.kind == FeneBasis::Kind::totalDegree ? radialByLadders : radialByQuadrature;
-    radial_[shell] = build(basis, shell, b, weightExponent);
-  });
-  // The equation for g = 1 is empty, because mass is conserved. Letting a deviation of the mass decay
-  // changes no solution, and makes the steady problem regular.
-  radial_[0].relaxation(0, 0) = -1;
+    : basis_(basis), radial_(sharedRadialMatrices(basis, b, weightExponent, job)) {
   for (int shell = 0; shell < std::min(2, basis.harmonics.shells()); ++shell) {
     findMomentWeights(shell, b, weightExponent);
   }
 
   // Rest is the steady state of the discrete equations, with unit mass. Its stress is exactly zero,
   // whereas a projection of the true density would start every run with a spurious transient.
-  Dense inverse = radial_[0].relaxation;
+  Dense inverse = radial(0).relaxation;
   invert(inverse, job);
   rest_ = -jacobiConstant(weightExponent, basis.originExponent(0)) * inverse.col(0);
   const double meanSquare = moments_[0].conformation.dot(rest_.head(2));
@@ -103,7 +125,7 @@ void FeneOperator::findMomentWeights(int shell, double b, double s) {
 
   // In shell 1, xx holds the first test function. In shell 0 it holds t = 1 - (1 - t), whose second
   // part gives the mass, which does not deviate.
-  weights.stress = b / jacobiConstant(s - 1, c) * solveLower(radial_[shell].mass, Column::Unit(count, 0));
+  weights.stress = b / jacobiConstant(s - 1, c) * solveLower(radial(shell).mass, Column::Unit(count, 0));
   if (shell == 0) {
     const Dense expansionOfT = JacobiExpansion(s, c + 1, 1).timesT().coefficients(2);
     weights.conformation = b / jacobiConstant(s, c + 1) * expansionOfT.transpose();
@@ -131,11 +153,11 @@ BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& jo
   const Harmonics& harmonics = basis_.harmonics;
   const Tensor strain = strainRate(kappa);
   BlockTridiagonalSystem system;
-  system.shells.resize(radial_.size());
+  system.shells.resize(radial_->size());
   system.forcing.setZero(basis_.unknowns());
-  job.parallelFor(radial_.size(), 3e3 * static_cast<double>(basis_.unknowns()), [&](std::size_t task) {
+  job.parallelFor(radial_->size(), 3e3 * static_cast<double>(basis_.unknowns()), [&](std::size_t task) {
     const auto shell = static_cast<int>(task);
-    const RadialMatrices& radial = radial_[shell];
+    const RadialMatrices& radial = (*radial_)[shell];
     const auto stretching = [&](int offset) { return harmonics.quadratic(strain, shell, shell + offset); };
     const Sparse eachHarmonic = sparseIdentity(harmonics.size(shell));
     BlockTridiagonalSystem::Shell& blocks = system.shells[shell];

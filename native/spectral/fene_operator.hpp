@@ -15,6 +15,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "basis/harmonics.hpp"
@@ -62,7 +63,7 @@ class FeneOperator {
  public:
   FeneOperator(const FeneBasis& basis, double b, double weightExponent, const Job& job);
 
-  [[nodiscard]] const RadialMatrices& radial(int shell) const { return radial_[shell]; }
+  [[nodiscard]] const RadialMatrices& radial(int shell) const { return (*radial_)[shell]; }
   // The coefficients at rest, which all lie in shell 0.
   [[nodiscard]] const Column& rest() const { return rest_; }
   [[nodiscard]] const Observation<double>& observationAtRest() const { return observationAtRest_; }
@@ -103,7 +104,7 @@ class FeneOperator {
   void findMomentWeights(int shell, double b, double s);
 
   const FeneBasis& basis_;
-  std::vector<RadialMatrices> radial_;
+  std::shared_ptr<const std::vector<RadialMatrices>> radial_;
   std::vector<MomentWeights> moments_;
   Column rest_;
   Observation<double> observationAtRest_{};
