@@ -248,7 +248,7 @@ it.each([
   [[], 'parameters'],
   [['units.modes.0.time'], 'parameters'],
   [['units.solventViscosity'], 'parameters.units.solventViscosity.start'],
-  [{ 'units.time': [5, 9] }, 'parameters.units.time.start'],
+  [{ 'units.time': [5, 9] }, 'units.time'],
   [{ 'units.time': [2, 0.5] }, 'parameters.units.time'],
 ])('the parameters %j are refused at %s', async (parameters, field) => {
   const error = await failureOf(
@@ -256,4 +256,56 @@ it.each([
   );
   expect(error).toBeInstanceOf(InputError);
   expect(error.field).toBe(field);
+});
+
+it.each([
+  [0.01, 1e-5],
+  [1e5, 1000],
+])('with a modulus of %d, a solvent of %d is found from 0', async (modulus, viscosity) => {
+  const next = gaussians(1);
+  const data = sweep(maxwell([{ time: 0.3, modulus }], viscosity), (value) => value * (1 + 0.02 * next()));
+  const truth = { 'units.time': 0.3, 'units.modulus': modulus, 'units.solventViscosity': viscosity };
+  const units = { time: 1, modulus: 1, solventViscosity: 0 };
+  const found = await fit({ model: hookean, units, data, parameters: Object.keys(truth) });
+  expect(found.warnings).toEqual([]);
+  expect(Math.max(...scoresOf(found, truth).map(Math.abs))).toBeLessThan(4);
+});
+
+const FLUID = { time: 0.3, modulus: 1000 };
+const startUpRows = (rate, times) =>
+  times.map((time) => [time, rate, rate * maxwell([FLUID]).viscosity(time)]);
+const fitRows = (rows, source = {}, units = { time: 1, modulus: 100 }) => {
+  const file = writeTable(pathOf('rows.csv'), ['time [s]', 'shear rate [1/s]', 'stress [Pa]'], rows);
+  return fit({ model: hookean, units, data: { file, ...source }, parameters: BOTH });
+};
+
+it('a short start-up beside a long one keeps its own rate', async () => {
+  const rows = [...startUpRows(1, logSpaced(0.02, 5, 40)), ...startUpRows(2, logSpaced(0.01, 0.025, 9))];
+  const { curves, parameters } = await fitRows(rows);
+  expect(curves.map(({ rate }) => rate).sort()).toEqual([1, 2]);
+  expectWithin(parameters['units.modulus'].value, FLUID.modulus, 0.1);
+});
+
+it.each([0, 2])('a step to the rate %d is not taken for a start-up', async (rate) => {
+  const rows = [...startUpRows(1, logSpaced(0.02, 1, 42)), ...startUpRows(rate, logSpaced(1.1, 2, 8))];
+  expect((await failureOf(fitRows(rows))).message).toMatch(/one rate follows another/);
+});
+
+it('names a point that dominates the fit', async () => {
+  const rows = startUpRows(2, logSpaced(0.05, 3, 29));
+  rows[3][2] = 1e-3;
+  expect((await fitRows(rows)).warnings.join()).toMatch(/one point, stress.xy at time 0.07\d*, dominates/);
+});
+
+it('a start on a plateau far below the data is no minimum', async () => {
+  const rows = startUpRows(2, logSpaced(0.05, 3, 29));
+  const error = await failureOf(fitRows(rows, { noise: 'absolute' }, { time: 1e-6, modulus: 1e-6 }));
+  expect(error.message).toMatch(/far below the data/);
+});
+
+it('refuses one parameter under two spellings', async () => {
+  const parameters = ['units.modes.0.time', 'units.modes[0].time'];
+  const data = sweep(maxwell(MODES));
+  const error = await failureOf(fit({ model: hookean, units: { modes: MODES }, data, parameters }));
+  expect(error.message).toMatch(/each name once/);
 });

@@ -83,6 +83,54 @@ it('the steps are of order 4', async () => {
   expectWithin(Math.log2((await errorAt(0)) / (await errorAt(1))), 4, 0.2);
 });
 
+it('a brief event in a long record is not averaged away', async () => {
+  const rows = Array.from({ length: 20001 }, (_, i) => [i / 10, { 19993: 30, 19995: -30 }[i] ?? 1]);
+  const { final, error } = await simulate({
+    model: hookean,
+    flow: history([['time', 'shearRate'], ...rows]),
+  });
+  expectWithin(final['stress.xy'], maxwellStress(rows), error['stress.xy']);
+});
+
+it('rates that alternate from row to row are not averaged away', async () => {
+  const rows = Array.from({ length: 1201 }, (_, i) => [i / 2, (-1) ** i]);
+  const flow = history([['time', 'shearRate'], ...rows]);
+  const { final, error } = await simulate({ model: hookean, flow, samples: 2, tolerance: 1e-3 });
+  expectWithin(final['stress.xy'], maxwellStress(rows), error['stress.xy']);
+});
+
+it('many paths share steps that are cut for none of them alone', async () => {
+  const paths = Array.from({ length: 40 }, (_, path) =>
+    Array.from({ length: 30 }, (_, i) => [
+      i && (i + Math.sin(path + i * i) / 3) / 10,
+      3 * Math.sin(path * i),
+    ]),
+  );
+  const rows = paths.flatMap((own, path) => own.map((row) => [path, ...row]));
+  const flow = history([['path', 'time', 'shearRate'], ...rows]);
+  const result = await simulate({ model: hookean, flow, samples: 2, tolerance: 1e-3 });
+  paths.forEach((own, i) =>
+    expectWithin(result.paths.final['stress.xy'][i], maxwellStress(own), result.error['stress.xy']),
+  );
+});
+
+it.each([0, 10, 1.7e9])(
+  'a reading at a jump is of the flow before it, on a clock from %d',
+  async (origin) => {
+    const rows = [[0, 1], [0.3, 1], [0.3, 0], [0.4, 0]].map(([time, rate]) => [origin + time, rate]); // prettier-ignore
+    const units = { time: 0.3, modulus: 1, solventViscosity: 10 };
+    const flow = history([['time', 'shearRate'], ...rows]);
+    const { series } = await simulate({ model: hookean, units, flow, time: 0.4, samples: 5 });
+    expectWithin(series['stress.xy'][3], 10 + 0.3 * (1 - Math.exp(-1)), 1e-5);
+  },
+);
+
+it('says which columns it left, and that it sorted the rows', async () => {
+  const rows = [['time', 'shearRate', 'kappa.xx', 'kappa.yy'], [2, 1, 0.1, -0.1], [0, 1, 0.1, -0.1]]; // prettier-ignore
+  const { warnings } = await simulate({ model: hookean, flow: history(rows), samples: 2 });
+  expect(warnings.join()).toMatch(/kappa.yy, and not from shearRate.*were sorted/);
+});
+
 it('a long record of a sine is the oscillatory flow', async () => {
   const rows = Array.from({ length: 4001 }, (_, i) => [i / 1000, 3 * Math.cos(i / 500)]);
   const input = { model: fene(10, 2), samples: 3, tolerance: 1e-4 };
@@ -186,6 +234,7 @@ it.each([
   [[['time', 'kappa.xz'], [0, 0], [1, 1]], /line 3: expected kappa\.xz to be 0/],
   [[['time', 'shearRate'], [0, 1]], /line 2: expected at least two times/],
   [[['time', 'shearRate'], [0, 1], [0, 2], [0, 3], [1, 1]], /line 4: a third row/],
+  [[['time', 'shearRate'], [0, 1], [1, 1], [0, 5], [1, 5]], /line 4: the time goes back/],
 ])('%j is refused by its line', async (rows, message) => {
   const flow = history(rows);
   const error = await failureOf(simulate({ model: fene(10, 2), flow }));

@@ -11,7 +11,7 @@ import { parseYaml } from '../io/parse-yaml.js';
 import { readBatch } from '../io/read-batch.js';
 import { readCase } from '../io/read-case.js';
 import { summaryOf, sweepCsv, sweepSvg, sweepTable, type Summary } from '../report/sweep.js';
-import { queueSchema } from '../run/queue/connection.js';
+import { queueSchema } from '../run/queue/options.js';
 import { work } from '../run/queue/worker.js';
 import { gridOf, isRange } from '../run/sweep/grid.js';
 import { sweepEntries, type SweepOptions } from '../run/sweep/index.js';

@@ -7,7 +7,7 @@ import { NUMBERS, PAGE, SIZE, byComponent, pageTitle, render, shownRows, type Pa
 import { describeCase } from './describe.js';
 import { unitsOf } from './plot.js';
 import { printable } from './printable.js';
-import { alignColumns } from './table.js';
+import { alignColumns, withUnit } from './table.js';
 
 /** The first few of these that the reference has are shown. */
 const SHOWN = {
@@ -89,7 +89,12 @@ function curveOf({ time, series, profile }: Result, key: string): [Float64Array,
 
 function overlay(named: readonly (readonly [string, Result])[], reference: Result, key: string): Panel {
   const style = { ...byComponent(named.map(([name]) => name)), legend: { labelLimit: 420 } };
-  const y = { field: 'value', type: 'quantitative', title: key, axis: NUMBERS } as const;
+  const y = {
+    field: 'value',
+    type: 'quantitative',
+    title: withUnit(key, reference.units),
+    axis: NUMBERS,
+  } as const;
   const [abscissa] = curveOf(reference, key) ?? [];
   if (!abscissa) {
     const values = named.map(([component, { final }]) => ({ component, value: final[key] }));

@@ -2,6 +2,7 @@
 import { GRADIENT_SIZE, gradientFrom, strainRate, type Gradient } from '../../gradient.js';
 import type { Stage } from '../../models/model.js';
 import { at } from '../../numeric.js';
+import { ROUNDING } from '../timing.js';
 
 export interface Path {
   /** They never fall. Two that are equal make a jump. */
@@ -50,9 +51,10 @@ export class Paths {
     gradients.fill(0);
     this.all.forEach(({ times, kappa }, path) => {
       const when = Math.min(time, at(times, times.length - 1));
-      const row = rowBefore(times, Math.max(when, Number.MIN_VALUE));
+      const row = rowBefore(times, Math.max(when * (1 - ROUNDING), Number.MIN_VALUE));
       if (row < 0 || row + 1 >= times.length) return;
-      const share = this.isHeld ? 0 : (when - at(times, row)) / (at(times, row + 1) - at(times, row));
+      const [since, until] = [at(times, row), at(times, row + 1)];
+      const share = this.isHeld ? 0 : Math.min(1, (when - since) / (until - since));
       addBetweenRows(kappa, row, 1 - share, share, gradients, path);
     });
     return gradients;

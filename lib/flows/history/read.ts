@@ -5,7 +5,7 @@ import { listTables, readChosenTables, tableFault } from '../../io/choose-table.
 import type { DataTable } from '../../io/data/index.js';
 import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
-import { at, largestMagnitude, roughly } from '../../numeric.js';
+import { at, clamp, largestMagnitude, roughly } from '../../numeric.js';
 import { RATE_KINDS, rateColumnOf, unitGradientOf } from '../simple-flows.js';
 import { Paths, type Path } from './paths.js';
 import type { Spec } from './schema.js';
@@ -21,6 +21,7 @@ export interface History {
 
 const AXES = ['x', 'y', 'z'];
 const COMPONENT_KEYS = AXES.flatMap((row) => AXES.map((column) => `kappa.${row}${column}`));
+const RATE_KEYS = ['shearRate', 'extensionRate', 'rate'];
 /** Of a path's largest entry. A file's few digits leave this much. */
 const ROUNDED_TRACE = 1e-3;
 
@@ -42,7 +43,7 @@ function sourcesOf(spec: Spec, table: DataTable, model: Model, fault: Fault): So
     if (spec[key] !== undefined)
       throw unexpected(`flow.${key}`, 'none, since the flow is given by one rate', spec[key]);
   }
-  const rates = ['shearRate', 'extensionRate', 'rate'].filter((key) => key in table.columns);
+  const rates = RATE_KEYS.filter((key) => key in table.columns);
   const [only, another] = rates;
   if (only === undefined) {
     const found = describeValue(Object.keys(table.columns));
@@ -107,13 +108,39 @@ function pathStarts(table: DataTable, fault: Fault): { starts: number[]; names: 
   return { starts, names: starts.map((row) => String(labels[row])) };
 }
 
-function checkTimes({ times }: Path, fault: (problem: string, row: number) => Error): void {
+/** A clock far from 0 has lost digits, so a time that is round to within them is taken as round. */
+function timesSince(origin: number, clock: Float64Array): Float64Array {
+  if (origin === 0) return clock;
+  const lost = Number.EPSILON * largestMagnitude(clock);
+  const decimals = clamp(Math.floor(-Math.log10(2 * lost)), 0, 100);
+  return clock.map((time) => {
+    const round = Number((time - origin).toFixed(decimals));
+    return Math.abs(round - (time - origin)) <= lost ? round : time - origin;
+  });
+}
+
+/** The reader has sorted the rows by time; their lines tell how they stood. */
+function wereInOrder(lines: DataTable['lines']): boolean {
+  return lines.every((line, row) => line >= (lines[row - 1] ?? 0));
+}
+
+function checkTimes(
+  { times }: Path,
+  isInOrder: boolean,
+  fault: (problem: string, row: number) => Error,
+): void {
   if (times[0] === times.at(-1)) throw fault('expected at least two times for each path, got one', 0);
   const crowded = times.findIndex((time, row) => time === times[row - 2]);
   if (crowded >= 0)
     throw fault(
       'a third row has the same time. Two make a jump; if these are several paths, flow.columns can name the path column',
       crowded,
+    );
+  const jump = times.findIndex((time, row) => time === times[row - 1]);
+  if (jump >= 0 && !isInOrder)
+    throw fault(
+      'the time goes back, and this one comes twice. A jump needs rows in order; if these are several paths, flow.columns can name the path column',
+      jump,
     );
 }
 
@@ -124,13 +151,19 @@ export async function readHistory(spec: Spec, model: Model, signal?: AbortSignal
   const table = at(tables, 0);
   const fault: Fault = (problem, row) => tableFault(spec.file, table, problem, row);
   const clock = finiteColumn(table, 'time', fault);
-  const kappa = gradientsOf(table, sourcesOf(spec, table, model, fault), dim, fault);
+  const sources = sourcesOf(spec, table, model, fault);
+  const used = sources.map(([key]) => key);
+  const unused = [...RATE_KEYS, ...COMPONENT_KEYS].filter(
+    (key) => key in table.columns && !used.includes(key),
+  );
+  const kappa = gradientsOf(table, sources, dim, fault);
   const { starts, names } = pathStarts(table, fault);
   if (starts.length > LIMITS.historyPaths)
     throw fault(`expected at most ${LIMITS.historyPaths} paths, got ${starts.length}`);
 
   const origin = clock.reduce((least, time) => Math.min(least, time));
-  const times = clock.map((time) => time - origin);
+  const times = timesSince(origin, clock);
+  const areInOrder = starts.map((first, i) => wereInOrder(table.lines.subarray(first, starts[i + 1])));
   let largestTrace = 0;
   const paths = starts.map((first, i) => {
     const end = starts[i + 1] ?? times.length;
@@ -138,7 +171,7 @@ export async function readHistory(spec: Spec, model: Model, signal?: AbortSignal
       times: times.subarray(first, end),
       kappa: kappa.subarray(first * GRADIENT_SIZE, end * GRADIENT_SIZE),
     };
-    checkTimes(path, (problem, row) => fault(problem, first + row));
+    checkTimes(path, at(areInOrder, i), (problem, row) => fault(problem, first + row));
     const { share, row } = removeTrace(path, dim);
     if (share > ROUNDED_TRACE && !spec.removeTrace)
       throw fault(
@@ -149,6 +182,10 @@ export async function readHistory(spec: Spec, model: Model, signal?: AbortSignal
     return path;
   });
   const warnings = [
+    ...(unused.length === 0
+      ? []
+      : [`The history is read from ${used.join(', ')}, and not from ${unused.join(', ')}.`]),
+    ...(areInOrder.includes(false) ? ["The history's rows were not in order of time, and were sorted."] : []),
     ...(origin === 0 ? [] : [`Time is counted from the history's first row, which is at ${origin}.`]),
     ...(largestTrace > 1e-6
       ? [`A trace of up to ${roughly(largestTrace)} of the largest entry was taken out of the history.`]

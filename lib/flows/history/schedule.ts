@@ -1,9 +1,12 @@
 // The time steps through a history, at each level of refinement.
-import { at, linspace } from '../../numeric.js';
-import type { Paths } from './paths.js';
+import { GRADIENT_SIZE } from '../../gradient.js';
+import { at, largestMagnitude, linspace } from '../../numeric.js';
+import type { Path, Paths } from './paths.js';
 
-/** The first level has at least so many steps, and skips rows beyond so many. */
-const FIRST_STEPS = { least: 32, most: 512 };
+/** The first level has at least so many steps. */
+const LEAST_STEPS = 32;
+/** Up to so many rows, or twice the longest path's, each is an edge. */
+const FEW_ROWS = 512;
 /** The material has forgotten all but e^-32 of what happened this many of its times ago. */
 const LAYER_DOUBLINGS = 5;
 /** Of the end time. Closer edges differ only by rounding. */
@@ -19,12 +22,36 @@ function joined(lists: readonly ArrayLike<number>[]): Float64Array {
   return ascendingOnce(all);
 }
 
+/** The times of a path's rows, but for those within a stretch of constant gradient. */
+function knotsOf({ times, kappa }: Path): Float64Array {
+  const repeats = (row: number): boolean =>
+    kappa
+      .subarray(row * GRADIENT_SIZE, (row + 1) * GRADIENT_SIZE)
+      .every((rate, entry) => rate === kappa[(row - 1) * GRADIENT_SIZE + entry]);
+  return times.filter((_, row) => row + 1 === times.length || !repeats(row) || !repeats(row + 1));
+}
+
+/**
+ * Edges that leave no step with two knots of one path inside it. A step that had them could average away what lies
+ * between, and so could its halves: two levels would then agree, and both be wrong.
+ */
+function edgesAmong(knots: readonly Float64Array[]): Float64Array {
+  const all = joined(knots);
+  if (all.length <= Math.max(FEW_ROWS, 2 * largestMagnitude(knots.map(({ length }) => length)))) return all;
+  // The fewest that touch every gap between knots: the end of each gap that none has touched yet.
+  const gaps = knots.flatMap((times) =>
+    Array.from(times.subarray(1), (to, i) => ({ from: at(times, i), to })),
+  );
+  const edges = [0];
+  for (const { from, to } of gaps.sort((a, b) => a.to - b.to)) {
+    if (at(edges, edges.length - 1) < from) edges.push(to);
+  }
+  return Float64Array.from(edges);
+}
+
 export class Schedule {
-  /** Every level has these edges. */
-  readonly #kept: Float64Array;
-  readonly #rows: Float64Array;
-  /** So many levels still skip rows. */
-  readonly #skippingLevels: number;
+  /** Of the first level. */
+  readonly #edges: Float64Array;
 
   /** @param readings Where the material is read. The last is the end. */
   constructor(paths: Paths, readings: Float64Array, relaxationTime: number) {
@@ -36,38 +63,29 @@ export class Schedule {
       ),
     );
     const jumps = paths.all.map(({ times }) => times.filter((time, i) => i === 0 || time === times[i - 1]));
-    const within = (times: Float64Array): Float64Array => times.filter((time) => time <= end);
-    this.#kept = within(joined([readings, layers, linspace(0, end, FIRST_STEPS.least + 1), ...jumps]));
-    this.#rows = within(joined(paths.all.map(({ times }) => times)));
-    const most = Math.max(FIRST_STEPS.most, 2 * this.#kept.length);
-    this.#skippingLevels = Math.max(0, Math.ceil(Math.log2(this.#rows.length / most)));
+    const [even, ofRows] = [linspace(0, end, LEAST_STEPS + 1), edgesAmong(paths.all.map(knotsOf))];
+    this.#edges = joined([readings, layers, even, ofRows, ...jumps]).filter((time) => time <= end);
   }
 
   /** At most. */
   stepsAt(level: number): number {
-    return (this.#kept.length + this.#rows.length / 2 ** this.#skippingLevels) * 2 ** level;
+    return this.#edges.length * 2 ** level;
   }
 
   longestStepAt(level: number): number {
-    const edges = this.#edgesOfRows(this.#skippingLevels);
+    const edges = this.#edges;
     return edges.reduce((most, edge, i) => Math.max(most, edge - (edges[i - 1] ?? 0)), 0) / 2 ** level;
   }
 
-  /** Each is [from, to]. Every level halves all the steps of the one below, or brings in the rows between them. */
+  /** Each is [from, to]. Every level halves all the steps of the one below. */
   *steps(level: number): Generator<[number, number]> {
-    const edges = this.#edgesOfRows(Math.max(0, this.#skippingLevels - level));
-    const [end, longest] = [at(edges, edges.length - 1), this.longestStepAt(level)];
-    const leastParts = 2 ** Math.max(0, level - this.#skippingLevels);
+    const edges = this.#edges;
+    const end = at(edges, edges.length - 1);
     for (let i = 1; i < edges.length; i++) {
       const [from, to] = [at(edges, i - 1), at(edges, i)];
-      const parts =
-        to - from < CLOSEST * end ? 1 : Math.max(leastParts, Math.ceil((to - from) / longest - 1e-9));
+      const parts = to - from < CLOSEST * end ? 1 : 2 ** level;
       const edgeAt = (part: number): number => (part === parts ? to : from + ((to - from) * part) / parts);
       for (let part = 0; part < parts; part++) yield [edgeAt(part), edgeAt(part + 1)];
     }
-  }
-
-  #edgesOfRows(halvings: number): Float64Array {
-    return joined([this.#kept, this.#rows.filter((_, row) => row % 2 ** halvings === 0)]);
   }
 }

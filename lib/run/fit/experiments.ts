@@ -22,8 +22,8 @@ export interface MeasuredCurve {
   weight: number;
 }
 
-/** A measured rate or frequency is constant if most of its values are this near their median. */
-const STEADINESS = { share: 0.8, within: 0.05 };
+/** A measured rate is constant if it stays this near its median, after a ramp of at most this share of the rows. */
+const STEADINESS = { within: 0.05, ramp: 0.2 };
 /** A table holds several start-ups if each rate has so many rows on average. */
 const ROWS_PER_RATE = 4;
 
@@ -34,8 +34,17 @@ function medianOf(values: Float64Array): number {
 
 function isConstant(values: Float64Array): boolean {
   const median = medianOf(values);
-  const near = values.filter((value) => Math.abs(value - median) <= STEADINESS.within * Math.abs(median));
-  return near.length >= STEADINESS.share * values.length;
+  const isOff = (value: number): boolean => Math.abs(value - median) > STEADINESS.within * Math.abs(median);
+  // A ramp passes through its values. One that it keeps is another test's, unless it is the rest before the start.
+  const held = values.filter((value) => value !== 0 && isOff(value)).sort();
+  const hasAnother = held.some((value, i) => value === held[i + ROWS_PER_RATE - 1]);
+  return !hasAnother && values.findLastIndex(isOff) < STEADINESS.ramp * values.length;
+}
+
+/** Whether one rate begins only when another has ended, as in one test with a step. The times ascend. */
+function followOneAnother(rates: Float64Array, distinct: readonly number[]): boolean {
+  const firstEnd = Math.min(...distinct.map((rate) => rates.lastIndexOf(rate)));
+  return distinct.some((rate) => rates.indexOf(rate) > firstEnd);
 }
 
 class TableReading {
@@ -101,6 +110,10 @@ class TableReading {
     if (!couldStartUp)
       throw this.#fault(
         `its rate changes with time. Set ${this.field}.test to steady if each row is a steady state, or give ${this.field}.rate`,
+      );
+    if (test === undefined && followOneAnother(rates, distinct))
+      throw this.#fault(
+        `one rate follows another. Set ${this.field}.test to start-up if each began from rest at time 0, or to steady`,
       );
     return distinct.flatMap((rate) => {
       if (rate === 0) throw this.#fault(`expected a rate for its start-up, got 0. Give ${this.field}.rate`);
@@ -193,6 +206,17 @@ class TableReading {
   #fault(problem: string): Error {
     return tableFault(this.source.file, this.table, problem);
   }
+}
+
+/** The least viscosity that was measured, which a solvent's cannot much exceed. Infinite if there is none. */
+export function leastViscosityOf(curves: readonly MeasuredCurve[]): number {
+  const viscosities = curves.flatMap(({ quantity, flow, conditions, measured }) => {
+    if (quantity === 'viscosity') return [...measured];
+    const isViscous = ['lossModulus', flow === 'shear' ? 'stress.xy' : 'N1'].includes(quantity);
+    const rates = conditions.omega ?? conditions.rate;
+    return isViscous && rates ? Array.from(measured, (stress, i) => stress / at(rates, i)) : [];
+  });
+  return viscosities.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), Infinity);
 }
 
 export async function readCurves(

@@ -6,7 +6,7 @@ import { throwIfAborted } from '../../native/kernel.js';
 import { at, difference, largestMagnitude, roughly, sum } from '../../numeric.js';
 import { VERSION } from '../../package-info.js';
 import { readSimulateOptions, type SimulateOptions } from '../options.js';
-import { readCurves, type MeasuredCurve } from './experiments.js';
+import { leastViscosityOf, readCurves, type MeasuredCurve } from './experiments.js';
 import { minimise } from './least-squares.js';
 import { coordinateOf, materialAt, parametersOf, valueOf, type Parameter } from './parameters.js';
 import { Predictor } from './predict.js';
@@ -59,7 +59,7 @@ function fittedParameter(parameter: Parameter, coordinate: number, standardError
   return {
     value,
     standardError: Number.isFinite(standardError)
-      ? standardError * (unit === 'logarithm' ? value : unit)
+      ? standardError * (unit === 'logarithm' ? value : Math.hypot(unit, value))
       : null,
     determined: standardError <= MOST_STANDARD_ERROR,
     min,
@@ -79,6 +79,17 @@ function warningsOf(name: string, { value, standardError, determined, min, max }
       ? []
       : [`${name} is at its bound of ${roughly(bound)}, where a standard error means little.`]),
   ];
+}
+
+/** Of a point that is missed by more than a factor of e, and costs more than all the others together. */
+function outlierWarnings(curves: readonly MeasuredCurve[], residuals: readonly Float64Array[]): string[] {
+  const cost = sum(joined(residuals).map((value) => value * value));
+  return curves.flatMap(({ name, quantity, abscissa, conditions }, i) => {
+    const point = at(residuals, i).findIndex((value) => value * value > Math.max(1, cost / 2));
+    if (point < 0) return [];
+    const where = `${quantity} at ${abscissa} ${roughly(conditions[abscissa]?.[point] ?? NaN)}`;
+    return [`${name}: one point, ${where}, dominates the fit. Remove it, or set noise to absolute.`];
+  });
 }
 
 /**
@@ -101,8 +112,8 @@ export async function fit(spec: FitSpec, options: SimulateOptions = {}): Promise
   const startedAt = performance.now();
   const { threads, signal, onProgress } = readSimulateOptions(options);
   const { data, parameters: ranges, ...given } = validate(fitSchema, spec, 'fit');
-  const parameters = parametersOf(ranges, given);
   const { curves, warnings: ofData, hasUnits } = await readCurves(data, signal);
+  const parameters = parametersOf(ranges, given, leastViscosityOf(curves));
   const points = sum(curves.map(({ measured }) => measured.length));
   if (points <= parameters.length || points > LIMITS.fitPoints)
     throw unexpected('data', `from ${parameters.length + 1} to ${LIMITS.fitPoints} points`, points);
@@ -146,7 +157,7 @@ export async function fit(spec: FitSpec, options: SimulateOptions = {}): Promise
     atStart,
   );
 
-  const { coordinates, iterations, shortfall } = minimum;
+  const { coordinates, iterations } = minimum;
   const predictions = await predictAt(coordinates);
   const residuals = curves.map((curve, i) => residualsOf(curve, at(predictions, i)));
   const { standardErrors, correlation } = await uncertaintyOf(minimum, noise());
@@ -155,6 +166,12 @@ export async function fit(spec: FitSpec, options: SimulateOptions = {}): Promise
       [parameter.name, fittedParameter(parameter, at(coordinates, i), at(standardErrors, i))] as const,
   );
   const residual = rootMeanSquare(joined(residuals));
+  // With absolute noise a model of almost nothing lies on a plateau, where no step gains.
+  const isFarBelow = curves.every(
+    ({ measured }, i) => largestMagnitude(at(predictions, i)) < largestMagnitude(measured) / 100,
+  );
+  const shortfall =
+    minimum.shortfall ?? (isFarBelow ? 'the model stays far below the data. Start nearer' : undefined);
   const failure = shortfall && `The fit found no minimum: ${shortfall}.`;
   const warnings = [
     ...ofData,
@@ -165,6 +182,7 @@ export async function fit(spec: FitSpec, options: SimulateOptions = {}): Promise
     ...(residual > 100 * noise() && isSystematic(residuals)
       ? ['The model misses the data systematically, so the standard errors understate the uncertainty.']
       : []),
+    ...outlierWarnings(curves, residuals),
     ...predictor.warnings,
     ...(failure ? [failure] : []),
   ];

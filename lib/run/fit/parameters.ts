@@ -13,7 +13,7 @@ export interface Parameter {
   start: number;
   min: number;
   max: number;
-  /** Its coordinate is its logarithm, or else itself over this. */
+  /** Its coordinate is its logarithm, or else the asinh of itself over this: linear near 0, logarithmic far from it. */
   unit: 'logarithm' | number;
 }
 
@@ -53,7 +53,7 @@ function limitsOf(name: string, { model, units }: Material): { minimum: number; 
   return found;
 }
 
-function parameterOf(name: string, range: Range, material: Material): Parameter {
+function parameterOf(name: string, range: Range, material: Material, viscosity: number): Parameter {
   const field = `parameters.${name}`;
   const { minimum, maximum } = limitsOf(name, material);
   if (name.startsWith('units.modes.') && valueAt(material, name.split('.')) === undefined)
@@ -70,23 +70,35 @@ function parameterOf(name: string, range: Range, material: Material): Parameter 
   const max = Math.min(maximum, range.max ?? (isPositive ? start * USUAL_REACH : maximum));
   if (!(min < max))
     throw unexpected(field, `a min below its max, and both from ${minimum} to ${maximum}`, range);
-  if (start < min || start > max) throw unexpected(`${field}.start`, `a number from ${min} to ${max}`, start);
-  const unit = range.max === undefined ? Math.min(1, max - min) : max - min;
-  return { name, start, min, max, unit: isPositive ? 'logarithm' : unit };
+  if (start < min || start > max)
+    throw range.start === undefined
+      ? unexpected(name, `a start from ${min} to ${max}, which are its bounds in parameters`, start)
+      : unexpected(`${field}.start`, `a number from ${min} to ${max}`, start);
+  const usual = range.max === undefined ? 1 : Infinity;
+  const size = name === 'units.solventViscosity' && Number.isFinite(viscosity) ? viscosity : usual;
+  return { name, start, min, max, unit: isPositive ? 'logarithm' : Math.min(size, max - min) };
 }
 
-export function parametersOf(ranges: Record<string, Range>, material: Material): Parameter[] {
-  return Object.entries(ranges).map(([name, range]) =>
-    parameterOf(name.replace(/\[(\d+)]/g, '.$1'), range, material),
+/** @param viscosity The size that a solvent's may have. */
+export function parametersOf(
+  ranges: Record<string, Range>,
+  material: Material,
+  viscosity: number,
+): Parameter[] {
+  const parameters = Object.entries(ranges).map(([name, range]) =>
+    parameterOf(name.replace(/\[(\d+)]/g, '.$1'), range, material, viscosity),
   );
+  const twice = parameters.find(({ name }, i) => parameters.findIndex((other) => other.name === name) < i);
+  if (twice) throw unexpected('parameters', 'each name once', twice.name);
+  return parameters;
 }
 
 export function coordinateOf({ unit }: Parameter, value: number): number {
-  return unit === 'logarithm' ? Math.log(value) : value / unit;
+  return unit === 'logarithm' ? Math.log(value) : Math.asinh(value / unit);
 }
 
 export function valueOf({ unit, min, max }: Parameter, coordinate: number): number {
-  return clamp(unit === 'logarithm' ? Math.exp(coordinate) : coordinate * unit, min, max);
+  return clamp(unit === 'logarithm' ? Math.exp(coordinate) : Math.sinh(coordinate) * unit, min, max);
 }
 
 export function materialAt(

@@ -9,8 +9,9 @@ import { AbortError } from '../../errors.js';
 import { throwIfAborted } from '../../native/kernel.js';
 import type { Outcome } from '../../sweep-row.js';
 import { outcomeOfFailure, type Runner } from '../sweep/rows.js';
-import { JOB_FORMAT, connect, type QueueSpec } from './connection.js';
+import { JOB_FORMAT, connect } from './connection.js';
 import { fromExactJson, toExactJson } from './exact-json.js';
+import type { QueueSpec } from './options.js';
 
 const POLL_MS = { first: 20, growth: 1.5, most: 500 };
 /** A finished job that no sweep has collected is kept so long, for a rerun to find. */

@@ -1,31 +1,9 @@
 // BullMQ on Redis. Both packages are optional, and are loaded only when a queue is asked for.
 import type * as BullMq from 'bullmq';
 import type { Redis } from 'ioredis';
-import { z } from 'zod';
 
-import { integerIn, record } from '../../case/fields.js';
 import { InputError, messageOf } from '../../errors.js';
-
-export interface QueueOptions {
-  /** As `redis://host:port`, or `rediss://` for TLS. */
-  url: string;
-  /** Sweeps and workers that give the same name share a queue. The default is `rheokin`. */
-  name?: string | undefined;
-  /** How many of a sweep's cases may be in the queue at once. It should exceed what all the workers take. The default is 256. */
-  depth?: number | undefined;
-}
-
-const urlError = { error: 'an address such as redis://127.0.0.1:6379' };
-const nameError = { error: 'a name of letters, digits, - and _' };
-export const queueSchema = record({
-  url: z.string(urlError),
-  name: z
-    .string(nameError)
-    .regex(/^[\w-]{1,100}$/, nameError)
-    .default('rheokin'),
-  depth: integerIn(1, 100_000).default(256),
-});
-export type QueueSpec = z.output<typeof queueSchema>;
+import { URL_FORM } from './options.js';
 
 /** The version of a job's data and of what a worker returns. */
 export const JOB_FORMAT = 1;
@@ -47,7 +25,7 @@ export async function connect(url: string): Promise<{ bullmq: typeof BullMq; con
   // No message repeats the address, which may hold a password.
   const address = URL.canParse(url) ? new URL(url) : undefined;
   if (!address || !['redis:', 'rediss:'].includes(address.protocol) || address.hostname === '')
-    throw new InputError('queue.url', `expected ${urlError.error}`);
+    throw new InputError('queue.url', `expected ${URL_FORM}`);
   const [bullmq, ioredis] = await loadPackages();
   let hasConnected = false;
   let latestError: unknown;

@@ -14,8 +14,9 @@ import type { Outcome } from '../../sweep-row.js';
 import { readFieldOptions } from '../options.js';
 import { localRunner, outcomeOfFailure } from '../sweep/rows.js';
 import { confined } from './confine.js';
-import { JOB_FORMAT, connect, type QueueSpec } from './connection.js';
+import { JOB_FORMAT, connect } from './connection.js';
 import { fromExactJson, toExactJson } from './exact-json.js';
+import type { QueueSpec } from './options.js';
 
 export interface WorkerOptions {
   queue: Omit<QueueSpec, 'depth'>;

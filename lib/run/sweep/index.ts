@@ -12,7 +12,7 @@ import { addon } from '../../native/addon.js';
 import type { SweepRow } from '../../sweep-row.js';
 import { fieldOptionsShape, readFieldOptions, type FieldOptions } from '../options.js';
 import { queueRunner } from '../queue/client.js';
-import { queueSchema, type QueueOptions } from '../queue/connection.js';
+import { queueSchema, type QueueOptions } from '../queue/options.js';
 import { gridOf, type Vary } from './grid.js';
 import { inOrder } from './in-order.js';
 import { localRunner, outcomeOfFailure, type Entry } from './rows.js';
