@@ -217,7 +217,8 @@ class TrainSolver {
 TensorTrain solveForTrain(const TrainSystem& system, TensorTrain guess, const PgdLimits& limits,
                           const Job& job) {
   constexpr int kMostRounds = 20;
-  // The operator magnifies what each sweep truncates, so the change can level off at up to so many thresholds.
+  // The operator magnifies what each sweep truncates, so the change can level off at up to so many
+  // thresholds.
   constexpr double kMostNoise = 30;
   TrainSolver solver(system, std::move(guess), limits, job);
   solver.sweep();

@@ -39,6 +39,8 @@ export async function* inOrder<Item, Value>(
   signal?.addEventListener('abort', cancel);
   const begun: Promise<Value>[] = [];
   const state = { running: 0, isFed: false };
+  const mustWait = (): boolean =>
+    !stop.signal.aborted && (state.running >= window.running || begun.length >= window.ahead);
 
   // It runs beside the loop below, so that a source that waits does not hold back finished values.
   const feed = async (): Promise<void> => {
@@ -55,8 +57,7 @@ export async function* inOrder<Item, Value>(
       value.then(end, end);
       // Items that fail at once would otherwise never let the event loop turn.
       await nextTurn();
-      const isFull = (): boolean => state.running >= window.running || begun.length >= window.ahead;
-      while (isFull() && !stop.signal.aborted) await bell.wait();
+      while (mustWait()) await bell.wait();
     }
   };
   const feeding = feed();
