@@ -72,6 +72,7 @@ Dense GapOperator::shearOf(const Column& rates) const {
 Dense GapOperator::convect(const Dense& shear, const Dense& state) const {
   const std::vector<GapShapes::Family>& families = shapes_.families();
   std::vector<Dense> sheared;
+  sheared.reserve(families.size());
   for (const auto& [order, first, count] : families)
     sheared.emplace_back(
         (factors_.middleCols(first, count) * state.middleRows(first, count)).cwiseProduct(shear));
