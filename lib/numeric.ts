@@ -22,6 +22,13 @@ export function difference(to: Float64Array, from: Float64Array): Float64Array {
   return to.map((value, i) => value - at(from, i));
 }
 
+/** The arrays one after another. */
+export function joined(arrays: readonly ArrayLike<number>[]): Float64Array {
+  const whole = new Float64Array(sum(arrays.map(({ length }) => length)));
+  arrays.reduce((first, array) => (whole.set(array, first), first + array.length), 0);
+  return whole;
+}
+
 /** The mean of each run of `width` values. */
 export function meansOfRows(values: Float64Array, width: number): Float64Array {
   return Float64Array.from(

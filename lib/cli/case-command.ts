@@ -1,6 +1,6 @@
 // What the commands that run a case share.
 import { unexpected } from '../case/validate.js';
-import { messageOf } from '../errors.js';
+import { ConvergenceError, messageOf } from '../errors.js';
 import { readCase } from '../io/read-case.js';
 import type { Progress } from '../methods/progress.js';
 import { printableLines } from '../report/printable.js';
@@ -40,6 +40,26 @@ export async function withProgress<Value>(
   } finally {
     bar.close();
   }
+}
+
+/** What the work gives, or else the best that its failure to converge carries, with that failure. */
+export async function bestOf<Value>(
+  work: Promise<Value>,
+  carriedBy: (failure: ConvergenceError) => Value | undefined,
+): Promise<{ best: Value; failure?: Error }> {
+  try {
+    return { best: await work };
+  } catch (failure) {
+    if (!(failure instanceof ConvergenceError)) throw failure;
+    const best = carriedBy(failure);
+    if (best === undefined) throw failure;
+    return { best, failure };
+  }
+}
+
+/** The failure is among them, and is told last, as an error. */
+export function tellWarnings(warnings: readonly string[], failure: Error | undefined): void {
+  for (const warning of warnings.filter((text) => text !== failure?.message)) tell(`warning: ${warning}`);
 }
 
 export function tell(message: string): void {

@@ -1,13 +1,12 @@
 import { stringify } from 'yaml';
 
-import { ConvergenceError } from '../errors.js';
 import type { Fit } from '../fit-result.js';
 import { fitToCsv, toJson } from '../io/formats.js';
 import { fitSvg, fitTable } from '../report/fit.js';
 import { fitPage } from '../report/html/index.js';
 import { fit } from '../run/fit/index.js';
 import type { FitSpec } from '../run/fit/schema.js';
-import { caseOf, tell, threadsOf, withProgress, type CaseFlags } from './case-command.js';
+import { bestOf, caseOf, tellWarnings, threadsOf, withProgress, type CaseFlags } from './case-command.js';
 import { sourcesOf } from './case-files.js';
 import { planDocuments, type Formats } from './documents.js';
 
@@ -24,17 +23,12 @@ export async function fitCommand(path: string, flags: CaseFlags, signal: AbortSi
   const spec = await caseOf(path, flags, signal);
   const write = await planDocuments(flags.out, FORMATS, sourcesOf(spec, path));
 
-  let fitFailure: Error | undefined;
-  const found = await withProgress((onProgress) =>
-    fit(spec as FitSpec, { threads, signal, onProgress }),
-  ).catch((error: unknown) => {
-    if (!(error instanceof ConvergenceError && error.fit)) throw error;
-    fitFailure = error;
-    return error.fit;
-  });
+  const { best: found, failure: fitFailure } = await bestOf(
+    withProgress((onProgress) => fit(spec as FitSpec, { threads, signal, onProgress })),
+    (failure) => failure.fit,
+  );
   process.stdout.write(flags.json ? toJson(found) : fitTable(found));
-  for (const warning of found.warnings.filter((text) => text !== fitFailure?.message))
-    tell(`warning: ${warning}`);
+  tellWarnings(found.warnings, fitFailure);
   const writeFailure = await write(found);
   const failure = fitFailure ?? writeFailure;
   if (failure) throw failure;

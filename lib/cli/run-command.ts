@@ -1,9 +1,18 @@
 import type { Case } from '../case/schema.js';
-import { ConvergenceError, InputError } from '../errors.js';
+import { InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
 import { toTable } from '../report/table.js';
 import { simulate } from '../run/simulate.js';
-import { caseOf, tell, threadsOf, tryWriting, withProgress, type CaseFlags } from './case-command.js';
+import {
+  bestOf,
+  caseOf,
+  tell,
+  tellWarnings,
+  threadsOf,
+  tryWriting,
+  withProgress,
+  type CaseFlags,
+} from './case-command.js';
 import { sourcesOf } from './case-files.js';
 import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
 import { readPictureFlags, type PictureFlags } from './picture-flags.js';
@@ -36,20 +45,14 @@ export async function runCommand(casePath: string, flags: RunFlags, signal: Abor
   const input = withSnapshotsFor(asked, extensions);
   await checkOverwrites(outputs, input, sourcesOf(input, casePath));
 
-  let runFailure: Error | undefined;
-  const result = await withProgress((onProgress) =>
-    simulate(input as Case, { threads, signal, onProgress }),
-  ).catch((error: unknown) => {
-    if (!(error instanceof ConvergenceError && error.result)) throw error;
-    runFailure = error;
-    return error.result;
-  });
+  const { best: result, failure: runFailure } = await bestOf(
+    withProgress((onProgress) => simulate(input as Case, { threads, signal, onProgress })),
+    (failure) => failure.result,
+  );
 
   const reported = input === asked ? result : withoutSnapshots(result);
   process.stdout.write(flags.json ? toJson(reported) : toTable(reported));
-  for (const warning of result.warnings.filter((text) => text !== runFailure?.message)) {
-    tell(`warning: ${warning}`);
-  }
+  tellWarnings(result.warnings, runFailure);
   const writeFailure = await writeOutputs(outputs, { result, reported, request });
   const failure = runFailure ?? writeFailure;
   if (failure) throw failure;

@@ -1,7 +1,7 @@
 // A fit as a table, and as a picture of the data against the model.
 import type { Fit, FittedCurve } from '../fit-result.js';
 import { at, roughly } from '../numeric.js';
-import { unitOf } from '../si-units.js';
+import { unitOf, unitOfSetting } from '../si-units.js';
 import {
   axisFor,
   OWN_LEGENDS,
@@ -17,8 +17,6 @@ import { describeSpec } from './describe.js';
 import { printable } from './printable.js';
 import { alignColumns, showValue } from './table.js';
 
-const PARAMETER_UNITS: Record<string, string> = { time: 's', modulus: 'Pa', solventViscosity: 'Pa·s' };
-const ABSCISSA_UNITS = { time: 's', rate: '1/s', omega: 'rad/s', strain: undefined };
 const SYMBOLS: Record<string, string> = { storageModulus: 'G′', lossModulus: 'G″' };
 /** Points that a logarithmic axis cannot show are few in data that span decades, and are left to the table. */
 const LEAST_POSITIVE = 0.9;
@@ -41,7 +39,7 @@ export function parameterRows({ parameters }: Fit): string[][] {
     name,
     showValue(value, determined ? (standardError ?? undefined) : Math.abs(value) / 100),
     standardError === null ? 'unknown' : roughly(standardError),
-    (name.startsWith('units.') ? PARAMETER_UNITS[name.split('.').at(-1) ?? ''] : undefined) ?? '',
+    (name.startsWith('units.') ? unitOfSetting(name) : undefined) ?? '',
     determined ? '' : 'not determined',
   ]);
   return [['parameter', ' value', 'standard error', 'unit', ''], ...rows];
@@ -112,7 +110,7 @@ function panelOf(curves: readonly FittedCurve[], hasUnits: boolean): Panel {
       ),
     },
     encoding: {
-      x: { ...axes.x, field: 'x', title: titled(abscissa, ABSCISSA_UNITS[abscissa]) },
+      x: { ...axes.x, field: 'x', title: titled(abscissa, unitOfSetting(abscissa)) },
       y: { ...axes.y, field, title: titled(test === 'oscillatory' ? 'modulus' : quantity, unitOf(quantity)) },
       color: {
         ...byComponent(labels),

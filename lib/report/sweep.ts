@@ -2,6 +2,7 @@
 import { csvHeading, csvLine } from '../io/formats.js';
 import { at } from '../numeric.js';
 import type { Result } from '../result.js';
+import { unitOfSetting } from '../si-units.js';
 import type { SweepRow } from '../sweep-row.js';
 import {
   NUMBERS,
@@ -44,14 +45,6 @@ const SHOWN = {
   ],
   count: 4,
 };
-const UNITS_OF_PATHS: Record<string, string> = {
-  rate: '1/s',
-  omega: 'rad/s',
-  frequency: 'Hz',
-  time: 's',
-  modulus: 'Pa',
-  solventViscosity: 'Pa·s',
-};
 const MOST_CURVES = 20;
 
 export function summaryOf({ values, result, error: failure }: SweepRow): Summary {
@@ -69,8 +62,8 @@ export function summaryOf({ values, result, error: failure }: SweepRow): Summary
 function unitsOf(rows: readonly Summary[]): Result['units'] {
   const units = rows.find((row) => row.units)?.units;
   const ofPaths = pathsOf(rows).flatMap((path) => {
-    const unit = UNITS_OF_PATHS[path.split('.').at(-1) ?? ''];
-    return typeof unit === 'string' ? [[path, unit] as const] : [];
+    const unit = unitOfSetting(path);
+    return unit ? [[path, unit] as const] : [];
   });
   return units && { ...units, ...Object.fromEntries(ofPaths) };
 }

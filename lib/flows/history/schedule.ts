@@ -1,6 +1,6 @@
 // The time steps through a history, at each level of refinement.
 import { GRADIENT_SIZE } from '../../gradient.js';
-import { at, largestMagnitude, linspace } from '../../numeric.js';
+import { at, joined, largestMagnitude, linspace } from '../../numeric.js';
 import type { Path, Paths } from './paths.js';
 
 /** The first level has at least so many steps. */
@@ -12,14 +12,9 @@ const LAYER_DOUBLINGS = 5;
 /** Of the end time. Closer edges differ only by rounding. */
 const CLOSEST = 1e-13;
 
-function ascendingOnce(times: Float64Array): Float64Array {
-  return times.sort().filter((time, i) => i === 0 || time !== times[i - 1]);
-}
-
-function joined(lists: readonly ArrayLike<number>[]): Float64Array {
-  const all = new Float64Array(lists.reduce((count, list) => count + list.length, 0));
-  lists.reduce((first, list) => (all.set(list, first), first + list.length), 0);
-  return ascendingOnce(all);
+function ascendingOnce(lists: readonly ArrayLike<number>[]): Float64Array {
+  const times = joined(lists).sort();
+  return times.filter((time, i) => i === 0 || time !== times[i - 1]);
 }
 
 /** The times of a path's rows, but for those within a stretch of constant gradient. */
@@ -36,7 +31,7 @@ function knotsOf({ times, kappa }: Path): Float64Array {
  * between, and so could its halves: two levels would then agree, and both be wrong.
  */
 function edgesAmong(knots: readonly Float64Array[]): Float64Array {
-  const all = joined(knots);
+  const all = ascendingOnce(knots);
   if (all.length <= Math.max(FEW_ROWS, 2 * largestMagnitude(knots.map(({ length }) => length)))) return all;
   // The fewest that touch every gap between knots: the end of each gap that none has touched yet.
   const gaps = knots.flatMap((times) =>
@@ -64,7 +59,7 @@ export class Schedule {
     );
     const jumps = paths.all.map(({ times }) => times.filter((time, i) => i === 0 || time === times[i - 1]));
     const [even, ofRows] = [linspace(0, end, LEAST_STEPS + 1), edgesAmong(paths.all.map(knotsOf))];
-    this.#edges = joined([readings, layers, even, ofRows, ...jumps]).filter((time) => time <= end);
+    this.#edges = ascendingOnce([readings, layers, even, ofRows, ...jumps]).filter((time) => time <= end);
   }
 
   /** At most. */

@@ -1,5 +1,5 @@
 // From the readings of a plane flow to a survey, and from that to the keys of a result.
-import { at, difference, sum } from '../../numeric.js';
+import { at, difference, joined } from '../../numeric.js';
 import type { Readout } from '../../result.js';
 import type { Survey, Track } from '../resolved/resolved-flow.js';
 import { trackOf } from '../resolved/survey.js';
@@ -21,12 +21,6 @@ const FOLLOWED = [
   'orientation.xy',
 ];
 const NONE = new Float64Array(0);
-
-function joined(arrays: readonly Float64Array[]): Float64Array {
-  const whole = new Float64Array(sum(arrays.map(({ length }) => length)));
-  arrays.reduce((first, array) => (whole.set(array, first), first + array.length), 0);
-  return whole;
-}
 
 export class Surveyor {
   constructor(readonly set: GaugeSet) {}

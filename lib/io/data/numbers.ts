@@ -18,7 +18,7 @@ const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3})*)(?:([.,])(\d+)
 const MISSING =
   /^(?:[-–—]*|[+-]?(?:nan|inf|infinity|∞)|n\/?a|n\.a\.|null|none|#(?:n\/a|nv|div\/0!|num!|value!))$/i;
 
-export const otherMark = (mark: Decimal): Decimal => (mark === '.' ? ',' : '.');
+const otherMark = (mark: Decimal): Decimal => (mark === '.' ? ',' : '.');
 
 export const isMissing = (cell: Cell): boolean => typeof cell === 'string' && MISSING.test(cell);
 

@@ -3,7 +3,7 @@ import { ConvergenceError, InputError } from '../../errors.js';
 import { FIT_FORMAT, type Fit, type FittedCurve, type FittedParameter } from '../../fit-result.js';
 import { LIMITS } from '../../limits.js';
 import { throwIfAborted } from '../../native/kernel.js';
-import { at, difference, largestMagnitude, roughly, sum } from '../../numeric.js';
+import { at, difference, joined, largestMagnitude, roughly, sum } from '../../numeric.js';
 import { VERSION } from '../../package-info.js';
 import { readSimulateOptions, type SimulateOptions } from '../options.js';
 import { leastViscosityOf, readCurves, type MeasuredCurve } from './experiments.js';
@@ -34,10 +34,6 @@ function residualsOf({ measured, noise }: MeasuredCurve, model: Float64Array): F
 
 function rootMeanSquare(values: Float64Array): number {
   return Math.sqrt(sum(values.map((value) => value * value)) / values.length);
-}
-
-function joined(parts: readonly Float64Array[]): Float64Array {
-  return Float64Array.from(parts.flatMap((part) => [...part]));
 }
 
 function fittedCurve(curve: MeasuredCurve, model: Float64Array): FittedCurve {

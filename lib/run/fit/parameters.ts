@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 import { definitionFor } from '../../case/fields.js';
-import { withValueAt } from '../../case/paths.js';
+import { keysOfPath, withValueAt } from '../../case/paths.js';
 import { unexpected, validate, valueAt } from '../../case/validate.js';
 import { MODELS } from '../../models/registry.js';
 import { at, clamp } from '../../numeric.js';
@@ -86,7 +86,7 @@ export function parametersOf(
   viscosity: number,
 ): Parameter[] {
   const parameters = Object.entries(ranges).map(([name, range]) =>
-    parameterOf(name.replace(/\[(\d+)]/g, '.$1'), range, material, viscosity),
+    parameterOf(keysOfPath(name)?.join('.') ?? name, range, material, viscosity),
   );
   const twice = parameters.find(({ name }, i) => parameters.findIndex((other) => other.name === name) < i);
   if (twice) throw unexpected('parameters', 'each name once', twice.name);
