@@ -1,15 +1,21 @@
 # The developer build, run through cmake-js: compile_commands.json for the linter, and the kernels' tests
-# under the sanitizers. Installs use binding.gyp.
+# under the sanitizers. Installs use binding.gyp, and this file only for the MPI addon.
 cmake_minimum_required(VERSION 3.18)
 project(rheokin CXX)
 
 option(RHEOKIN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(RHEOKIN_MPI "Build only the optional MPI addon" OFF)
 set(RHEOKIN_ARCH native CACHE STRING "The value of -march")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(RHEOKIN_MPI)
+  add_subdirectory(mpi)
+  return()
+endif()
+
 find_package(OpenMP REQUIRED)
 
 # Sets `variable` to the lines that Node prints.

@@ -12,6 +12,7 @@ import { chains } from './chains.js';
 import { dumbbells } from './dumbbells.js';
 import { multilevel } from './multilevel.js';
 import { plane, runAlone } from './plane.js';
+import { ranks } from './ranks.js';
 import { against, report } from './report.js';
 import { reading } from './reading.js';
 import { reduction } from './reduction.js';
@@ -167,6 +168,7 @@ const suites = {
   reading,
   service,
   throughput,
+  ranks,
 };
 const wanted = process.argv.slice(2);
 const { info } = await simulate(brownianCase(2, 1));

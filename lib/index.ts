@@ -13,7 +13,7 @@ export type { Variant } from './run/compare/variants.js';
 export { createField, type MaterialField } from './run/create-field.js';
 export { fit } from './run/fit/index.js';
 export type { FitSpec } from './run/fit/schema.js';
-export type { FieldOptions, SimulateOptions } from './run/options.js';
+export type { FieldOptions, ProgressOptions, SimulateOptions } from './run/options.js';
 export { simulate } from './run/simulate.js';
 export type { Vary } from './run/sweep/grid.js';
 export { sweep, type SweepOptions } from './run/sweep/index.js';

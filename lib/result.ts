@@ -128,6 +128,8 @@ export interface Result {
     unknowns: number;
     seconds: number;
     threads: number;
+    /** Under MPI. */
+    ranks?: number;
     simd: string;
     version: string;
   };

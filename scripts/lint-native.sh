@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-find native bench scripts -name '*.[ch]pp' -print0 | xargs -0 clang-format --dry-run --Werror
+find native mpi bench scripts -name '*.[ch]pp' -print0 | xargs -0 clang-format --dry-run --Werror
 
 # Two headers that never meet can give one name to two types. The linker would then mix their functions unwarned.
 repeated=$(grep -rhoE '^(struct|class) \w+ [:{]' native --include='*.hpp' | cut -d' ' -f2 | sort | uniq -d)
@@ -17,3 +17,5 @@ find build/units native/test -name '*.cpp' -print0 |
   xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p build-lint --extra-arg=-Wall --extra-arg=-Wshadow
 mapfile -t headers < <(node scripts/native-inputs.js headers)
 clang-tidy --quiet bench/baselines/*.cpp scripts/*.cpp -- -std=c++20 -Wall -Inative -isystem "${headers[0]}" -idirafter "${headers[1]}"
+node scripts/build-mpi.js
+clang-tidy --quiet -p build-mpi --extra-arg=-Wall --extra-arg=-Wshadow mpi/addon.cpp

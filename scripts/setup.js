@@ -36,6 +36,11 @@ if (
 
 run(process.execPath, 'scripts/build-native.js', '--best');
 
+// The MPI addon is optional, so a failure here stops nothing.
+const hasMpi = spawnSync('mpicxx', ['--version']).status === 0;
+if (hasMpi && isOutOfDate('build-mpi/rheokin_mpi.node', ['mpi/addon.cpp', 'mpi/CMakeLists.txt']))
+  spawnSync(process.execPath, ['scripts/build-mpi.js'], { cwd: ROOT, stdio: ['ignore', 2, 2] });
+
 const library = readdirSync(join(ROOT, 'lib'), { recursive: true, encoding: 'utf8' }).map(
   (name) => `lib/${name}`,
 );

@@ -9,7 +9,7 @@ import { describe, expect, it } from 'vitest';
 import { AbortError, InputError, simulate, sweep } from '../lib/index.js';
 import { resultFromJson, toJson } from '../lib/io/formats.js';
 import { linesOf } from '../lib/io/lines.js';
-import { fromExactJson, toExactJson } from '../lib/run/queue/exact-json.js';
+import { fromExactJson, toExactJson } from '../lib/io/exact-json.js';
 import { commandInFolder } from './cli-support.js';
 import { expectWithin, failureOf, fene, forAll, shear } from './support.js';
 

@@ -7,6 +7,7 @@ import type { CaseFlags } from './case-command.js';
 import { compareCommand, type CompareFlags } from './compare-command.js';
 import { fitCommand } from './fit-command.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
+import { buildMpiCommand, isUnderMpi, onRanks, type Context } from './ranks.js';
 import { runCommand, type RunFlags } from './run-command.js';
 import {
   batchCommand,
@@ -26,7 +27,8 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-function program(signal: AbortSignal): Command {
+function program(context: Context): Command {
+  const { signal } = context;
   const rheokin = new Command('rheokin')
     .description('Rheology from kinetic theory, with error bounds')
     .version(VERSION)
@@ -47,7 +49,9 @@ function program(signal: AbortSignal): Command {
     )
     .option('--field <name>', 'a field to map in the picture of a plane flow; may be repeated', collect)
     .option('--view <xMin,xMax,yMin,yMax>', 'the part of a plane flow to show in the picture')
-    .action((casePath: string, flags: RunFlags) => runCommand(casePath, flags, signal));
+    .option('--checkpoint <file>', 'keep the progress in this file, and go on from what it has')
+    .option('--checkpoint-every <seconds>', 'how often to save it (default: 60); Ctrl-C saves too')
+    .action((casePath: string, flags: RunFlags) => runCommand(casePath, flags, context));
   commandOnCase(
     'compare',
     'run a case with other models or methods (default: every method), and compare them',
@@ -75,13 +79,13 @@ function program(signal: AbortSignal): Command {
       'write a .jsonl, .csv or .svg file; a rerun skips what is done; may be repeated',
       collect,
     )
-    .action((casePath: string, flags: SweepFlags) => sweepCommand(casePath, flags, signal));
+    .action((casePath: string, flags: SweepFlags) => sweepCommand(casePath, flags, context));
   withQueue(rheokin.command('batch'))
     .description('run a case from each line of JSON, and give a line for each')
     .argument('[cases]', 'a JSON Lines file, or - for standard input', '-')
     .option('--out <file>', 'write a .jsonl file instead of printing; a rerun skips what is done')
     .option(...THREADS)
-    .action((path: string, flags: BatchFlags) => batchCommand(path, flags, signal));
+    .action((path: string, flags: BatchFlags) => batchCommand(path, flags, context));
   withQueue(rheokin.command('worker'))
     .description('run the cases of a queue until stopped')
     .option('--files <folder>', 'the only folder whose files a case may name (default: none)')
@@ -118,6 +122,10 @@ function program(signal: AbortSignal): Command {
     .action(() => {
       console.log(schemaText());
     });
+  rheokin
+    .command('build-mpi')
+    .description('build the addon with which run, sweep and batch use the ranks of mpirun')
+    .action(buildMpiCommand);
   return rheokin;
 }
 
@@ -125,6 +133,12 @@ function exitCodeOf(error: unknown): number {
   if (error instanceof InputError) return EXIT.input;
   if (error instanceof ConvergenceError) return EXIT.convergence;
   return error instanceof AbortError ? EXIT.cancelled : EXIT.other;
+}
+
+function complain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.input;
+  console.error(`rheokin: ${printableLines(messageOf(error))}`);
+  return exitCodeOf(error);
 }
 
 /** Runs the command line, and returns the exit code. */
@@ -140,12 +154,11 @@ export async function main(argv: readonly string[]): Promise<number> {
   process.once('SIGINT', () => {
     interruption.abort();
   });
-  try {
-    await program(interruption.signal).parseAsync(argv);
-    return EXIT.success;
-  } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.input;
-    console.error(`rheokin: ${printableLines(messageOf(error))}`);
-    return exitCodeOf(error);
-  }
+  const { signal } = interruption;
+  const execute = (context: Context): Promise<number> =>
+    program(context)
+      .parseAsync(argv)
+      .then(() => EXIT.success, complain);
+  if (isUnderMpi() && argv[2] !== 'build-mpi') return onRanks(signal, execute).catch(complain);
+  return execute({ signal, enlist: () => Promise.resolve(false) });
 }

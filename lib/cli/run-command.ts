@@ -1,7 +1,12 @@
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+
 import type { Case } from '../case/schema.js';
-import { InputError } from '../errors.js';
+import { unexpected } from '../case/validate.js';
+import { AbortError, InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
 import { toTable } from '../report/table.js';
+import type { Result } from '../result.js';
 import { simulate } from '../run/simulate.js';
 import {
   bestOf,
@@ -17,8 +22,48 @@ import { sourcesOf } from './case-files.js';
 import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
 import { readPictureFlags, type PictureFlags } from './picture-flags.js';
 import { withSnapshotsFor, withoutSnapshots } from './plane-case.js';
+import { withTermination, type Context } from './ranks.js';
 
-export type RunFlags = CaseFlags & PictureFlags;
+export type RunFlags = CaseFlags & PictureFlags & { checkpoint?: string; checkpointEvery?: string };
+
+function checkpointOf({ checkpoint, checkpointEvery, out = [] }: RunFlags) {
+  if (checkpoint !== undefined && out.some((path) => resolve(path) === resolve(checkpoint)))
+    throw unexpected('--checkpoint', 'a file that is not also an output', checkpoint);
+  if (checkpointEvery === undefined) return { checkpoint };
+  if (checkpoint === undefined)
+    throw new InputError('--checkpoint-every', 'it has no effect without --checkpoint');
+  const seconds = Number(checkpointEvery);
+  if (!(seconds >= 1e-3 && seconds <= 1e6))
+    throw unexpected('--checkpoint-every', 'seconds from 0.001 to 1000000', checkpointEvery);
+  return { checkpoint, checkpointEvery: seconds };
+}
+
+async function run(
+  input: unknown,
+  options: ReturnType<typeof checkpointOf> & { threads: number | undefined },
+  context: Context,
+): Promise<Result> {
+  const { checkpoint } = options;
+  const signal = checkpoint === undefined ? context.signal : withTermination(context.signal);
+  const sizeOfCheckpoint = async (): Promise<number> =>
+    checkpoint === undefined
+      ? 0
+      : stat(checkpoint).then(
+          ({ size }) => size,
+          () => 0,
+        );
+  if ((await sizeOfCheckpoint()) > 0) tell(`found the checkpoint ${checkpoint}`);
+  const mpi = await context.enlist({ command: 'run', input, ...options });
+  try {
+    return await withProgress((onProgress) =>
+      simulate(input as Case, { ...options, signal, onProgress, mpi }),
+    );
+  } catch (error) {
+    if (error instanceof AbortError && (await sizeOfCheckpoint()) > 0)
+      tell(`saved ${checkpoint}; the same command goes on from there`);
+    throw error;
+  }
+}
 
 async function writeOutputs(
   outputs: readonly Output[],
@@ -36,9 +81,9 @@ async function writeOutputs(
   return failure;
 }
 
-export async function runCommand(casePath: string, flags: RunFlags, signal: AbortSignal): Promise<void> {
-  const threads = threadsOf(flags);
-  const asked = await caseOf(casePath, flags, signal);
+export async function runCommand(casePath: string, flags: RunFlags, context: Context): Promise<void> {
+  const options = { threads: threadsOf(flags), ...checkpointOf(flags) };
+  const asked = await caseOf(casePath, flags, context.signal);
   const outputs = await Promise.all((flags.out ?? []).map((path) => planOutput(path, asked)));
   const extensions = outputs.map(({ extension }) => extension);
   const request = readPictureFlags(flags, asked, extensions);
@@ -46,7 +91,7 @@ export async function runCommand(casePath: string, flags: RunFlags, signal: Abor
   await checkOverwrites(outputs, input, sourcesOf(input, casePath));
 
   const { best: result, failure: runFailure } = await bestOf(
-    withProgress((onProgress) => simulate(input as Case, { threads, signal, onProgress })),
+    run(input, options, context),
     (failure) => failure.result,
   );
 

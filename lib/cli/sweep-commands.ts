@@ -22,6 +22,7 @@ import { locateFiles, sourcesOf } from './case-files.js';
 import { planDocuments, type Formats } from './documents.js';
 import { checkOverwrites } from './outputs.js';
 import { applyOverride } from './overrides.js';
+import type { Context } from './ranks.js';
 
 interface QueueFlags {
   queue?: string;
@@ -40,11 +41,17 @@ const FORMATS: Formats<Summary[]> = new Map<string, (rows: Summary[]) => string 
 /** Of a sweep: the rows that are printed when a file has them too, and the failures that are told. */
 const MOST_SHOWN = { rows: 100, failures: 10 };
 
-function optionsOf(flags: QueueFlags, journal: string | undefined, signal: AbortSignal): SweepOptions {
+async function optionsOf(
+  flags: QueueFlags,
+  journal: string | undefined,
+  { signal, enlist }: Context,
+): Promise<SweepOptions> {
   const { queue: url, queueName: name } = flags;
   if (url === undefined && name !== undefined)
     throw new InputError('--queue-name', 'it has no effect without --queue');
-  return { threads: threadsOf(flags), signal, journal, queue: url === undefined ? undefined : { url, name } };
+  const threads = threadsOf(flags);
+  if (url !== undefined) return { threads, signal, journal, queue: { url, name } };
+  return { threads, signal, journal, mpi: await enlist({ command: 'sweep', threads }) };
 }
 
 function varyOf(flags: readonly string[]): Record<string, unknown> {
@@ -90,7 +97,8 @@ class Tally {
   }
 }
 
-export async function sweepCommand(casePath: string, flags: SweepFlags, signal: AbortSignal): Promise<void> {
+export async function sweepCommand(casePath: string, flags: SweepFlags, context: Context): Promise<void> {
+  const { signal } = context;
   // A worker finds a case's files in its own folder.
   const base =
     flags.queue === undefined
@@ -110,7 +118,7 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, signal: 
   const summaries: Summary[] = [];
   const warnings = new Set<string>();
   await withProgress(async (onProgress) => {
-    for await (const row of sweepEntries(entries, optionsOf(flags, journal, signal))) {
+    for await (const row of sweepEntries(entries, await optionsOf(flags, journal, context))) {
       tally.add(row);
       if (flags.json) await print(rowToJson(row), signal);
       if (printsTable || documents.length > 0) summaries.push(summaryOf(row));
@@ -127,7 +135,8 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, signal: 
   if (writeFailure) throw writeFailure;
 }
 
-export async function batchCommand(path: string, flags: BatchFlags, signal: AbortSignal): Promise<void> {
+export async function batchCommand(path: string, flags: BatchFlags, context: Context): Promise<void> {
+  const { signal } = context;
   const { out } = flags;
   if (out !== undefined && extname(out).toLowerCase() !== JOURNAL)
     throw unexpected('--out', `a file ending in ${JOURNAL}`, out);
@@ -143,7 +152,7 @@ export async function batchCommand(path: string, flags: BatchFlags, signal: Abor
   }
   const tally = new Tally();
   try {
-    for await (const row of sweepEntries(entries(), optionsOf(flags, out, signal))) {
+    for await (const row of sweepEntries(entries(), await optionsOf(flags, out, context))) {
       tally.add(row);
       if (out === undefined) await print(rowToJson(row), signal);
       // With no reader and no file, the rest would be computed for nobody.

@@ -29,3 +29,11 @@ export async function* linesOf(source: AsyncIterable<Buffer>, mostBytes: number)
   }
   if (end > start) yield finished(false);
 }
+
+export function parsedOrNothing(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}

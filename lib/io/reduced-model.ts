@@ -7,6 +7,7 @@ import { z } from 'zod';
 
 import { InputError, messageOf } from '../errors.js';
 import { sum } from '../numeric.js';
+import { parsedOrNothing } from './lines.js';
 import { writeAtomically } from './write-file.js';
 
 export const REDUCED_MODEL_FORMAT = 1;
@@ -50,14 +51,6 @@ export async function writeReducedModel(path: string, { levels, ...rest }: Reduc
     ...levels.map(({ numbers }) => new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength)),
   ]);
   await writeAtomically(path, Buffer.concat([body, digestOf(body)]));
-}
-
-function parsedOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 /** A run makes many engines of one file. An output is renamed into place, so a new one has a new identity. */

@@ -38,18 +38,31 @@ export interface Report {
 /** An object that runs one job at a time. */
 export interface NativeObject {
   collect(...targets: Float64Array[]): void;
+  count(): number;
   progress(): number;
   dispose(): void;
 }
 
-export interface NativeFlow extends NativeObject {
+/** As native/addon/job_handle.hpp describes them. */
+export interface Resumable {
+  readonly isResumable: boolean;
+  allowPauses(): void;
+  pause(): void;
+  save(): Promise<Report>;
+  restore(state: Float64Array): Promise<Report>;
+}
+
+export interface NativeFlow extends NativeObject, Resumable {
   advance(call: { steps: number; force: Float64Array; damping: number }): Promise<Report>;
   read(call: { withNodes: boolean }): Promise<Report>;
 }
 
-export interface NativeField extends NativeObject {
+export interface NativeField extends NativeObject, Resumable {
   readonly rows: number;
   readonly tensors: number;
+  readonly isSampled: boolean;
+  /** Says whether it could divide its paths. */
+  takeShare(share: { rank: number; size: number }): boolean;
   advance(kappa: Float64Array, drive: Drive): Promise<Report>;
   steady(kappa: Float64Array): Promise<Report>;
   density(grid: Settings): Promise<Report>;
@@ -59,7 +72,6 @@ export interface NativeField extends NativeObject {
 
 export interface NativeFormula extends NativeObject {
   evaluate(settings: Settings): Promise<Report>;
-  count(): number;
 }
 
 interface Addon {

@@ -1,6 +1,6 @@
 // Native formulas whose arguments come from the user, with this library's errors.
 import { addon, type NativeFormula, type Settings } from './addon.js';
-import { NativeHandle, translate, type KernelOptions } from './kernel.js';
+import { NativeHandle, translate, type KernelOptions, type Outputs } from './kernel.js';
 
 /** @param subject What is at fault if the addon refuses its input. */
 export function evaluateNow(settings: Settings, subject: string): Float64Array {
@@ -21,15 +21,20 @@ export class Formula extends NativeHandle<NativeFormula> {
   }
 
   /** Spreads the values over `outputs` in turn. */
-  async evaluate(settings: Settings, outputs: Float64Array[] | (() => Float64Array[])): Promise<void> {
-    await this.call((formula) => formula.evaluate({ ...settings, threads: this.#threads }), outputs);
+  async evaluate(settings: Settings, outputs: Outputs): Promise<void> {
+    this.record(settings, false);
+    await this.call(
+      'evaluate',
+      (formula) => formula.evaluate({ ...settings, threads: this.#threads }),
+      outputs,
+    );
     this.dispose();
   }
 
   /** For values whose number is not known beforehand. */
   async valuesOf(settings: Settings): Promise<Float64Array> {
     let values = new Float64Array(0);
-    await this.evaluate(settings, () => [(values = new Float64Array(this.native.count()))]);
+    await this.evaluate(settings, (count) => [(values = new Float64Array(count))]);
     return values;
   }
 }

@@ -10,12 +10,23 @@ import {
   type Report,
   type Settings,
 } from './addon.js';
+import {
+  answerOf,
+  sumOfAnswers,
+  throwIfAborted,
+  type Answer,
+  type Follower,
+  type Ranks,
+  type Recorder,
+} from './calls.js';
 
 export interface KernelOptions {
   threads: number;
   signal?: AbortSignal | undefined;
   /** Receives the finished share of the call in progress. */
   onFraction?: ((fraction: number) => void) | undefined;
+  recorder?: Recorder | undefined;
+  ranks?: Ranks | undefined;
 }
 
 /** A run that ended without an answer. Its caller decides whether another resolution may do better. */
@@ -64,10 +75,6 @@ export function translate(error: unknown, subject: string): unknown {
   }
 }
 
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new AbortError(signal.reason);
-}
-
 export function checkMemory(field: string, bytes: number): void {
   if (bytes <= LIMITS.memoryBytes) return;
   const inGiB = (count: number): string => `${roughly(count / 2 ** 30)} GiB`;
@@ -77,10 +84,26 @@ export function checkMemory(field: string, bytes: number): void {
   );
 }
 
+/** Arrays to spread the values of a call over, or a function that makes them for so many values. */
+export type Outputs = Float64Array[] | ((count: number) => Float64Array[]);
+
+function spread(answer: Answer, outputs: Outputs): Report {
+  if ('code' in answer) throw Object.assign(new Error(answer.message), { code: answer.code });
+  const { values, report } = answer;
+  let next = 0;
+  for (const target of typeof outputs === 'function' ? outputs(values.length) : outputs)
+    target.set(values.subarray(next, (next += target.length)));
+  if (next !== values.length) throw new RangeError(`Expected ${next} values, got ${values.length}`);
+  return report;
+}
+
 export class NativeHandle<Native extends NativeObject> {
   protected readonly native: Native;
+  /** Set if each rank has only a share of the work, and the answers are to be summed. */
+  protected sharedAmong: Ranks | undefined;
   readonly #options: KernelOptions;
   readonly #subject: string;
+  #follower: Follower | undefined;
   #rejectCall: ((error: Error) => void) | undefined;
 
   /** @param subject The part of the case that is at fault if the addon refuses its input. */
@@ -96,23 +119,47 @@ export class NativeHandle<Native extends NativeObject> {
 
   /** Frees the memory, and cancels a call in progress. */
   dispose(): void {
-    this.native.dispose();
+    (this.#follower ?? this.native).dispose();
     this.#rejectCall?.(new AbortError());
   }
 
-  // An abort rejects at once. The native job owns its memory, and ends by itself at its next checkpoint.
+  /** Puts its calls into the run's checkpoint, if there is one. The settings tell it from other objects. */
+  protected record(settings: unknown, keepsState: boolean): void {
+    this.#follower = this.#options.recorder?.follow(this.native, settings, keepsState);
+  }
+
+  /** @param request The arguments that `start` passes. */
   protected async call(
+    request: unknown,
     start: (native: Native) => Promise<Report>,
-    outputs: Float64Array[] | (() => Float64Array[]),
+    outputs: Outputs,
   ): Promise<Report> {
+    const { native, sharedAmong: ranks } = this;
+    const run = (): Promise<Report> => start(native);
+    throwIfAborted(this.#options.signal);
+    try {
+      if (this.#follower ?? ranks) {
+        const own = await this.#watch(this.#follower?.answer(request, run) ?? answerOf(native, run));
+        return spread(ranks ? await ranks.combine(own, sumOfAnswers) : own, outputs);
+      }
+      const report = await this.#watch(run());
+      native.collect(...(typeof outputs === 'function' ? outputs(native.count()) : outputs));
+      return report;
+    } catch (error) {
+      this.dispose();
+      throw translate(error, this.#subject);
+    }
+  }
+
+  // An abort rejects at once. The native job owns its memory, and ends by itself at its next checkpoint.
+  async #watch<Value>(job: Promise<Value>): Promise<Value> {
     const { signal, onFraction } = this.#options;
-    throwIfAborted(signal);
     let stopListening: (() => void) | undefined;
     let timer: NodeJS.Timeout | undefined;
     try {
-      const report = await new Promise<Report>((resolve, reject) => {
+      return await new Promise<Value>((resolve, reject) => {
         this.#rejectCall = reject;
-        start(this.native).then(resolve, reject);
+        job.then(resolve, reject);
         if (signal) {
           stopListening = listen(signal, () => {
             reject(new AbortError(signal.reason));
@@ -124,11 +171,6 @@ export class NativeHandle<Native extends NativeObject> {
           Promise.resolve(this.native.progress()).then(onFraction).catch(reject);
         }, PROGRESS_INTERVAL_MS);
       });
-      this.native.collect(...(typeof outputs === 'function' ? outputs() : outputs));
-      return report;
-    } catch (error) {
-      this.native.dispose();
-      throw translate(error, this.#subject);
     } finally {
       this.#rejectCall = undefined;
       clearInterval(timer);
@@ -140,6 +182,12 @@ export class NativeHandle<Native extends NativeObject> {
 export class Kernel extends NativeHandle<NativeField> {
   constructor(settings: Settings, options: KernelOptions) {
     super(() => new (addon().Field)({ ...settings, threads: options.threads }), options, 'method');
+    const { ranks } = options;
+    const isRheometer = settings['rheometer'] === true;
+    if (ranks && isRheometer && this.native.takeShare({ rank: ranks.rank, size: ranks.size }))
+      this.sharedAmong = ranks;
+    // A deterministic rheometer takes a whole stage in one call, which cannot pause.
+    this.record(settings, !isRheometer || this.native.isSampled);
   }
 
   /** Unknowns of one point. */
@@ -155,6 +203,7 @@ export class Kernel extends NativeHandle<NativeField> {
   /** Fills `outputs`, in turn, with times × replicas × tensors × points × components. */
   advance(kappa: Float64Array, drive: Drive, outputs: Float64Array[]): Promise<Report> {
     return this.call(
+      { kappa, drive },
       (field) =>
         field.advance(kappa, {
           seeksCycle: false,
@@ -167,19 +216,19 @@ export class Kernel extends NativeHandle<NativeField> {
   }
 
   steady(kappa: Float64Array, output: Float64Array): Promise<Report> {
-    return this.call((field) => field.steady(kappa), [output]);
+    return this.call({ steady: kappa }, (field) => field.steady(kappa), [output]);
   }
 
   async density(grid: Settings, output: Float64Array): Promise<void> {
-    await this.call((field) => field.density(grid), [output]);
+    await this.call({ grid }, (field) => field.density(grid), [output]);
   }
 
   /** Fills `state` with rows × points. */
   async readState(state: Float64Array): Promise<void> {
-    await this.call((field) => field.readState(), [state]);
+    await this.call('readState', (field) => field.readState(), [state]);
   }
 
   async writeState(state: Float64Array): Promise<void> {
-    await this.call((field) => field.writeState(state), []);
+    await this.call({ state }, (field) => field.writeState(state), []);
   }
 }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 
-import { integerIn, record } from '../case/fields.js';
+import { filePath, flag, integerIn, numberIn, record } from '../case/fields.js';
 import { validate } from '../case/validate.js';
+import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Progress } from '../methods/progress.js';
 import { addon } from '../native/addon.js';
@@ -12,9 +13,18 @@ export interface FieldOptions {
   signal?: AbortSignal | undefined;
 }
 
-export interface SimulateOptions extends FieldOptions {
+export interface ProgressOptions extends FieldOptions {
   /** Called as each pass starts, and every 50 ms during it. */
   onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+export interface SimulateOptions extends ProgressOptions {
+  /** A file that keeps the run's progress. If it has some already, the run goes on from there. */
+  checkpoint?: string | undefined;
+  /** The seconds between two saves, by default 60. An abort saves too. */
+  checkpointEvery?: number | undefined;
+  /** Divides the run among the ranks of an MPI job. All must make the same call, and all get the result. */
+  mpi?: boolean | undefined;
 }
 
 export const fieldOptionsShape = {
@@ -23,7 +33,13 @@ export const fieldOptionsShape = {
 };
 const onProgress = z.custom((value) => typeof value === 'function', { error: 'a function' }).optional();
 const fieldOptions = record(fieldOptionsShape);
-const simulateOptions = record({ ...fieldOptionsShape, onProgress });
+const progressOptions = record({ ...fieldOptionsShape, onProgress });
+const simulateOptions = record({
+  ...progressOptions.shape,
+  checkpoint: filePath.optional(),
+  checkpointEvery: numberIn(1e-3, 1e6).optional(),
+  mpi: flag.optional(),
+});
 
 function withThreads<Options extends FieldOptions>(options: Options): Options & { threads: number } {
   return { ...options, threads: Math.min(options.threads ?? Infinity, addon().threadBudget) };
@@ -34,7 +50,14 @@ export function readFieldOptions(options: FieldOptions): FieldOptions & { thread
   return withThreads(options);
 }
 
+export function readProgressOptions(options: ProgressOptions): ProgressOptions & { threads: number } {
+  validate(progressOptions, options, 'options');
+  return withThreads(options);
+}
+
 export function readSimulateOptions(options: SimulateOptions): SimulateOptions & { threads: number } {
   validate(simulateOptions, options, 'options');
+  if (options.checkpointEvery !== undefined && options.checkpoint === undefined)
+    throw new InputError('checkpointEvery', 'it has no effect without a checkpoint');
   return withThreads(options);
 }

@@ -2,15 +2,52 @@ import type { z } from 'zod';
 
 import { definitionFor } from '../case/fields.js';
 import { caseSchema, type Case } from '../case/schema.js';
-import { validate } from '../case/validate.js';
+import { validate, valueAt } from '../case/validate.js';
 import { ConvergenceError } from '../errors.js';
 import type { Flow, FlowDefinition } from '../flows/flow.js';
 import { FLOWS } from '../flows/registry.js';
 import type { ResolvedFlow } from '../flows/resolved/resolved-flow.js';
+import type { Recorder } from '../native/calls.js';
 import type { Result } from '../result.js';
 import { solveInLabUnits } from './lab/index.js';
 import { readSimulateOptions, type SimulateOptions } from './options.js';
-import { pairCase, solveCase } from './solve-case.js';
+import { pairCase, solveCase, type RunOptions, type Solved } from './solve-case.js';
+
+const NOTHING_DIVIDED =
+  'Every rank computed the whole run. Only independent sample paths and configuration fields are divided among ranks.';
+
+async function solveInput(input: Case, options: RunOptions): Promise<Solved> {
+  const parsed = validate(caseSchema, input, 'case');
+  const paired = pairCase(parsed, parsed.method);
+  const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
+    definitionFor(FLOWS, parsed.flow);
+  const flow = await flowDefinition.create(parsed.flow, paired.model, 'flow', options.signal);
+  const { units } = parsed;
+  const solve = (recorder?: Recorder): Promise<Solved> =>
+    units
+      ? solveInLabUnits({ ...parsed, units }, paired, flow, { ...options, recorder })
+      : solveCase(parsed, paired, flow, { ...options, recorder });
+  const { checkpoint } = options;
+  if (checkpoint === undefined) return solve();
+  const { withCheckpoint } = await import('./checkpoint.js');
+  return withCheckpoint(input, { ...options, checkpoint }, solve);
+}
+
+async function solveOnRanks(input: Case, options: SimulateOptions): Promise<Solved> {
+  const [{ Team }, { fingerprintOf }] = await Promise.all([
+    import('../mpi/team.js'),
+    import('../checkpoint/call-log.js'),
+  ]);
+  return Team.run(options.signal instanceof AbortSignal ? options.signal : undefined, async (team) => {
+    const given = readSimulateOptions(options);
+    await team.checkAlike({ case: fingerprintOf(validate(caseSchema, input, 'case')) });
+    const solved = await solveInput(input, { ...given, signal: team.signal, ranks: team });
+    const { info, warnings } = solved.result;
+    if (team.size > 1 && !team.hasCombined && !solved.wasStored) warnings.push(NOTHING_DIVIDED);
+    info.ranks = team.size;
+    return solved;
+  });
+}
 
 /**
  * Runs a case. The work is done off the event loop.
@@ -29,16 +66,10 @@ import { pairCase, solveCase } from './solve-case.js';
  */
 export async function simulate(input: Case, options: SimulateOptions = {}): Promise<Result> {
   const startedAt = performance.now();
-  const given = readSimulateOptions(options);
-  const parsed = validate(caseSchema, input, 'case');
-  const paired = pairCase(parsed, parsed.method);
-  const flowDefinition: FlowDefinition<z.ZodType, Flow | ResolvedFlow | Promise<ResolvedFlow>> =
-    definitionFor(FLOWS, parsed.flow);
-  const flow = await flowDefinition.create(parsed.flow, paired.model, 'flow', given.signal);
-  const { units } = parsed;
-  const { result, failure } = await (units
-    ? solveInLabUnits({ ...parsed, units }, paired, flow, given)
-    : solveCase(parsed, paired, flow, given));
+  // The ranks meet before they look at their input, so that one which refuses it stops the others.
+  const { result, failure } = await (valueAt(options, ['mpi']) === true
+    ? solveOnRanks(input, options)
+    : solveInput(input, readSimulateOptions(options)));
 
   result.info.seconds = (performance.now() - startedAt) / 1000;
   if (failure)
@@ -47,6 +78,6 @@ export async function simulate(input: Case, options: SimulateOptions = {}): Prom
       converged: false,
       warnings: [...result.warnings, failure],
     });
-  given.onProgress?.({ fraction: 1, message: 'done' });
+  options.onProgress?.({ fraction: 1, message: 'done' });
   return result;
 }

@@ -8,7 +8,8 @@ import { ProgressMeter } from '../methods/progress.js';
 import type { Model } from '../models/model.js';
 import type { Setup } from '../models/setup.js';
 import { addon } from '../native/addon.js';
-import { throwIfAborted } from '../native/kernel.js';
+import { throwIfAborted } from '../native/calls.js';
+import type { KernelOptions } from '../native/kernel.js';
 import { VERSION } from '../package-info.js';
 import { RESULT_FORMAT, type Result } from '../result.js';
 import { withMeasuredBias } from './bias.js';
@@ -18,12 +19,14 @@ import { ofFields, pairUp, pairingsAmong, type Pairing } from './pairing.js';
 import { studyOf } from './study.js';
 
 export type ParsedCase = z.output<typeof caseSchema>;
-export type RunOptions = SimulateOptions & { threads: number };
+export type RunOptions = SimulateOptions & Omit<KernelOptions, 'onFraction'>;
 
 /** With the reason, if it did not meet its tolerance. */
 export interface Solved {
   result: Result;
   failure?: string | undefined;
+  /** Whether a checkpoint had it whole. */
+  wasStored?: boolean;
 }
 
 function setupOf({ initial, observe, distribution }: ParsedCase) {
@@ -47,7 +50,7 @@ export async function solveCase(
   parsed: ParsedCase,
   { model, pairings: asked }: ReturnType<typeof pairCase>,
   planned: Flow | ResolvedFlow,
-  { threads, signal, onProgress }: RunOptions,
+  { threads, signal, onProgress, recorder, ranks }: RunOptions,
 ): Promise<Solved> {
   const ownMethods = 'plan' in planned ? planned.own?.methods : undefined;
   const everyPairing = ownMethods
@@ -73,7 +76,7 @@ export async function solveCase(
     tolerance,
     isToleranceGiven: parsed.tolerance !== undefined,
     meter,
-    options: { threads, signal, onFraction: onProgress && meter.update.bind(meter) },
+    options: { threads, signal, recorder, ranks, onFraction: onProgress && meter.update.bind(meter) },
   };
   const { solution, failure } = await solveWithBestMethod(study, pairings, suited(everyPairing), task);
   throwIfAborted(signal);

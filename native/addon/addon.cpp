@@ -16,22 +16,22 @@ struct FieldSubject {
   // Of the latest call. They are kept because fresh memory for each step costs as much as a small step.
   Drive drive;
   Report report;
+
+  void keepState(Archive& archive, Job& job) const { field->archive(archive, job); }
 };
 
 class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
  public:
   static Napi::Function define(Napi::Env env) {
-    return DefineClass(env, "Field",
-                       {
-                           InstanceMethod("advance", &FieldHandle::advance),
-                           InstanceMethod("steady", &FieldHandle::steady),
-                           InstanceMethod("density", &FieldHandle::density),
-                           InstanceMethod("readState", &FieldHandle::readState),
-                           InstanceMethod("writeState", &FieldHandle::writeState),
-                           InstanceMethod("collect", &FieldHandle::collect),
-                           InstanceMethod("progress", &FieldHandle::progress),
-                           InstanceMethod("dispose", &FieldHandle::dispose),
-                       });
+    return defineWith(env, "Field",
+                      {
+                          InstanceMethod("advance", &FieldHandle::advance),
+                          InstanceMethod("steady", &FieldHandle::steady),
+                          InstanceMethod("density", &FieldHandle::density),
+                          InstanceMethod("readState", &FieldHandle::readState),
+                          InstanceMethod("writeState", &FieldHandle::writeState),
+                          InstanceMethod("takeShare", &FieldHandle::takeShare),
+                      });
   }
 
   explicit FieldHandle(const Napi::CallbackInfo& info) : JobHandle(info) {
@@ -39,8 +39,12 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
       const Settings settings = toSettings(info[0]);
       readThreads(settings);
       idle().field = makeField(settings);
-      info.This().As<Napi::Object>().Set("rows", static_cast<double>(idle().field->rows()));
-      info.This().As<Napi::Object>().Set("tensors", static_cast<double>(idle().field->tensors()));
+      const Field& field = *idle().field;
+      const auto self = info.This().As<Napi::Object>();
+      self.Set("rows", static_cast<double>(field.rows()));
+      self.Set("tensors", static_cast<double>(field.tensors()));
+      self.Set("isResumable", field.isResumable());
+      self.Set("isSampled", field.canAverage());
       return info.This();
     });
   }
@@ -61,9 +65,18 @@ class FieldHandle : public JobHandle<FieldHandle, FieldSubject> {
       drive.stepLimit = timing.number("stepLimit", 0, HUGE_VAL);
       drive.isAveraged = timing.flag("isAveraged");
       drive.seeksCycle = timing.flag("seeksCycle");
-      return start(info.Env(), [](FieldSubject& subject, Job& job) {
+      const auto work = [](FieldSubject& subject, Job& job) {
         subject.field->advance(subject.drive, subject.report, job);
-      });
+      };
+      return start(info.Env(), work, /*mayPause=*/true);
+    });
+  }
+
+  Napi::Value takeShare(const Napi::CallbackInfo& info) {
+    return guarded(info.Env(), [&] {
+      const Settings share = toSettings(info[0]);
+      const bool isShared = idle().field->takeShare(share.count("rank", 0, 1e9), share.count("size", 1, 1e9));
+      return Napi::Boolean::New(info.Env(), isShared);
     });
   }
 

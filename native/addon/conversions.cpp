@@ -15,6 +15,8 @@ const char* codeOf(Failure::Kind kind) {
       return "stalled";
     case Failure::Kind::tooCostly:
       return "tooCostly";
+    case Failure::Kind::paused:
+      return "paused";
     case Failure::Kind::cancelled:
       break;
   }

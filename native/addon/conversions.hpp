@@ -19,7 +19,7 @@ Napi::Float64Array toArray(Napi::Env env, std::span<const double> numbers);
 // Everything but the values.
 Napi::Object toObject(Napi::Env env, const Report& report);
 
-// An Error whose `code` is input, diverged, tooCostly, cancelled, memory or internal.
+// An Error whose `code` is the kind of a Failure, memory or internal.
 Napi::Error toError(Napi::Env env, const std::exception_ptr& exception);
 
 // Calls `body`, and turns a C++ exception into the JavaScript one.

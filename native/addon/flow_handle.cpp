@@ -19,6 +19,14 @@ struct FlowSubject {
     if (!flow) flow = std::make_unique<PlaneFlow>(settings, field.get(), job);
     if (!gauges) gauges = std::make_unique<Gauges>(settings, *flow, job);
   }
+
+  void keepState(Archive& archive, Job& job) {
+    // A stored material has settled already.
+    if (archive.isReading()) settings = settings.with({{"startRates", std::vector<double>()}});
+    prepare(job);
+    flow->keepState(archive, job);
+    gauges->keepState(archive);
+  }
 };
 
 class FlowHandle : public JobHandle<FlowHandle, FlowSubject> {
@@ -29,6 +37,9 @@ class FlowHandle : public JobHandle<FlowHandle, FlowSubject> {
       idle().settings = toSettings(info[0]);
       readThreads(idle().settings);
       if (!info[1].IsUndefined()) idle().field = makeField(toSettings(info[1]));
+      const bool isResumable =
+          !idle().settings.flag("isIterated") && (!idle().field || idle().field->isResumable());
+      info.This().As<Napi::Object>().Set("isResumable", isResumable);
       return info.This();
     });
   }
@@ -36,11 +47,12 @@ class FlowHandle : public JobHandle<FlowHandle, FlowSubject> {
   // Its values are the flow's effort so far.
   Napi::Value advance(const Napi::CallbackInfo& info) {
     return guarded(info.Env(), [&] {
-      return start(info.Env(), [call = toSettings(info[0])](FlowSubject& subject, Job& job) {
-        subject.prepare(job);
+      const auto work = [call = toSettings(info[0])](FlowSubject& subject, Job& job) {
+        job.once([&] { subject.prepare(job); });
         subject.flow->advance(call, job);
         subject.report.values = subject.flow->effort();
-      });
+      };
+      return start(info.Env(), work, /*mayPause=*/true);
     });
   }
 
@@ -57,14 +69,11 @@ class FlowHandle : public JobHandle<FlowHandle, FlowSubject> {
 }  // namespace
 
 Napi::Function definePlaneFlow(Napi::Env env) {
-  return FlowHandle::DefineClass(env, "PlaneFlow",
-                                 {
-                                     FlowHandle::InstanceMethod("advance", &FlowHandle::advance),
-                                     FlowHandle::InstanceMethod("read", &FlowHandle::read),
-                                     FlowHandle::InstanceMethod("collect", &FlowHandle::collect),
-                                     FlowHandle::InstanceMethod("progress", &FlowHandle::progress),
-                                     FlowHandle::InstanceMethod("dispose", &FlowHandle::dispose),
-                                 });
+  return FlowHandle::defineWith(env, "PlaneFlow",
+                                {
+                                    FlowHandle::InstanceMethod("advance", &FlowHandle::advance),
+                                    FlowHandle::InstanceMethod("read", &FlowHandle::read),
+                                });
 }
 
 }  // namespace rheokin::addon

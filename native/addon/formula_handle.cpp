@@ -15,14 +15,7 @@ class FormulaHandle : public JobHandle<FormulaHandle, FormulaSubject> {
   using JobHandle::JobHandle;
 
   static Napi::Function define(Napi::Env env) {
-    return DefineClass(env, "Formula",
-                       {
-                           InstanceMethod("evaluate", &FormulaHandle::evaluate),
-                           InstanceMethod("count", &FormulaHandle::count),
-                           InstanceMethod("collect", &FormulaHandle::collect),
-                           InstanceMethod("progress", &FormulaHandle::progress),
-                           InstanceMethod("dispose", &FormulaHandle::dispose),
-                       });
+    return defineWith(env, "Formula", {InstanceMethod("evaluate", &FormulaHandle::evaluate)});
   }
 
  private:

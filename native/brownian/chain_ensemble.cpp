@@ -55,9 +55,10 @@ template <std::size_t Dim>
 void ChainEnsemble<Dim>::prepare(Job& job) {
   state_ = LargeBuffer<Connector<Dim>>(members() * bundles() * links_);
   const std::size_t taskBundles = ceilDivide(256, members() * links_);
-  job.parallelFor(ceilDivide(bundles(), taskBundles), 5 * operationsPerStep(), [&](std::size_t task) {
-    for (std::size_t bundle = task * taskBundles; bundle < std::min(bundles(), (task + 1) * taskBundles);
-         ++bundle) {
+  const std::size_t tasks = ceilDivide(endBundle() - firstBundle(), taskBundles);
+  job.parallelFor(tasks, 5 * operationsPerStep(), [&](std::size_t task) {
+    const std::size_t start = firstBundle() + task * taskBundles;
+    for (std::size_t bundle = start; bundle < std::min(endBundle(), start + taskBundles); ++bundle) {
       // The twin starts at rest, whatever the points do.
       if (start_.empty() || members() > points()) sampleAtRest(chainOf(members() - 1, bundle), bundle);
       const Chain<Dim> first = chainOf(start_.empty() ? members() - 1 : points() - 1, bundle);
@@ -69,6 +70,12 @@ void ChainEnsemble<Dim>::prepare(Job& job) {
       }
     }
   });
+}
+
+template <std::size_t Dim>
+void ChainEnsemble<Dim>::keepState(Archive& archive, const Job& job) {
+  Ensemble::keepState(archive, job);
+  keepBundles(archive, state_.data(), links_);
 }
 
 template <std::size_t Dim>
@@ -119,7 +126,7 @@ std::vector<double> ChainEnsemble<Dim>::densityOn(const Settings& grid, const Jo
   const double weight =
       0.5 / (static_cast<double>(connectors) * std::pow(cells.spacing, std::min<int>(Dim, 2)));
   std::vector<double> density(cells.rows * cells.columns);
-  for (std::size_t connector = 0; connector < connectors; ++connector) {
+  for (std::size_t connector = firstPath() * links_; connector < endPath() * links_; ++connector) {
     if (connector % 4096 == 0) job.checkpoint();
     const auto cell =
         cells.cellOf(unknown(connector * Dim, 0), Dim > 1 ? unknown(connector * Dim + 1, 0) : 0);

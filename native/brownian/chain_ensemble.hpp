@@ -79,6 +79,7 @@ class ChainEnsemble : public Ensemble {
                   std::span<Wide> sums) const override;
   // A histogram of all the connectors.
   std::vector<double> densityOn(const Settings& grid, const Job& job) override;
+  void keepState(Archive& archive, const Job& job) override;
   double& unknown(std::size_t row, std::size_t point) override;
 
   Wide marchWith(ChainStepper<Dim>& stepper, const Leg& leg, const Tile& tile, const Job& job);

@@ -9,6 +9,10 @@ namespace {
 
 // Far beyond the noise of any drive.
 constexpr std::uint64_t kHeadStartWord = 1ULL << 48U;
+// A long leg is cut into slices, between which the job can pause. Each is about a tenth of a second of one
+// core, and a whole number of the steppers' batches.
+constexpr double kSliceOperations = 2e9;
+constexpr double kSliceUnit = 16;
 
 double sumOfLanes(const Wide& value) {
   return xsimd::hadd(std::accumulate(value.part.begin(), value.part.end(), Vector(0.0)));
@@ -52,6 +56,25 @@ Ensemble::Ensemble(const Settings& settings)
           "the stride must be 1, 2 or 4, and divide split");
 }
 
+bool Ensemble::takeShare(std::size_t rank, std::size_t ranks) {
+  require(rank < ranks && points() == 1, "only a rheometer can be shared, among the ranks that there are");
+  const std::size_t unit = sharingUnit();
+  if (unit == 0) return false;
+  const std::size_t units = ceilDivide(bundles(), unit);
+  firstBundle_ = std::min(bundles(), unit * ceilDivide(units * rank, ranks));
+  endBundle_ = std::min(bundles(), unit * ceilDivide(units * (rank + 1), ranks));
+  isLeader_ = rank == 0;
+  return true;
+}
+
+void Ensemble::keepState(Archive& archive, const Job& /*job*/) {
+  archive.keep(headStart_, hasMoved_, meanSums_, wordsUsed_, presentKappa_, presentStep_, presentWord_);
+}
+
+double Ensemble::takeHeadStart(const Job& job) {
+  return job.numberOnce([&] { return std::exchange(headStart_, 0); });
+}
+
 const double* Ensemble::gradientOf(std::size_t member, const Drive& drive) const {
   static constexpr Gradient<double> kNoFlow = {};
   return member < points() ? &drive.kappa[member * kGradientSize] : kNoFlow.data();
@@ -87,7 +110,7 @@ void Ensemble::setPresent(const Drive& drive, double gain, double dt, std::uint6
 }
 
 void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
-  if (const double headStart = takeHeadStart(); headStart > 0) {
+  if (const double headStart = takeHeadStart(job); headStart > 0) {
     const double steps = gridStepsOf(drive, headStart);
     march({drive, headStart / steps, kHeadStartWord, 0, static_cast<std::uint64_t>(steps), stride_}, HUGE_VAL,
           report, job);
@@ -95,12 +118,16 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
   const double gridSteps = gridStepsOf(drive, drive.duration);
   const double dt = drive.duration / gridSteps;
   const auto lastNode = static_cast<std::uint64_t>(gridSteps);
+  // A dumbbell's draw holds two words, and no two drives share one.
+  const auto firstWord = static_cast<std::uint64_t>(job.numberOnce([&] {
+    return static_cast<double>(std::exchange(wordsUsed_, wordsUsed_ + 2 * ceilDivide(lastNode, 2)));
+  }));
 
   std::uint64_t node = 0;
   const auto marchTo = [&](std::uint64_t target) {
-    const Leg leg = {drive, dt, wordsUsed_, node, target, stride_};
+    const Leg leg = {drive, dt, firstWord, node, target, stride_};
     march(leg, gridSteps, report, job);
-    setPresent(drive, leg.gainAt(target), dt * static_cast<double>(stride_), wordsUsed_ + target);
+    setPresent(drive, leg.gainAt(target), dt * static_cast<double>(stride_), firstWord + target);
     node = target;
   };
 
@@ -110,20 +137,17 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
     observeEach(drive, gridSteps, marchTo, report, job);
   }
   marchTo(lastNode);
-  // A dumbbell's draw holds two words, and no two drives share one.
-  wordsUsed_ += 2 * ceilDivide(lastNode, 2);
 }
 
 // Each time moves on to the end of its interval, which every split and stride of the grid shares.
 void Ensemble::observeMean(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,
                            const Job& job) {
   const double intervals = gridSteps / static_cast<double>(split_);
-  std::vector<double> totals;
   for (const double time : drive.times) {
     marchTo(static_cast<std::uint64_t>(std::ceil(time / drive.duration * intervals * (1 - 1e-12))) * split_);
-    addToSums(totals, job);
+    addToMean(job);
   }
-  report.values = averagesOf(totals, drive.times.size());
+  report.values = takeMean(drive.times.size(), job);
 }
 
 // The grid does not depend on the output times. Between its nodes the averages are interpolated
@@ -177,23 +201,38 @@ bool Ensemble::isReleased(const Drive& drive, double step) const {
   return false;
 }
 
+void Ensemble::marchOnce(Report& report, const Job& job, const std::function<void(Report&)>& work) {
+  const Tape::Values counts = job.valuesOnce([&] {
+    Report own;
+    work(own);
+    return Tape::Values{own.steps, own.rejectedMoves};
+  });
+  report.steps += counts.at(0);
+  report.rejectedMoves += counts.at(1);
+}
+
+// The slices depend on the problem alone, so a run that pauses takes the very steps of one that does not.
 void Ensemble::march(Leg leg, double gridSteps, Report& report, Job& job) {
   if (leg.first == leg.end) return;
-  if (leg.first == 0 && isReleased(leg.drive, leg.dt * static_cast<double>(leg.stride))) {
-    marchTiles({leg.drive, leg.dt, leg.firstWord, 0, leg.stride, leg.stride, true}, gridSteps, report, job);
-    leg.first = leg.stride;
-  }
+  const double step = leg.dt * static_cast<double>(leg.stride);
+  leg.isDamped = leg.first == 0 && job.numberOnce([&] { return isReleased(leg.drive, step) ? 1 : 0; }) > 0;
   hasMoved_ = true;
-  if (leg.first < leg.end) marchTiles(leg, gridSteps, report, job);
+  const auto sliceSteps =
+      static_cast<std::uint64_t>(kSliceUnit * std::ceil(kSliceOperations / kSliceUnit / operationsPerStep()));
+  for (Leg slice = leg; slice.first < leg.end; slice.first = slice.end, slice.isDamped = false) {
+    slice.end = std::min(leg.end, slice.first + (slice.isDamped ? 1 : sliceSteps) * leg.stride);
+    marchOnce(report, job, [&](Report& own) { marchTiles(slice, gridSteps, own, job); });
+  }
 }
 
 void Ensemble::marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job) {
   // A tile's members share the cost of the noise, and its bundles stay in cache from batch to batch.
   constexpr std::size_t kTileMembers = 16;
   const std::size_t memberTiles = ceilDivide(members(), kTileMembers);
+  const std::size_t ownBundles = endBundle_ - firstBundle_;
   const std::size_t tileBundles =
-      std::max(leastTileBundles(), std::min<std::size_t>(memberTiles * bundles() / 64, 16));
-  const std::size_t bundleTiles = ceilDivide(bundles(), tileBundles);
+      std::max(leastTileBundles(), std::min<std::size_t>(memberTiles * ownBundles / 64, 16));
+  const std::size_t bundleTiles = ceilDivide(ownBundles, tileBundles);
   const std::size_t tiles = memberTiles * bundleTiles;
 
   std::atomic<std::uint64_t> rejected = 0;
@@ -201,9 +240,9 @@ void Ensemble::marchTiles(const Leg& leg, double gridSteps, Report& report, Job&
   job.parallelFor(
       tiles, operationsPerStep() * static_cast<double>(leg.end - leg.first), [&](std::size_t task) {
         const std::size_t firstMember = task / bundleTiles * kTileMembers;
-        const std::size_t firstBundle = task % bundleTiles * tileBundles;
-        const Tile tile = {firstMember, std::min(firstMember + kTileMembers, members()), firstBundle,
-                           std::min(firstBundle + tileBundles, bundles())};
+        const std::size_t first = firstBundle_ + task % bundleTiles * tileBundles;
+        const Tile tile = {firstMember, std::min(firstMember + kTileMembers, members()), first,
+                           std::min(first + tileBundles, endBundle_)};
         const double tileRejections = sumOfLanes(marchTile(leg, tile, job));
         if (tileRejections > 0) rejected += static_cast<std::uint64_t>(tileRejections);
         const double share = static_cast<double>(++finished) / static_cast<double>(tiles);
@@ -211,7 +250,7 @@ void Ensemble::marchTiles(const Leg& leg, double gridSteps, Report& report, Job&
                         gridSteps);
       });
   report.rejectedMoves += static_cast<double>(rejected);
-  report.steps += static_cast<double>(leg.end - leg.first) / static_cast<double>(leg.stride);
+  if (isLeader_) report.steps += static_cast<double>(leg.end - leg.first) / static_cast<double>(leg.stride);
 }
 
 // Sums are taken over slabs of a fixed size and then added in order, whatever the number of threads.
@@ -236,9 +275,11 @@ void Ensemble::addToSums(std::vector<double>& totals, const Job& job) const {
       if (member * kGradientSize < presentKappa_.size()) {
         std::copy_n(&presentKappa_[member * kGradientSize], kGradientSize, instant.kappa.begin());
       }
+      const std::size_t first = std::max(firstBundle_, piece % slabs * slabBundles);
+      const std::size_t end = std::min(endBundle_, (piece % slabs + 1) * slabBundles);
+      if (first >= end) continue;
       std::fill(sums.begin(), sums.end(), Wide(0.0));
-      const std::size_t first = piece % slabs * slabBundles;
-      for (std::size_t bundle = first; bundle < std::min(first + slabBundles, bundles()); ++bundle) {
+      for (std::size_t bundle = first; bundle < end; ++bundle) {
         job.checkpoint();
         accumulate(member, bundle, instant, std::span(sums).subspan((bundle & (stripes - 1)) * width, width));
       }
@@ -252,9 +293,19 @@ void Ensemble::addToSums(std::vector<double>& totals, const Job& job) const {
 }
 
 std::vector<double> Ensemble::averages(const Job& job) const {
-  std::vector<double> totals;
-  addToSums(totals, job);
-  return averagesOf(totals, 1);
+  return job.valuesOnce([&] {
+    std::vector<double> totals;
+    addToSums(totals, job);
+    return averagesOf(totals, 1);
+  });
+}
+
+void Ensemble::addToMean(const Job& job) {
+  job.once([&] { addToSums(meanSums_, job); });
+}
+
+std::vector<double> Ensemble::takeMean(std::size_t observations, const Job& job) {
+  return job.valuesOnce([&] { return averagesOf(std::exchange(meanSums_, {}), observations); });
 }
 
 // A point at rest has the very sums of the twin, and so gives exactly the values at rest.
@@ -271,7 +322,7 @@ std::vector<double> Ensemble::averagesOf(const std::vector<double>& totals, std:
       for (std::size_t i = 0; i < width; ++i) {
         const bool hasControl = !atRest_.empty() && !std::isnan(atRest_[i]);
         first[i / kComponents * points() * kComponents + i % kComponents] =
-            hasControl ? atRest_[i] + (own[i] - twin[i]) * share : own[i] * share;
+            hasControl ? (isLeader_ ? atRest_[i] : 0) + (own[i] - twin[i]) * share : own[i] * share;
       }
     }
   }

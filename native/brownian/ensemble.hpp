@@ -25,6 +25,8 @@ class Ensemble : public Field {
 
   [[nodiscard]] std::size_t replicas() const override { return groups_; }
   [[nodiscard]] bool canAverage() const override { return true; }
+  [[nodiscard]] bool isResumable() const override { return true; }
+  bool takeShare(std::size_t rank, std::size_t ranks) override;
   // The time of so many of its steps under a drive, but of no more than half as many as the drive has
   // intervals. Either way it is in proportion to the step.
   [[nodiscard]] double spanOf(const Drive& drive, double steps) const;
@@ -65,6 +67,11 @@ class Ensemble : public Field {
   [[nodiscard]] std::size_t members() const { return points() + (atRest_.empty() ? 0 : 1); }
   [[nodiscard]] std::size_t bundles() const { return ceilDivide(paths_, Wide::kLanes); }
   [[nodiscard]] std::size_t paths() const { return paths_; }
+  // The half-open ranges that this process has. The memory of the other paths is never touched.
+  [[nodiscard]] std::size_t firstBundle() const { return firstBundle_; }
+  [[nodiscard]] std::size_t endBundle() const { return endBundle_; }
+  [[nodiscard]] std::size_t firstPath() const { return std::min(paths_, firstBundle_ * Wide::kLanes); }
+  [[nodiscard]] std::size_t endPath() const { return std::min(paths_, endBundle_ * Wide::kLanes); }
   [[nodiscard]] const Seed& seed() const { return seed_; }
   [[nodiscard]] double operationsPerStep() const { return 30 * static_cast<double>(members() * rows()); }
   [[nodiscard]] const double* gradientOf(std::size_t member, const Drive& drive) const;
@@ -75,6 +82,9 @@ class Ensemble : public Field {
   // stretched.
   [[nodiscard]] virtual bool canStiffen() const { return false; }
   [[nodiscard]] virtual bool startsStretched() const { return false; }
+  // The fewest bundles that can be given to a process, or 0 if the paths feel one another. Four bundles may
+  // share a draw.
+  [[nodiscard]] virtual std::size_t sharingUnit() const { return 4; }
   // Returns the number of rejected moves in each lane.
   virtual Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) = 0;
   // Adds a bundle's observables to the sums.
@@ -87,21 +97,34 @@ class Ensemble : public Field {
   void changeGradient(std::span<const double> kappa) override {
     presentKappa_.assign(kappa.begin(), kappa.end());
   }
+  void keepState(Archive& archive, const Job& job) override;
+  // For a state of members × bundles × `width`.
+  template <class T>
+  void keepBundles(Archive& archive, T* state, std::size_t width = 1) const {
+    for (std::size_t member = 0; member < members(); ++member)
+      archive.keepArray(state + (member * bundles() + firstBundle_) * width,
+                        (endBundle_ - firstBundle_) * width);
+  }
   [[nodiscard]] virtual std::size_t leastTileBundles() const { return 1; }
   // Takes every tile through the leg.
   virtual void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job);
 
   // The head start, the first time that it is asked for.
-  double takeHeadStart() { return std::exchange(headStart_, 0); }
+  double takeHeadStart(const Job& job);
   // Notes the gradient under which the state will be observed.
   void setPresent(const Drive& drive, double gain, double dt, std::uint64_t word);
   [[nodiscard]] std::vector<double> averages(const Job& job) const;
+  // The mean of several observations.
+  void addToMean(const Job& job);
+  [[nodiscard]] std::vector<double> takeMean(std::size_t observations, const Job& job);
+  // Does the work as one deed of the job's tape. It counts its steps and rejections in a report of its own.
+  static void marchOnce(Report& report, const Job& job, const std::function<void(Report&)>& work);
+
+ private:
   // Adds the present observation to sums by member, group and observable, which may be empty at first.
   void addToSums(std::vector<double>& totals, const Job& job) const;
   [[nodiscard]] std::vector<double> averagesOf(const std::vector<double>& totals,
                                                std::size_t observations) const;
-
- private:
   [[nodiscard]] double gridStepsOf(const Drive& drive, double duration) const;
   [[nodiscard]] bool isReleased(const Drive& drive, double step) const;
   void march(Leg leg, double gridSteps, Report& report, Job& job);
@@ -122,7 +145,11 @@ class Ensemble : public Field {
   std::size_t groups_;
   std::vector<double> atRest_;
   Wide lastOccupancy_;
+  std::size_t firstBundle_ = 0;
+  std::size_t endBundle_ = bundles();
+  bool isLeader_ = true;  // of the processes, it alone reports what is no sum over paths
   bool hasMoved_ = false;
+  std::vector<double> meanSums_;
   std::uint64_t wordsUsed_ = 0;  // so that every drive has fresh noise
 
   std::vector<double> presentKappa_;

@@ -24,6 +24,11 @@ class GeometricMotion : public Ensemble {
  protected:
   void prepare(Job& /*job*/) override { values_.assign(bundles(), 1.0); }
 
+  void keepState(Archive& archive, const Job& job) override {
+    Ensemble::keepState(archive, job);
+    keepBundles(archive, values_.data());
+  }
+
   Wide marchTile(const Leg& leg, const Tile& tile, const Job& job) override {
     const double growth = 1 + drift_ * leg.dt * static_cast<double>(leg.stride);
     const double deviation = volatility_ * std::sqrt(leg.dt);

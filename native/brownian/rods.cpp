@@ -42,12 +42,23 @@ class Rods : public Ensemble {
  protected:
   void prepare(Job& job) override {
     state_ = LargeBuffer<Connector<Dim>>(members() * bundles());
-    job.parallelFor(bundles(), 5 * operationsPerStep(), [&](std::size_t bundle) {
+    job.parallelFor(endBundle() - firstBundle(), 5 * operationsPerStep(), [&](std::size_t task) {
+      const std::size_t bundle = firstBundle() + task;
       const Connector<Dim> rods = sampleRods<Dim>(start_, seed(), bundle);
       for (std::size_t member = 0; member < members(); ++member) rodsOf(member, bundle) = rods;
     });
     fields_.resize(law_.hasMeanField() ? members() * stripes_ : 0);
     findMeanFields(job);
+  }
+
+  void keepState(Archive& archive, const Job& job) override {
+    Ensemble::keepState(archive, job);
+    keepBundles(archive, state_.data());
+    archive.keep(fields_);
+  }
+
+  [[nodiscard]] std::size_t sharingUnit() const override {
+    return law_.hasMeanField() ? 0 : Ensemble::sharingUnit();
   }
 
   // The rods of a mean field must all take one step before any takes the next.
@@ -99,7 +110,7 @@ class Rods : public Ensemble {
   std::vector<double> densityOn(const Settings& grid, const Job& job) override {
     const SphereGrid cells(grid, Dim);
     std::vector<double> density(cells.rows * cells.columns);
-    for (std::size_t path = 0; path < paths(); ++path) {
+    for (std::size_t path = firstPath(); path < endPath(); ++path) {
       if (path % 4096 == 0) job.checkpoint();
       const double height = Dim == 3 ? unknown(path * Dim + Dim - 1, 0) : 0;
       for (const double sign : {-1, 1}) {
@@ -204,10 +215,10 @@ class Rods : public Ensemble {
   }
 
   // A rod's partner in the crowding is the next of its lane and group.
-  [[nodiscard]] Sums sumOver(std::size_t member, std::size_t firstBundle, std::size_t endBundle) const {
+  [[nodiscard]] Sums sumOver(std::size_t member, std::size_t first, std::size_t end) const {
     Symmetric<Wide> squares = zeros<kComponents>();
     Sums sums = zeros<std::tuple_size_v<Sums>>();
-    for (std::size_t bundle = firstBundle; bundle < endBundle; bundle += stripes_) {
+    for (std::size_t bundle = first; bundle < end; bundle += stripes_) {
       const Connector<Dim>& u = rodsOf(member, bundle);
       addSquare(squares, withoutPadding(1.0, bundle), u);
       if (!law_.hasTubes || bundle + stripes_ >= bundles()) continue;

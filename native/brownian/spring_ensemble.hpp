@@ -26,8 +26,8 @@ class SpringEnsemble : public ChainEnsemble<Dim> {
   void sampleAtRest(Chain<Dim> chain, std::size_t bundle) const override {
     for (std::size_t link = 0; link < chain.size(); ++link) {
       for (std::size_t part = 0; part < Wide::kParts; ++part) {
-        const std::uint64_t firstPath = bundle * Wide::kLanes + part * Vector::size;
-        const std::array<Vector, 3> sample = spring_.sampleAtRest(Dim, this->seed(), firstPath, link);
+        const std::uint64_t first = bundle * Wide::kLanes + part * Vector::size;
+        const std::array<Vector, 3> sample = spring_.sampleAtRest(Dim, this->seed(), first, link);
         for (std::size_t i = 0; i < Dim; ++i) chain[link][i].part[part] = sample[i];
       }
     }

@@ -30,17 +30,27 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
   void prepare(Job& job) override {
     SpringEnsemble<Dim>::prepare(job);
     AdaptiveLanes<Dim> carrier(this->links(), 1);
-    for (std::size_t pair = 0; sides_ == 2 && pair < pairs(); ++pair) {
+    for (std::size_t pair = firstPair(); sides_ == 2 && pair < endPair(); ++pair) {
       job.checkpoint();
       load(carrier, 0, pathOf(pair, 0), 0);
       store(carrier, 0, pathOf(pair, 1));
     }
   }
 
+  void keepState(Archive& archive, const Job& job) override {
+    SpringEnsemble<Dim>::keepState(archive, job);
+    archive.keep(journeys_);
+  }
+
+  // Whole tasks, and whole rounds of the groups.
+  [[nodiscard]] std::size_t sharingUnit() const override {
+    return std::max(this->replicas(), sides_ * kPairsPerTask) / Wide::kLanes;
+  }
+
   // Every level stops at the output times, so that the coarse paths of one are the fine paths of the one
   // below.
   void integrate(const Drive& drive, Report& report, Job& job) override {
-    if (const double headStart = this->takeHeadStart(); headStart > 0)
+    if (const double headStart = this->takeHeadStart(job); headStart > 0)
       travel({drive, headStart, headStart, 1}, report, job);
     double now = 0;
     const auto travelTo = [&](double time) {
@@ -49,17 +59,16 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
       this->setPresent(drive, std::cos(drive.omega * time), longest_, 0);
       job.setProgress(time / drive.duration);
     };
-    std::vector<double> totals;
     auto output = report.values.begin();
     for (const double time : drive.times) {
       travelTo(time);
       if (drive.isAveraged) {
-        this->addToSums(totals, job);
+        this->addToMean(job);
       } else {
         output = std::ranges::copy(this->averages(job), output).out;
       }
     }
-    if (drive.isAveraged) report.values = this->averagesOf(totals, drive.times.size());
+    if (drive.isAveraged) report.values = this->takeMean(drive.times.size(), job);
     travelTo(drive.duration);
   }
 
@@ -82,6 +91,8 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
   };
 
   [[nodiscard]] std::size_t pairs() const { return this->paths() / sides_; }
+  [[nodiscard]] std::size_t firstPair() const { return this->firstPath() / sides_; }
+  [[nodiscard]] std::size_t endPair() const { return this->endPath() / sides_; }
 
   [[nodiscard]] std::size_t pathOf(std::size_t pair, std::size_t side) const {
     const std::size_t groups = this->replicas() / sides_;
@@ -97,15 +108,17 @@ class AdaptiveChains : public SpringEnsemble<Dim> {
   }
 
   void travel(const Journey& journey, Report& report, const Job& job) {
-    std::vector<double> steps(ceilDivide(pairs(), kPairsPerTask));
+    std::vector<double> steps(ceilDivide(endPair() - firstPair(), kPairsPerTask));
     const double operations = this->operationsPerStep() * journey.duration / (longest_ * fineShare_);
     const double allowed = journey.drive.stepLimit - report.steps;
-    job.parallelFor(steps.size(), operations, [&](std::size_t task) {
-      const std::size_t first = task * kPairsPerTask;
-      steps[task] = travelPairs(journey, first, std::min(first + kPairsPerTask, pairs()), allowed, job);
+    this->marchOnce(report, job, [&](Report& own) {
+      job.parallelFor(steps.size(), operations, [&](std::size_t task) {
+        const std::size_t first = firstPair() + task * kPairsPerTask;
+        steps[task] = travelPairs(journey, first, std::min(first + kPairsPerTask, endPair()), allowed, job);
+      });
+      own.steps = std::accumulate(steps.begin(), steps.end(), 0.0) / static_cast<double>(pairs());
+      ++journeys_;
     });
-    report.steps += std::accumulate(steps.begin(), steps.end(), 0.0) / static_cast<double>(pairs());
-    ++journeys_;
   }
 
   // A lane's noise is numbered by the task's rounds, which do not depend on the threads. Returns the steps

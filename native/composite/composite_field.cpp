@@ -19,6 +19,14 @@ double& CompositeField::unknown(std::size_t row, std::size_t point) {
   return (*part)->unknown(row, point);
 }
 
+bool CompositeField::takeShare(std::size_t rank, std::size_t ranks) {
+  return std::ranges::all_of(parts_, [&](const auto& part) { return part->takeShare(rank, ranks); });
+}
+
+void CompositeField::keepState(Archive& archive, const Job& job) {
+  for (const auto& part : parts_) part->keepState(archive, job);
+}
+
 Field::Shipping CompositeField::shipping() const {
   Shipping whole = {0, parts_.front()->shipping().vectors};
   for (const auto& part : parts_) whole.shipments += part->shipping().shipments;

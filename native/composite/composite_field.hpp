@@ -9,7 +9,7 @@ namespace rheokin {
 
 using Fields = std::vector<std::unique_ptr<Field>>;
 
-// Its rows and its shipments are those of the parts in turn. All parts ship alike.
+// Its rows and its shipments are those of the parts in turn. All parts are of one kind.
 class CompositeField : public Field {
  public:
   CompositeField(const Settings& settings, Fields parts);
@@ -18,6 +18,8 @@ class CompositeField : public Field {
   [[nodiscard]] std::size_t replicas() const override { return parts_.front()->replicas(); }
   [[nodiscard]] std::size_t tensors() const override { return parts_.front()->tensors(); }
   [[nodiscard]] bool canAverage() const override { return parts_.front()->canAverage(); }
+  [[nodiscard]] bool isResumable() const override { return parts_.front()->isResumable(); }
+  bool takeShare(std::size_t rank, std::size_t ranks) override;
 
   [[nodiscard]] Shipping shipping() const override;
   void pack(std::size_t shipment, Vector* cargo) const override;
@@ -38,6 +40,7 @@ class CompositeField : public Field {
   void solveSteady(std::span<const double> kappa, Report& report, Job& job) override;
   void changeGradient(std::span<const double> kappa) override;
   std::vector<double> densityOn(const Settings& grid, const Job& job) override;
+  void keepState(Archive& archive, const Job& job) override;
   double& unknown(std::size_t row, std::size_t point) override;
 
  private:

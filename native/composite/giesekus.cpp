@@ -49,6 +49,11 @@ class GiesekusField : public CompositeField {
     latestStress_.resize(replicas() * points() * kComponents);
   }
 
+  void keepState(Archive& archive, const Job& job) override {
+    CompositeField::keepState(archive, job);
+    archive.keep(latestStress_);
+  }
+
   void addValues(std::size_t /*part*/, std::span<const double> values,
                  std::span<double> total) const override {
     const std::size_t width = points() * kComponents;

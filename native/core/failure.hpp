@@ -15,6 +15,7 @@ class Failure : public std::runtime_error {
     stalled,    // the iteration of an implicit step did not converge
     tooCostly,  // the step limit was reached
     cancelled,
+    paused,  // see core/tape.hpp
   };
 
   Failure(Kind kind, const std::string& message, std::optional<std::size_t> point = {})

@@ -100,6 +100,12 @@ void Field::solveSteady(std::span<const double> /*kappa*/, Report& /*report*/, J
   throw Failure(Failure::Kind::input, "this method has no direct steady solve");
 }
 
+void Field::archive(Archive& archive, Job& job) {
+  require(isResumable(), "this method cannot be resumed");
+  ensurePrepared(job);
+  keepState(archive, job);
+}
+
 std::vector<double> Field::readState(Job& job) {
   ensurePrepared(job);
   const std::size_t rowCount = rows();

@@ -96,6 +96,14 @@ class Field {
   std::vector<double> readState(Job& job);
   void writeState(std::span<const double> state, Job& job);
 
+  // Whether `keepState` covers all that the later steps of a field depend on. Of rheometers, it does so only
+  // for those of sample paths.
+  [[nodiscard]] virtual bool isResumable() const { return false; }
+  void archive(Archive& archive, Job& job);
+  // Leaves a rheometer only part `rank` of `ranks` of its sample paths, if they are independent. Its reports
+  // are then terms, whose sum over the parts is the whole's. It must come before the first job.
+  virtual bool takeShare(std::size_t /*rank*/, std::size_t /*ranks*/) { return false; }
+
   // For transport in a planar flow, the state is split into shipments that threads can move independently.
   // Each has `vectors` × points SIMD vectors, whose lanes are rows. A field packs them in variables for which
   // any values are a valid state, so that no error of interpolation can make it unphysical.
@@ -124,6 +132,8 @@ class Field {
   // For a field whose stress depends on the present gradient.
   virtual void changeGradient(std::span<const double> /*kappa*/) {}
   virtual std::vector<double> densityOn(const Settings& grid, const Job& job);
+  // The field is prepared.
+  virtual void keepState(Archive& /*archive*/, const Job& /*job*/) {}
   virtual double& unknown(std::size_t row, std::size_t point) = 0;
 
  private:

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <exception>
+#include <tuple>
 
 #include "core/failure.hpp"
 #include "core/thread_budget.hpp"
@@ -66,6 +67,21 @@ void Job::checkpoint() const {
     budget.acquire();
     sliceStart = Clock::now();
   }
+}
+
+Tape::Values Job::valuesOnce(const std::function<Tape::Values()>& deed) const {
+  return tape_ != nullptr ? tape_->once(deed) : deed();
+}
+
+double Job::numberOnce(const std::function<double()>& deed) const {
+  return valuesOnce([&] { return Tape::Values{deed()}; }).at(0);
+}
+
+void Job::once(const std::function<void()>& deed) const {
+  std::ignore = valuesOnce([&] {
+    deed();
+    return Tape::Values{};
+  });
 }
 
 void Job::parallelFor(std::size_t count, double operations,

@@ -5,11 +5,14 @@
 #include <cstddef>
 #include <functional>
 
+#include "core/tape.hpp"
+
 namespace rheokin {
 
 class Job {
  public:
-  explicit Job(int threads) : threads_(threads) {}
+  // Only a job with a tape can pause.
+  explicit Job(int threads, Tape* tape = nullptr) : threads_(threads), tape_(tape) {}
 
   // Runs `work` on this thread as soon as the thread budget has room.
   void run(const std::function<void()>& work);
@@ -23,6 +26,11 @@ class Job {
   // `operations` is a rough count for all the tasks together, by which small loops stay on one thread.
   void parallelFor(std::size_t count, double operations, const std::function<void(std::size_t)>& task) const;
 
+  // The deeds of core/tape.hpp, which give nothing, one number, or several.
+  void once(const std::function<void()>& deed) const;
+  [[nodiscard]] double numberOnce(const std::function<double()>& deed) const;
+  [[nodiscard]] Tape::Values valuesOnce(const std::function<Tape::Values()>& deed) const;
+
   void cancel() { cancelled_ = true; }
   void setProgress(double fraction) { progress_.store(fraction, std::memory_order_relaxed); }
   [[nodiscard]] double progress() const { return progress_.load(std::memory_order_relaxed); }
@@ -32,6 +40,7 @@ class Job {
                const std::function<void(std::size_t)>& task) const;
 
   int threads_;
+  Tape* tape_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<double> progress_ = 0;
 };

@@ -17,6 +17,7 @@ class LaneField : public Field {
   // Each has the points of one Lane.
   [[nodiscard]] std::size_t blocks() const { return ceilDivide(points(), kLanes); }
   [[nodiscard]] std::size_t rows() const override { return rowCount_; }
+  [[nodiscard]] bool isResumable() const override { return true; }
 
   // The state is linear, as the coefficients of a density are, unless a field overrides these.
   [[nodiscard]] Shipping shipping() const override { return {ceilDivide(rows(), Vector::size), 1}; }
@@ -70,6 +71,10 @@ class LaneField : public Field {
   void setRows(std::size_t count) { rowCount_ = count; }
   void allocateState() { state_ = LargeBuffer<Lane>(blocks() * rowCount_); }
   [[nodiscard]] Lane* stateOf(std::size_t block) const { return &state_[block * rowCount_]; }
+
+  void keepState(Archive& archive, const Job& /*job*/) override {
+    archive.keepArray(stateOf(0), blocks() * rowCount_);
+  }
 
   double& unknown(std::size_t row, std::size_t point) override {
     return reinterpret_cast<double*>(&state_[point / kLanes * rows() + row])[point % kLanes];

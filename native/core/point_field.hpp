@@ -10,6 +10,8 @@ class PointField : public Field {
  public:
   using Field::Field;
 
+  [[nodiscard]] bool isResumable() const override { return true; }
+
   // The state is linear, as a density is, unless a field overrides these.
   [[nodiscard]] Shipping shipping() const override { return {stride() / Vector::size, 1}; }
 
@@ -35,6 +37,10 @@ class PointField : public Field {
     fill(stateOf(0));
     job.parallelFor(points() - 1, static_cast<double>(20 * points() * rows()),
                     [&](std::size_t point) { std::copy_n(stateOf(0), stride(), stateOf(point + 1)); });
+  }
+
+  void keepState(Archive& archive, const Job& /*job*/) override {
+    archive.keepArray(stateOf(0), points() * stride());
   }
 
   double& unknown(std::size_t row, std::size_t point) override { return stateOf(point)[row]; }

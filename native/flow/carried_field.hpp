@@ -31,6 +31,7 @@ class SelfCarriedField : public Field {
   void changeGradient(std::span<const double> kappa) override {
     presentKappa_.assign(kappa.begin(), kappa.end());
   }
+  void keepState(Archive& archive, const Job& /*job*/) override { archive.keep(presentKappa_); }
   double& unknown(std::size_t row, std::size_t point) override;
 
  private:

@@ -22,6 +22,7 @@ class Gauges {
   //   the relative change of the velocity and of the stress since the last reading, as root mean squares
   //   for each quantity: its mean, its size, its values at the stations, and if asked, those at the nodes
   std::vector<double> read(bool withNodes, const Job& job);
+  void keepState(Archive& archive) { archive.keep(lastValues_); }
 
  private:
   // Nodes × quantities.

@@ -75,6 +75,18 @@ bool Momentum::isCarrierTooOld(const NodeVectors& velocity, double rate) const {
   return false;
 }
 
+void Momentum::factor(const Job& job) {
+  const Sparse matrix = form_.matrix(factored_, freeDirections_, job);
+  job.checkpoint();
+  solver_.factor(matrix, factored_.carrier.isZero(0), job);
+}
+
+// The factors are far larger than what they are made from.
+void Momentum::keepState(Archive& archive, const Job& job) {
+  archive.keep(factored_.rate, factored_.lagViscosity, factored_.carrier, factorisations_);
+  if (archive.isReading() && factorisations_ > 0) factor(job);
+}
+
 void Momentum::correct(Motion& guess, const Balance& balance, const Job& job) {
   const bool needsCarrier = isCarrierTooOld(guess.velocity, balance.rate);
   if (factorisations_ == 0 || needsCarrier || isLagTooWeak(balance)) {
@@ -82,9 +94,7 @@ void Momentum::correct(Motion& guess, const Balance& balance, const Job& job) {
     factored_.lagViscosity = lagViscosities(balance, kFreshMargin);
     // The first guess is zero except on the boundary, and so says nothing of the flow.
     if (needsCarrier && factorisations_ > 0) factored_.carrier = guess.velocity;
-    const Sparse matrix = form_.matrix(factored_, freeDirections_, job);
-    job.checkpoint();
-    solver_.factor(matrix, factored_.carrier.isZero(0), job);
+    factor(job);
     ++factorisations_;
   }
   const Column residual = form_.residual(guess, balance, factored_.lagViscosity, job);

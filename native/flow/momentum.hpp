@@ -19,9 +19,11 @@ class Momentum {
   // At each node, the force of the boundary on the fluid.
   NodeVectors reactions(const Motion& motion, const Balance& balance, const Job& job);
 
+  void keepState(Archive& archive, const Job& job);
   [[nodiscard]] int factorisations() const { return factorisations_; }
 
  private:
+  void factor(const Job& job);
   [[nodiscard]] AlignedVector<Vector> lagViscosities(const Balance& balance, double margin) const;
   [[nodiscard]] bool isLagTooWeak(const Balance& balance) const;
   [[nodiscard]] bool isCarrierTooOld(const NodeVectors& velocity, double rate) const;

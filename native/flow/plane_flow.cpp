@@ -54,15 +54,28 @@ void PlaneFlow::advance(const Settings& call, Job& job) {
   if (polymer_) polymer_->setDamping(damping);
   balance_.force = nodeVectorsFrom(call.numbers("force"), mesh_);
   try {
-    if (!std::exchange(hasStarted_, true)) start(job);
+    job.once([&] {
+      if (!std::exchange(hasStarted_, true)) start(job);
+    });
     for (std::size_t i = 0; i < steps; ++i) {
       job.checkpoint();
-      ++stepsTaken_;
-      step(job);
+      job.once([&] {
+        ++stepsTaken_;
+        step(job);
+      });
     }
   } catch (const Failure& failure) {
     explain(failure);
   }
+}
+
+void PlaneFlow::keepState(Archive& archive, Job& job) {
+  require(!isIterated_, "an iterated flow cannot be resumed");
+  archive.keep(motion_.velocity, motion_.atCorners, earlierVelocity_, hasStarted_, stepsTaken_, followed_);
+  archive.keep(balance_.memory, balance_.oldVelocity, balance_.force);
+  momentum_.keepState(archive, job);
+  if (polymer_) polymer_->keepState(archive, job);
+  if (hasStarted_) takePolymerStress();
 }
 
 double PlaneFlow::wallShareAfter(double steps) const {
@@ -119,11 +132,14 @@ void PlaneFlow::step(Job& job) {
         acceleration_->next(velocity.reshaped(), (motion_.velocity - velocity).reshaped());
 }
 
+void PlaneFlow::takePolymerStress() {
+  if (!polymer_) return;
+  balance_.stress = polymer_->stress();
+  balance_.stepViscosity = polymer_->stepViscosity();
+}
+
 void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
-  if (polymer_) {
-    balance_.stress = polymer_->stress();
-    balance_.stepViscosity = polymer_->stepViscosity();
-  }
+  takePolymerStress();
   solving_.time([&] {
     motion_.velocity = std::move(guess);
     for (Inlet& inlet : inlets_) inlet.solve(motion_.velocity, balance_, job);
@@ -137,7 +153,10 @@ void PlaneFlow::solveBalance(NodeVectors guess, Job& job) {
 
 // A failure with no point of its own is put where the flow was changing fastest.
 void PlaneFlow::explain(const Failure& failure) const {
-  if (failure.kind() == Failure::Kind::input || failure.kind() == Failure::Kind::cancelled) throw failure;
+  using Kind = Failure::Kind;
+  if (const Kind kind = failure.kind();
+      kind == Kind::input || kind == Kind::cancelled || kind == Kind::paused)
+    throw failure;
   Index node = 0;
   (motion_.velocity - balance_.oldVelocity).colwise().squaredNorm().maxCoeff(&node);
   const auto point = failure.point();
@@ -150,8 +169,8 @@ void PlaneFlow::explain(const Failure& failure) const {
     message << "at time " << stepsTaken_ * dt_;
   }
   message << " near (" << place.x() << ", " << place.y() << "), " << failure.what();
-  const bool hasStalled = failure.kind() == Failure::Kind::stalled;
-  throw Failure(hasStalled ? Failure::Kind::stalled : Failure::Kind::diverged, message.str());
+  const bool hasStalled = failure.kind() == Kind::stalled;
+  throw Failure(hasStalled ? Kind::stalled : Kind::diverged, message.str());
 }
 
 std::span<const double> PlaneFlow::tensors() const {

@@ -30,6 +30,8 @@ class PlaneFlow {
   // The first call also sets the walls and the inflows going.
   // The call has: steps; force, the body force at each node; and damping, as Polymer takes it.
   void advance(const Settings& call, Job& job);
+  // For a flow that is not iterated, and whose field is resumable.
+  void keepState(Archive& archive, Job& job);
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const CellBatches& batches() const { return batches_; }
@@ -48,6 +50,7 @@ class PlaneFlow {
   void start(Job& job);
   void solveAtStart(const NodeVectors& guess, Job& job);
   void step(Job& job);
+  void takePolymerStress();
   void solveBalance(NodeVectors guess, Job& job);
   [[noreturn]] void explain(const Failure& failure) const;
 

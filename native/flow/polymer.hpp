@@ -36,6 +36,11 @@ class Polymer {
   // The gradients in the cells are then the latest of these networks, whatever velocity is given.
   void takeGradientsFrom(const NetworkMomentum& networks) { networks_ = &networks; }
 
+  void keepState(Archive& archive, Job& job) {
+    field_.archive(archive, job);
+    archive.keep(carried_.values, stepViscosity_);
+  }
+
   // Tensors × points × components.
   [[nodiscard]] std::span<const double> tensors() const { return carried_.values; }
   [[nodiscard]] std::span<const double> stress() const {

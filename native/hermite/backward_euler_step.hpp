@@ -16,6 +16,7 @@ class BackwardEulerStep {
   [[nodiscard]] std::size_t workRows() const;
   [[nodiscard]] double longestStep(std::span<const double> gradients) const;
   void setUp(double dt, const Job& /*job*/) { dt_ = dt; }
+  void keepState(Archive& /*archive*/, const Job& /*job*/) {}
   void take(Vector* u, const Gradient<Vector>& kappa, bool isFirst, Vector* work) const;
 
  private:

@@ -27,6 +27,8 @@ class LagrangianRods : public SelfCarriedField {
     return ceilDivide(rodsPerCell_ * (3 + Dim), kCellPoints);
   }
 
+  [[nodiscard]] bool isResumable() const override { return true; }
+
   void follow(const NodeVectors& velocity, double dt, const Job& job) override {
     paths_->setVelocity(velocity);
     forEachCell(job, [&](std::size_t cell) { swarms_[cell].move(*paths_, cell, dt); });
@@ -50,6 +52,12 @@ class LagrangianRods : public SelfCarriedField {
       sums_[cell] = swarms_[cell].sums();
     });
     average();
+  }
+
+  void keepState(Archive& archive, const Job& job) override {
+    SelfCarriedField::keepState(archive, job);
+    archive.keep(word_, sums_, moments_);
+    for (Swarm& swarm : swarms_) swarm.keepState(archive);
   }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {

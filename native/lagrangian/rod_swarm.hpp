@@ -34,6 +34,8 @@ class RodSwarm {
     write(count_++, rod);
   }
 
+  void keepState(Archive& archive) { archive.keep(bundles, count_); }
+
   // Those that leave the cell go to `leavers`.
   void move(const CellPaths& paths, std::size_t cell, double dt) {
     leavers.clear();

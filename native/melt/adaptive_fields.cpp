@@ -87,6 +87,17 @@ class AdaptiveFields : public SegmentEnsemble {
     fill(grid_.cohorts().front(), job);
   }
 
+  void keepState(Archive& archive, const Job& job) override {
+    SegmentEnsemble::keepState(archive, job);
+    archive.keep(fastestRate_, firstWeight_);
+    archive.keepArray(directions_.data(), members() * slots_ * bundles());
+    archive.keepArray(weights_.data(), layout().fields() * (cohorts_ + 1));
+    grid_.keepState(archive);
+    survival_.keepState(archive);
+  }
+
+  [[nodiscard]] std::size_t sharingUnit() const override { return 0; }
+
   void integrate(const Drive& drive, Report& report, Job& job) override {
     fastestRate_ =
         Eigen::Map<const Column>(drive.kappa.data(), std::ssize(drive.kappa)).cwiseAbs().maxCoeff();

@@ -58,13 +58,22 @@ class BrownianSegments : public SegmentEnsemble {
     state_ = LargeBuffer<SegmentBundle>(members() * bundles());
     if (law()) before_ = LargeBuffer<SegmentBundle>(members() * bundles());
     SegmentEnsemble::prepare(job);
-    job.parallelFor(bundles(), 5 * operationsPerStep(), [&](std::size_t bundle) {
+    job.parallelFor(endBundle() - firstBundle(), 5 * operationsPerStep(), [&](std::size_t task) {
+      const std::size_t bundle = firstBundle() + task;
       const auto [x, y, z, unused] = drawNormals(seed(), bundle, 0, Stream::initialDirection);
       const SegmentBundle start = {unitVector<3>({x + 1e-12, y, z}),
                                    0.5 * drawUniforms(seed(), bundle, 0, Stream::initialLength)[0]};
       for (std::size_t member = 0; member < members(); ++member) state_[placeOf(member, bundle)] = start;
     });
   }
+
+  void keepState(Archive& archive, const Job& job) override {
+    SegmentEnsemble::keepState(archive, job);
+    keepBundles(archive, state_.data());
+    archive.keep(tileSquares_);
+  }
+
+  [[nodiscard]] std::size_t sharingUnit() const override { return law() ? 0 : kSharingBundles; }
 
   // The stretch needs all paths after each step.
   void marchTiles(const Leg& leg, double gridSteps, Report& report, Job& job) override {

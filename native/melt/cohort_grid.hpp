@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "core/archive.hpp"
+
 namespace rheokin {
 
 // Segments that were born together. They also stand for those born until the next cohort.
@@ -30,6 +32,7 @@ class CohortGrid {
   [[nodiscard]] std::span<const Cohort> cohorts() const { return cohorts_; }
   void grow(double time, double strain);
   Birth add(std::uint64_t step);
+  void keepState(Archive& archive) { archive.keep(cohorts_); }
 
   // The weights of the cohorts, and last that of age 0, when the orientation is linear in age between them
   // (Gigras and Khomami, 2002, equations 4.7 to 4.9). With the mean survival g over each interval, a weight

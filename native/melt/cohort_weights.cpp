@@ -17,6 +17,11 @@ void CohortWeights::allocate(std::size_t tubes) {
   std::fill_n(memoryOf(0), tubes * memorySize_, 0.0);
 }
 
+void CohortWeights::keepState(Archive& archive) {
+  archive.keepArray(memoryOf(0), tubes_ * memorySize_);
+  survival_.keepState(archive);
+}
+
 void CohortWeights::record(const CohortGrid::Birth& birth) {
   if (isFrozen_ || !birth.heir) return;
   for (std::size_t tube = 0; tube < tubes_; ++tube) {

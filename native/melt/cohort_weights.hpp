@@ -20,6 +20,7 @@ class CohortWeights {
   [[nodiscard]] double* memoryOf(std::size_t tube) const { return &memory_[tube * memorySize_]; }
 
   void allocate(std::size_t tubes);
+  void keepState(Archive& archive);
   void record(const CohortGrid::Birth& birth);
   void step(const CohortGrid& grid, std::span<const double> retractions, double dt, const Job& job);
   // Calls use(tube, weights), with the weights as CohortGrid lays them out.

@@ -29,6 +29,11 @@ void SegmentEnsemble::prepare(Job& /*job*/) {
   plans_.resize(layout().fields());
 }
 
+void SegmentEnsemble::keepState(Archive& archive, const Job& job) {
+  Ensemble::keepState(archive, job);
+  archive.keep(stretches_);
+}
+
 Symmetric<Wide> SegmentEnsemble::squaresOver(std::size_t member, std::size_t first, std::size_t end) const {
   Symmetric<Wide> squares = zeros<kComponents>();
   for (std::size_t bundle = first; bundle < end; bundle += layout().stripes())

@@ -69,6 +69,7 @@ class SegmentEnsemble : public Ensemble {
   void planStep(const Leg& leg, const Job& job);
 
   void prepare(Job& job) override;
+  void keepState(Archive& archive, const Job& job) override;
   void accumulate(std::size_t member, std::size_t bundle, const Instant& instant,
                   std::span<Wide> sums) const override;
 

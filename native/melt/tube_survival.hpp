@@ -23,6 +23,9 @@ class TubeSurvival {
   void coverSteps(double low, double high, double dt, const Job& job);
   void coverAges(double low, double high, const Job& job);
 
+  // Steps that differ only by rounding share one table.
+  void keepState(Archive& archive) { archive.keep(dt_); }
+
   // Takes the integrals of K over intervals of birth, one in each row, through a step. The row `newest`
   // gains the births of the step.
   void step(double retraction, DenseView integrals, Index newest) const;

@@ -33,6 +33,7 @@ class JefferyField : public Field {
   }
 
   [[nodiscard]] std::size_t rows() const override { return kGradientSize; }
+  [[nodiscard]] bool isResumable() const override { return true; }
 
   // What travels is the symmetric root of F F^T, which has none of the turns that F gathers on its way.
   [[nodiscard]] Shipping shipping() const override { return {1, ceilDivide(kShipped, Vector::size)}; }
@@ -75,6 +76,8 @@ class JefferyField : public Field {
     state_.assign(ceilDivide(points(), Vector::size), start);
     presentKappa_.resize(points() * kGradientSize);
   }
+
+  void keepState(Archive& archive, const Job& /*job*/) override { archive.keep(state_, presentKappa_); }
 
   void integrate(const Drive& drive, Report& report, Job& job) override {
     steady_.reset();

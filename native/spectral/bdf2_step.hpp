@@ -32,6 +32,8 @@ class Bdf2Step {
     later_ = formulaFor(dt, 1, job);
   }
 
+  void keepState(Archive& archive, const Job& /*job*/) { archive.keep(lastStep_); }
+
   // A drive gives the gradient of the middle of a step, and the formula needs that of its end. Extrapolating
   // it also gives the right strain across a jump.
   void take(Lane* u, const Gradient<Lane>& kappa, bool isFirst, Lane* work) const {

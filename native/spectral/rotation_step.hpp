@@ -51,6 +51,13 @@ class RotationStep {
     }
   }
 
+  // Steps that differ only by rounding share one set-up.
+  void keepState(Archive& archive, const Job& job) {
+    double dt = 2 * h_;
+    archive.keep(dt);
+    if (dt > 0) setUp(dt, job);
+  }
+
   void take(Lane* u, const Gradient<Lane>& kappa, bool /*isFirst*/, Lane* work) const {
     const Lane stretch = 0.5 * (kappa[0] - kappa[4]);
     const Lane slide = 0.5 * (kappa[1] + kappa[3]);

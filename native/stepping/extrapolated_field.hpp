@@ -75,6 +75,11 @@ class ExtrapolatedField : public LaneField<typename System::Lane> {
     if (isRheometer_) report.error = memories_[0].ledger.settle();
   }
 
+  void keepState(Archive& archive, const Job& job) override {
+    Base::keepState(archive, job);
+    archive.keep(presentKappa_, memories_);
+  }
+
   [[nodiscard]] const System& system() const { return system_; }
   System& system() { return system_; }
   [[nodiscard]] double stepTolerance() const { return stepTolerance_; }

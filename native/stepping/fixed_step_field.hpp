@@ -12,6 +12,7 @@ namespace rheokin {
 //   rows(), workRows()                  of a block's state, which starts with the unknowns; and of scratch
 //   longestStep(gradients)
 //   setUp(dt, job)                      before each drive
+//   keepState(archive, job)
 //   take(state, kappa, isFirst, work)
 template <class Step>
 class FixedStepField : public LaneField<typename Step::System::Lane> {
@@ -53,6 +54,11 @@ class FixedStepField : public LaneField<typename Step::System::Lane> {
   void observeState(Report& report, const Job& job) override {
     job.parallelFor(blocks(), 300.0 * points(),
                     [&](std::size_t block) { record(0, block, system_.observe(stateOf(block)), report); });
+  }
+
+  void keepState(Archive& archive, const Job& job) override {
+    Base::keepState(archive, job);
+    step_.keepState(archive, job);
   }
 
   std::vector<double> densityOn(const Settings& grid, const Job& job) override {

@@ -32,6 +32,12 @@ class CertifiedField : public LaneField<Vector> {
     presentKappa_.assign(points() * kGradientSize, 0);
   }
 
+  void keepState(Archive& archive, const Job& job) override {
+    LaneField::keepState(archive, job);
+    archive.keep(presentKappa_);
+    watch_.keepState(archive);
+  }
+
   void changeGradient(std::span<const double> kappa) override {
     presentKappa_.assign(kappa.begin(), kappa.end());
   }

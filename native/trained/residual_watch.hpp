@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 
+#include "core/archive.hpp"
 #include "core/settings.hpp"
 #include "core/simd.hpp"
 
@@ -21,6 +22,14 @@ class ResidualWatch {
   }
 
   [[nodiscard]] std::vector<double> worst() const { return {worst_.begin(), worst_.end()}; }
+
+  void keepState(Archive& archive) const {
+    for (std::atomic<double>& symptom : worst_) {
+      double value = symptom;
+      archive.keep(value);
+      symptom = value;
+    }
+  }
 
   template <class Lane>
   void check(const Lane& residual, const Lane& scale, const Lane& stress) const {

@@ -84,7 +84,7 @@ class TrainedSystem {
 
   void checkGradients(std::span<const double> kappa) const { model_.law.checkGradients(kappa); }
   [[nodiscard]] const ReducedModel& model() const { return model_; }
-  [[nodiscard]] std::vector<double> symptoms() const { return watch_.worst(); }
+  [[nodiscard]] const ResidualWatch& watch() const { return watch_; }
   [[nodiscard]] std::size_t rows() const { return count_; }
   [[nodiscard]] std::size_t observedRows() const { return count_; }
   [[nodiscard]] std::vector<double> start(const Job& /*job*/) const { return std::vector<double>(count_); }
@@ -170,7 +170,12 @@ class TrainedField : public ExtrapolatedField<TrainedSystem> {
  protected:
   void integrate(const Drive& drive, Report& report, Job& job) override {
     ExtrapolatedField::integrate(drive, report, job);
-    report.symptoms = system().symptoms();
+    report.symptoms = system().watch().worst();
+  }
+
+  void keepState(Archive& archive, const Job& job) override {
+    ExtrapolatedField::keepState(archive, job);
+    system().watch().keepState(archive);
   }
 
   void solveSteady(std::span<const double> kappa, Report& report, Job& /*job*/) override {
@@ -183,7 +188,7 @@ class TrainedField : public ExtrapolatedField<TrainedSystem> {
     const Observation<Lane> observation = system().observe(flow, state.data());
     system().inspect(flow, state.data(), observation);
     record(0, 0, observation, report);
-    report.symptoms = system().symptoms();
+    report.symptoms = system().watch().worst();
   }
 };
 

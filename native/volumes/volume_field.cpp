@@ -185,6 +185,11 @@ class VolumeField : public PointField {
     });
   }
 
+  void keepState(Archive& archive, const Job& job) override {
+    PointField::keepState(archive, job);
+    archive.keep(presentKappa_);
+  }
+
   std::vector<double> densityOn(const Settings& grid, const Job& /*job*/) override {
     return mesh_.density(cellsOf(0), SphereGrid(grid, dim()));
   }

@@ -41,6 +41,7 @@ export class PlaneSolver extends NativeHandle<NativeFlow> {
       options,
       'flow',
     );
+    this.record({ settings, dt, field }, true);
     this.#force = new Float64Array(setup.mesh.nodes.length);
     this.#setForce(0);
   }
@@ -72,15 +73,13 @@ export class PlaneSolver extends NativeHandle<NativeFlow> {
   async read(withNodes: boolean): Promise<Reading> {
     const { layout, mesh } = this.setup;
     const values = new Float64Array(layout.length(withNodes ? mesh.nodes.length / 2 : 0));
-    await this.call((flow) => flow.read({ withNodes }), [values]);
+    await this.call({ withNodes }, (flow) => flow.read({ withNodes }), [values]);
     return new Reading(layout, values);
   }
 
   async #take(steps: number): Promise<void> {
-    await this.call(
-      (flow) => flow.advance({ steps, force: this.#force, damping: this.damping }),
-      [this.#effort],
-    );
+    const call = { steps, force: this.#force, damping: this.damping };
+    await this.call(call, (flow) => flow.advance(call), [this.#effort]);
     this.#steps += steps;
   }
 

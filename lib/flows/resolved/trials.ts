@@ -30,6 +30,11 @@ export interface Coupling<Spec> {
   options: KernelOptions;
 }
 
+/** How one of the independent runs of a trial ended, as plain data. */
+type BatchOutcome = { index: number } & (
+  { survey: Survey; unknowns: number } | { reason: Breakdown['reason']; message: string }
+);
+
 /** Nominal seconds of each of the material's unknowns in a step. */
 const UNKNOWN_COST = 4e-9;
 
@@ -97,24 +102,56 @@ export class Trials<Spec> {
     if (obstacle) throw new Breakdown('tooCostly', obstacle);
     const { resolution, method } = this.#choicesAt(levels);
     const { label, flowUnknowns } = experiment.workloadOf(resolution);
-    const points = experiment.pointsAt(resolution);
-    const batches = ladder.batchesOf(method);
     meter.beginPass(label, 0.12);
 
     const surveys = [];
     let unknowns = 0;
-    for (const [index, batch] of batches.entries()) {
-      meter.beginCall(index / batches.length, (index + 1) / batches.length);
-      const engine = this.coupling.createEngine(batch, points);
-      try {
-        unknowns += points * engine.rows + flowUnknowns;
-        surveys.push(await this.#survey(resolution, points, engine));
-      } finally {
-        engine.dispose();
-      }
+    for (const outcome of await this.#runBatches(resolution, ladder.batchesOf(method))) {
+      if ('reason' in outcome) throw new Breakdown(outcome.reason, outcome.message);
+      unknowns += outcome.unknowns + flowUnknowns;
+      surveys.push(outcome.survey);
     }
     if (surveys.length === 1) return { resolution, method, unknowns, survey: at(surveys, 0) };
     return { resolution, method, unknowns, ...pool(surveys, (survey) => experiment.derive?.(survey) ?? {}) };
+  }
+
+  /** In order, and at least up to the first that breaks down. The ranks of an MPI job take them in turn. */
+  async #runBatches(resolution: Resolution, batches: readonly Spec[]): Promise<BatchOutcome[]> {
+    const { experiment, tolerance, meter, options } = this.coupling;
+    const { timing, stages } = experiment;
+    const ranks = batches.length > 1 ? options.ranks : undefined;
+    const { rank = 0, size = 1 } = ranks ?? {};
+    const own: BatchOutcome[] = [];
+    for (const [index, batch] of batches.entries()) {
+      if (index % size !== rank) continue;
+      meter.beginCall((index - rank) / batches.length, Math.min(1, (index - rank + size) / batches.length));
+      const run = (): Promise<BatchOutcome> => this.#runBatch(index, resolution, batch);
+      const outcome = await (options.recorder?.remember(
+        { timing, stages, tolerance, resolution, batch },
+        run,
+      ) ?? run());
+      own.push(outcome);
+      if ('reason' in outcome) break;
+    }
+    const all = ranks ? await ranks.combine(own, (lower, higher) => [...lower, ...higher]) : own;
+    return all.sort((one, other) => one.index - other.index);
+  }
+
+  async #runBatch(index: number, resolution: Resolution, batch: Spec): Promise<BatchOutcome> {
+    const points = this.coupling.experiment.pointsAt(resolution);
+    const engine = this.coupling.createEngine(batch, points);
+    try {
+      return {
+        index,
+        unknowns: points * engine.rows,
+        survey: await this.#survey(resolution, points, engine),
+      };
+    } catch (error) {
+      if (error instanceof Breakdown) return { index, reason: error.reason, message: error.message };
+      throw error;
+    } finally {
+      engine.dispose();
+    }
   }
 
   #survey(resolution: Resolution, points: number, engine: Engine<Spec>): Promise<Survey> {

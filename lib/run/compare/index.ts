@@ -3,7 +3,7 @@ import { ConvergenceError, InputError } from '../../errors.js';
 import { partOfProgress } from '../../methods/progress.js';
 import { at } from '../../numeric.js';
 import type { Result } from '../../result.js';
-import { readSimulateOptions, type SimulateOptions } from '../options.js';
+import { readProgressOptions, type ProgressOptions } from '../options.js';
 import { simulate } from '../simulate.js';
 import { deviationsOf, mostAccurate, type Deviation } from './deviations.js';
 import { contendersOf, namesOf, type Variant } from './variants.js';
@@ -35,7 +35,7 @@ interface Run {
 }
 
 /** What is wrong with the case itself would be wrong with every variant. */
-async function tryCase(input: Case, options: SimulateOptions, isVariant: boolean): Promise<Run> {
+async function tryCase(input: Case, options: ProgressOptions, isVariant: boolean): Promise<Run> {
   try {
     return { result: await simulate(input, options) };
   } catch (error) {
@@ -64,9 +64,9 @@ async function tryCase(input: Case, options: SimulateOptions, isVariant: boolean
 export async function compare(
   input: Case,
   variants: readonly Variant[] = [],
-  options: SimulateOptions = {},
+  options: ProgressOptions = {},
 ): Promise<Comparison> {
-  const { threads, signal, onProgress } = readSimulateOptions(options);
+  const { threads, signal, onProgress } = readProgressOptions(options);
   const contenders = contendersOf(input, variants);
   const runs: Run[] = [];
   for (const [i, contender] of contenders.entries()) {

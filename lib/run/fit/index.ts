@@ -2,10 +2,10 @@ import { unexpected, validate } from '../../case/validate.js';
 import { ConvergenceError, InputError } from '../../errors.js';
 import { FIT_FORMAT, type Fit, type FittedCurve, type FittedParameter } from '../../fit-result.js';
 import { LIMITS } from '../../limits.js';
-import { throwIfAborted } from '../../native/kernel.js';
+import { throwIfAborted } from '../../native/calls.js';
 import { at, difference, joined, largestMagnitude, roughly, sum } from '../../numeric.js';
 import { VERSION } from '../../package-info.js';
-import { readSimulateOptions, type SimulateOptions } from '../options.js';
+import { readProgressOptions, type ProgressOptions } from '../options.js';
 import { leastViscosityOf, readCurves, type MeasuredCurve } from './experiments.js';
 import { minimise } from './least-squares.js';
 import { coordinateOf, materialAt, parametersOf, valueOf, type Parameter } from './parameters.js';
@@ -104,9 +104,9 @@ function outlierWarnings(curves: readonly MeasuredCurve[], residuals: readonly F
  * @throws {ConvergenceError} if no minimum is found; its `fit` is the best so far.
  * @throws {AbortError} if `options.signal` aborts.
  */
-export async function fit(spec: FitSpec, options: SimulateOptions = {}): Promise<Fit> {
+export async function fit(spec: FitSpec, options: ProgressOptions = {}): Promise<Fit> {
   const startedAt = performance.now();
-  const { threads, signal, onProgress } = readSimulateOptions(options);
+  const { threads, signal, onProgress } = readProgressOptions(options);
   const { data, parameters: ranges, ...given } = validate(fitSchema, spec, 'fit');
   const { curves, warnings: ofData, hasUnits } = await readCurves(data, signal);
   const parameters = parametersOf(ranges, given, leastViscosityOf(curves));

@@ -6,11 +6,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { unexpected } from '../../case/validate.js';
 import { AbortError } from '../../errors.js';
-import { throwIfAborted } from '../../native/kernel.js';
+import { throwIfAborted } from '../../native/calls.js';
 import type { Outcome } from '../../sweep-row.js';
 import { outcomeOfFailure, type Runner } from '../sweep/rows.js';
 import { JOB_FORMAT, connect } from './connection.js';
-import { fromExactJson, toExactJson } from './exact-json.js';
+import { fromExactJson, toExactJson } from '../../io/exact-json.js';
 import type { QueueSpec } from './options.js';
 
 const POLL_MS = { first: 20, growth: 1.5, most: 500 };

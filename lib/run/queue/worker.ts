@@ -15,7 +15,7 @@ import { readFieldOptions } from '../options.js';
 import { localRunner, outcomeOfFailure } from '../sweep/rows.js';
 import { confined } from './confine.js';
 import { JOB_FORMAT, connect } from './connection.js';
-import { fromExactJson, toExactJson } from './exact-json.js';
+import { fromExactJson, toExactJson } from '../../io/exact-json.js';
 import type { QueueSpec } from './options.js';
 
 export interface WorkerOptions {

@@ -1,7 +1,7 @@
 // Works on several items at once, and yields their values in order, no faster than they are taken.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-import { throwIfAborted } from '../../native/kernel.js';
+import { throwIfAborted } from '../../native/calls.js';
 
 export interface Window {
   /** The most items in progress, and the most that are begun but not yet yielded. */

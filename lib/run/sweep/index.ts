@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { stat } from 'node:fs/promises';
 
-import { filePath, record } from '../../case/fields.js';
+import { filePath, flag, record } from '../../case/fields.js';
 import { namedFiles } from '../../case/files.js';
 import type { Case } from '../../case/schema.js';
 import { describeValue, validate } from '../../case/validate.js';
@@ -22,12 +22,15 @@ export interface SweepOptions extends FieldOptions {
   journal?: string | undefined;
   /** Hands the cases to the workers of this queue. */
   queue?: QueueOptions | undefined;
+  /** Divides the cases among the ranks of an MPI job. All must make the call, and rank 0 gets the rows. */
+  mpi?: boolean | undefined;
 }
 
 const optionsSchema = record({
   ...fieldOptionsShape,
   journal: filePath.optional(),
   queue: queueSchema.optional(),
+  mpi: flag.optional(),
 });
 /** So many rows for each case in progress may wait behind a slow one. */
 const ROWS_AHEAD = 8;
@@ -63,11 +66,19 @@ export async function* sweepEntries(
   entries: Iterable<Entry> | AsyncIterable<Entry>,
   options: SweepOptions,
 ): AsyncGenerator<SweepRow, void> {
-  const { queue, journal: path } = validate(optionsSchema, options, 'options');
+  const { queue, mpi, journal: path } = validate(optionsSchema, options, 'options');
   if (queue && options.threads !== undefined)
     throw new InputError('threads', "it has no effect with a queue. Give it to the queue's workers");
+  if (queue && mpi) throw new InputError('queue', 'it cannot be used under MPI, whose ranks run the cases');
   const { threads, signal } = readFieldOptions({ threads: options.threads, signal: options.signal });
-  const runner = queue ? await queueRunner(queue) : localRunner(threads, addon().threadBudget);
+  const local = localRunner(threads, addon().threadBudget);
+  const runner = mpi
+    ? await (await import('./rank-runner.js')).rankRunner(local, signal)
+    : queue
+      ? await queueRunner(queue)
+      : local;
+  if (!runner) return;
+  let failure: { error: unknown } | undefined;
   let journal: Journal | undefined;
 
   const rowOf = async (entry: Entry, index: number, stop: AbortSignal): Promise<SweepRow> => {
@@ -86,10 +97,14 @@ export async function* sweepEntries(
   };
   try {
     if (path !== undefined) journal = await Journal.open(path);
-    yield* inOrder(entries, rowOf, { running: runner.capacity, ahead: ROWS_AHEAD * runner.capacity }, signal);
+    const window = { running: runner.capacity, ahead: ROWS_AHEAD * runner.capacity };
+    yield* inOrder(entries, rowOf, window, runner.signal ?? signal);
     await journal?.sort();
+  } catch (error) {
+    failure = { error };
+    throw error;
   } finally {
-    await Promise.all([journal?.close(), runner.close?.()]);
+    await Promise.all([journal?.close(), runner.close?.(failure)]);
   }
 }
 

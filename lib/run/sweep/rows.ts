@@ -10,7 +10,7 @@ export interface Entry extends Pick<SweepRow, 'values' | 'id'> {
   input: unknown;
 }
 
-/** Whatever runs the cases: this process, or a queue's workers. */
+/** Whatever runs the cases: this process, a queue's workers, or the ranks of an MPI job. */
 export interface Runner {
   /** How many cases it takes at once. */
   capacity: number;
@@ -18,7 +18,10 @@ export interface Runner {
   run(input: unknown, name: string, signal: AbortSignal): Promise<Outcome>;
   /** Called once the outcome is safe with its owner. */
   release?(name: string): Promise<void>;
-  close?(): Promise<void>;
+  /** In place of the caller's, if the runner too can stop the sweep. */
+  signal?: AbortSignal;
+  /** @param failure What ended the sweep early. */
+  close?(failure?: { error: unknown }): Promise<void>;
 }
 
 /** What is the case's own fault becomes its outcome. Anything else, such as a cancellation, is thrown on. */

@@ -6,9 +6,10 @@ import { ProgressMeter } from '../../methods/progress.js';
 import { materialOf, operatorSize, type Linear } from '../../methods/reduction/operators.js';
 import { safeStep } from '../../methods/reduction/reduced-basis.js';
 import { Rods } from '../../models/rods.js';
-import { Breakdown, throwIfAborted } from '../../native/kernel.js';
+import { throwIfAborted } from '../../native/calls.js';
+import { Breakdown } from '../../native/kernel.js';
 import { at } from '../../numeric.js';
-import { readSimulateOptions, type SimulateOptions } from '../options.js';
+import { readProgressOptions, type ProgressOptions } from '../options.js';
 import { pairUp } from '../pairing.js';
 import { trainingSchema, type TrainingSpec } from './schema.js';
 import { syllabusOf } from './syllabus.js';
@@ -50,10 +51,10 @@ function explained(error: unknown): never {
 export async function train(
   spec: TrainingSpec,
   file: string,
-  options: SimulateOptions = {},
+  options: ProgressOptions = {},
 ): Promise<Training> {
   const startedAt = performance.now();
-  const { threads, signal, onProgress } = readSimulateOptions(options);
+  const { threads, signal, onProgress } = readProgressOptions(options);
   const parsed = validate(trainingSchema, spec, 'training');
   const { method, tolerance } = parsed;
   if (typeof file !== 'string' || file === '') throw unexpected('file', 'the path of a file to write', file);
