@@ -7,10 +7,11 @@ export default defineConfig({
     hookTimeout: 180_000,
     // So that one thread can be compared with two on any machine.
     env: { RHEOKIN_THREADS: '2', RHEOKIN_CACHE: '' },
+    reporters: ['default', './verify/reporter.ts'],
     projects: [
       { extends: true, test: { name: 'test', include: ['test/*.test.ts'], maxWorkers: '100%' } },
       { extends: true, test: { name: 'integration', include: ['test/integration/*.test.ts'] } },
-      { extends: true, test: { name: 'verify', include: ['verify/*.test.ts'], testTimeout: 3_600_000 } },
+      { extends: true, test: { name: 'verify', include: ['verify/**/*.test.ts'], testTimeout: 3_600_000 } },
     ],
   },
 });

@@ -84,7 +84,7 @@ async function againstLammps() {
   const size = { chains: 400, beads: 10, steps: 2000 };
   const times = await compare(() => timeLammps(size), ours(size), 0.06);
   const detail = against(times, nanosecondsPerBeadStep(size), 'ns');
-  report('a step of a bead against LAMMPS', detail, times.ratio, { least: 3 });
+  report('a step of a bead against LAMMPS', detail, times.ratio, { least: 5 });
 }
 
 async function growthWithBeads() {

@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 
 import { cylinder } from '../dist/flows/plane/geometries/cylinder.js';
 import { pairUp } from '../dist/run/pairing.js';
-import { report } from './report.js';
-import { median } from './timing.js';
+import { against, report } from './report.js';
+import { median, mediansOf } from './timing.js';
 
 /**
  * Runs a case in a process of its own.
@@ -25,7 +25,7 @@ const cylinderFlow = (model) =>
   cylinder.create(cylinder.schema.parse({ type: 'cylinder', Wi: 0.3 }), model, 'flow');
 
 /**
- * The seconds of one step on one thread, and of its parts, once the flow has developed; and of setting it up.
+ * The seconds of one step, and of its parts, once the flow has developed; and of setting it up.
  * @param {Parameters<typeof pairUp>} material
  * @param {number} refine
  * @param {(model: import('../dist/models/model.js').Model) => import('../dist/flows/resolved/resolved-flow.js').ResolvedFlow} flowOf
@@ -35,6 +35,7 @@ export async function stepCost(
   refine,
   flowOf = cylinderFlow,
   time = /** @type {number | 'steady'} */ (10),
+  threads = 1,
 ) {
   const { model, pairings } = pairUp(...material);
   const [pairing] = pairings;
@@ -43,7 +44,7 @@ export async function stepCost(
     flowOf(model).plan({ time }, { tolerance: 1e-3, isSampled: false })
   );
   const resolution = { space: refine, time: 0.02 };
-  const options = { threads: 1 };
+  const options = { threads };
   const request = {
     support: pairing.support(),
     points: experiment.pointsAt(resolution),
@@ -120,4 +121,19 @@ export async function plane() {
     const exponent = Math.log(large.seconds / small.seconds) / Math.log(large.cells / small.cells);
     report(`cost of a step, ${material[0].type}`, 'power of the cells', exponent, { most: 1.3 });
   }
+}
+
+export async function planeThreads() {
+  /** @type {Parameters<typeof pairUp>} */
+  const material = [
+    { type: 'fene', b: 10, dim: 3 },
+    { type: 'spectral', degree: 16, stepTolerance: 1e-4, planar: true },
+  ];
+  const secondsOn = async (/** @type {number} */ threads) =>
+    (await stepCost(material, 1, cylinderFlow, 10, threads)).seconds;
+  const rounds = [];
+  for (let round = 0; round < 3; round++)
+    rounds.push({ baseline: await secondsOn(1), ours: await secondsOn(2) });
+  const times = mediansOf(rounds);
+  report('a micro-macro step on 2 threads against 1', against(times, 1e3, 'ms'), times.ratio, { least: 1.6 });
 }

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 
 import { against, report } from './report.js';
-import { median, pathOf } from './timing.js';
+import { mediansOf, pathOf } from './timing.js';
 
 const ROUNDS = 3;
 const FENE = { type: 'fene', b: 50 };
@@ -34,7 +34,8 @@ const WORK = {
  */
 function timeOn(ranks, work) {
   const program = `
-    import { simulate, sweep } from ${JSON.stringify(pathOf('../dist/index.js'))};
+    import { simulate } from ${JSON.stringify(pathOf('../dist/run/simulate.js'))};
+    import { sweep } from ${JSON.stringify(pathOf('../dist/run/sweep/index.js'))};
     import { PostOffice } from ${JSON.stringify(pathOf('../dist/mpi/post-office.js'))};
     const options = { mpi: true, threads: 1 };
     await sweep([], options).next();
@@ -52,15 +53,11 @@ function timeOn(ranks, work) {
 export function ranks() {
   for (const [index, [name, work]] of Object.entries(WORK).entries()) {
     const rounds = Array.from({ length: ROUNDS }, () => ({ one: timeOn(1, work), two: timeOn(2, work) }));
-    const times = {
-      baseline: median(rounds.map(({ one }) => one.seconds)),
-      ours: median(rounds.map(({ two }) => two.seconds)),
-    };
-    const ratio = median(rounds.map(({ one, two }) => one.seconds / two.seconds));
+    const times = mediansOf(rounds.map(({ one, two }) => ({ baseline: one.seconds, ours: two.seconds })));
     report(
       `two ranks against one: ${name}`,
       against(times, 1, 's'),
-      ratio,
+      times.ratio,
       index === 0 ? { least: 1.6 } : {},
     );
     const { messages = NaN, bytes = NaN } = rounds[0]?.two ?? {};

@@ -1,4 +1,4 @@
-// npm run bench [-- brownian spectral field dumbbells plane chains multilevel rods melts bingham structured reduction service]
+// npm run bench [-- NAME ...], with the names of `suites` below.
 // Needs a C++ compiler, a Python with SciPy (PYTHON names it) and LAMMPS (LAMMPS names it).
 // Run it with nothing else running.
 import { readFile } from 'node:fs/promises';
@@ -10,8 +10,9 @@ import { createField, simulate } from '../dist/index.js';
 import { bingham } from './bingham.js';
 import { chains } from './chains.js';
 import { dumbbells } from './dumbbells.js';
+import { limits, startUp } from './limits.js';
 import { multilevel } from './multilevel.js';
-import { plane, runAlone } from './plane.js';
+import { plane, planeThreads, runAlone } from './plane.js';
 import { ranks } from './ranks.js';
 import { against, report } from './report.js';
 import { reading } from './reading.js';
@@ -53,10 +54,10 @@ async function brownian() {
   const paths = 20_000;
   const speed = await compare(() => scalar(50, 5, 0.01, steps, paths), ours(paths), 0.1);
   report('predictor-corrector against scalar C++', against(speed, 1e9 / (paths * steps), 'ns'), speed.ratio, {
-    least: 15,
+    least: 25,
   });
   const threads = await compare(ours(10 * paths), ours(10 * paths, 2), 0);
-  report('the same on 2 threads against 1', against(threads, 1e3, 'ms'), threads.ratio, { least: 1.7 });
+  report('the same on 2 threads against 1', against(threads, 1e3, 'ms'), threads.ratio, { least: 1.8 });
   const growth = await compare(ours(10 * paths), ours(paths), 0.1);
   report('cost of ten times the paths', against(growth, 1e3, 'ms'), growth.ratio, { most: 11 });
   const [short, long] = [peakMegabytes(brownianCase(paths, 100)), peakMegabytes(brownianCase(paths, 10_000))];
@@ -91,7 +92,9 @@ async function spectral() {
     report(`  b ${b}, shear ${rate}, time ${time}`, against(times, 1e3, 'ms'), times.ratio);
     product *= times.ratio;
   }
-  report('five spectral solves against SciPy', 'geometric mean', product ** (1 / cases.length), { least: 5 });
+  report('five spectral solves against SciPy', 'geometric mean', product ** (1 / cases.length), {
+    least: 15,
+  });
 }
 
 async function field() {
@@ -115,7 +118,7 @@ async function field() {
   // The baseline's first step is of first order, which costs it a few per cent.
   const times = await compare(() => timePython('spectral_scipy.py', 'field', points, steps, dt), ours, 0.05);
   report('field.advance per point against SciPy', against(times, 1e6 / (points * steps), 'µs'), times.ratio, {
-    least: 4,
+    least: 8,
   });
 }
 
@@ -156,6 +159,9 @@ const suites = {
   brownian,
   spectral,
   field,
+  limits,
+  startUp,
+  planeThreads,
   dumbbells,
   plane,
   chains,

@@ -90,6 +90,11 @@ export async function compare(baseline, ours, agreement) {
     }
     rounds.push({ baseline: theirs.seconds, ours: mine.seconds });
   }
+  return mediansOf(rounds);
+}
+
+/** @param {{ baseline: number, ours: number }[]} rounds */
+export function mediansOf(rounds) {
   return {
     baseline: median(rounds.map((times) => times.baseline)),
     ours: median(rounds.map((times) => times.ours)),

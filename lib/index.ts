@@ -1,5 +1,5 @@
 // The whole public surface. Whatever is exported here is kept for good.
-export type { Case, FieldSpec } from './case/schema.js';
+export type { Case, FieldSpec } from './run/case-schema.js';
 export { AbortError, ConvergenceError, InputError } from './errors.js';
 export type { Fit } from './fit-result.js';
 export { readData, type DataTable, type ReadOptions } from './io/data/index.js';

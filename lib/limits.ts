@@ -1,6 +1,8 @@
 /** Input beyond these is refused before any work starts. docs/reference.md lists them. */
 export const LIMITS = {
   degree: 1024,
+  /** Of a FENE rheometer. */
+  springDegree: 2000,
   paperBasisDegree: 100,
   contourModes: 256,
   ages: 4096,

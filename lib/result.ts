@@ -1,4 +1,4 @@
-import type { Case } from './case/schema.js';
+import type { Case } from './run/case-schema.js';
 
 /** The version of the layout of a result, in memory and as JSON. */
 export const RESULT_FORMAT = 1;

@@ -55,7 +55,7 @@ function build(level) {
   );
   const nodePrefix = dirname(dirname(process.execPath));
   const hasNodeHeaders = existsSync(join(nodePrefix, 'include/node/node_api.h'));
-  console.error(`rheokin: compiling the ${level} addon, which takes a minute or two`);
+  console.error(`rheokin: compiling the ${level} addon, which takes a few minutes`);
   const gyp = spawnSync(
     process.execPath,
     [

@@ -12,10 +12,24 @@ if [ -n "$repeated" ]; then
   exit 1
 fi
 
+# The shared folders include only those before them, and no kernel includes the addon or the registry.
+allowed=''
+for folder in core linear basis stepping; do
+  allowed="$allowed|$folder/"
+  if grep -rn '#include "' "native/$folder" | grep -vE "#include \"(${allowed#|})" >&2; then
+    echo "native/$folder may include only from ${allowed#|}" >&2
+    exit 1
+  fi
+done
+if grep -rnE '#include [<"](addon/|registry|napi)' native --include='*pp' | grep -vE '^native/(addon/|test/|registry)' >&2; then
+  echo "A kernel includes the addon or the registry" >&2
+  exit 1
+fi
+
 npx cmake-js configure --out build-lint --CDRHEOKIN_ARCH=x86-64-v3 >/dev/null
 find build/units native/test -name '*.cpp' -print0 |
   xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p build-lint --extra-arg=-Wall --extra-arg=-Wshadow
 mapfile -t headers < <(node scripts/native-inputs.js headers)
 clang-tidy --quiet bench/baselines/*.cpp scripts/*.cpp -- -std=c++20 -Wall -Inative -isystem "${headers[0]}" -idirafter "${headers[1]}"
 node scripts/build-mpi.js
-clang-tidy --quiet -p build-mpi --extra-arg=-Wall --extra-arg=-Wshadow mpi/addon.cpp
+clang-tidy --quiet -p build-mpi/work --extra-arg=-Wall --extra-arg=-Wshadow mpi/addon.cpp

@@ -44,7 +44,8 @@ if (hasMpi && isOutOfDate('build-mpi/rheokin_mpi.node', ['mpi/addon.cpp', 'mpi/C
 const library = readdirSync(join(ROOT, 'lib'), { recursive: true, encoding: 'utf8' }).map(
   (name) => `lib/${name}`,
 );
-if (isOutOfDate('dist/index.js', ['tsconfig.json', 'lib', ...library])) {
+if (isOutOfDate('dist/cli.js', ['tsconfig.json', 'rolldown.config.js', 'lib', ...library])) {
   rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
   run(process.execPath, COMPILER, '--noEmitOnError');
+  run(process.execPath, 'node_modules/rolldown/bin/cli.mjs', '-c');
 }

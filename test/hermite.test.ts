@@ -18,6 +18,7 @@ import {
   uniform,
   unitGradient,
 } from './support.js';
+import { hermiteErrors } from './density-errors.js';
 import { poiseuilleErrors, solveOnSquare } from './square-flows.js';
 
 const hookean = (dim) => ({ type: 'hookean', dim });
@@ -35,20 +36,7 @@ it.each([
 ])(
   'Table 1: the errors of the density in steady extension at degree %d',
   async (degree, inL2, atWorst, ...printed) => {
-    const [cells, reach] = [201, 16];
-    const { distribution } = await simulate({
-      model: hookean(2),
-      flow: { type: 'planar', rate: 0.25 },
-      time: 'steady',
-      method: hermite({ degree, alpha: 0.5 }),
-      distribution: { cells, reach },
-    });
-    const { x } = distribution.axes;
-    const exactAt = (i) =>
-      Math.exp(-(x[i % cells] ** 2) / 4 - 0.75 * x[Math.floor(i / cells)] ** 2) /
-      (2 * Math.PI * Math.sqrt(4 / 3));
-    const gaps = distribution.density.map((value, i) => Math.abs(value - exactAt(i)));
-    const errors = [2 * reach * rootMeanSquare(gaps), Math.max(...gaps)];
+    const errors = await hermiteErrors(degree);
     [inL2, atWorst].forEach((expected, i) => {
       expectWithin(errors[i], expected, 0.02 * expected);
       expect(errors[i]).toBeLessThan(1.05 * printed[i]);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 
 import { InputError, createField, simulate } from '../lib/index.js';
-import { cubeOf } from './closure-support.js';
+import { weightedError } from './density-errors.js';
 import { expectWithin, failureOf, fene, gradient, padded, scaled } from './support.js';
 
 const spectral = (options) => ({ type: 'spectral', ...options });
@@ -14,22 +14,7 @@ it.each([
   ['jginf', [1.26e-1, 1.42e-3, 4.08e-6, 3.9e-9]],
 ])('basis %s has the weighted errors of Table 1 in planar extension', async (basis, expected) => {
   for (const [row, degree] of [10, 20, 30, 40].entries()) {
-    const { distribution } = await simulate({
-      model: fene(12),
-      flow: { type: 'planar', rate: 1 },
-      time: 'steady',
-      method: spectral({ degree, basis, weightExponent: 6 }),
-      distribution: { cells: 60, reach: Math.sqrt(12), project: false },
-    });
-    const cells = cubeOf(distribution, 12).map(({ x, y, slack, share }) => ({
-      share,
-      weight: slack ** 6,
-      tilt: Math.exp(x * x - y * y),
-    }));
-    const total = (valueOf) => cells.reduce((sum, cell) => sum + valueOf(cell), 0);
-    const mass = total(({ weight, tilt }) => weight * tilt);
-    const gap = total(({ share, weight, tilt }) => ((mass * share) / weight - tilt) ** 2 * weight);
-    const error = Math.sqrt(gap / total(({ weight, tilt }) => tilt ** 2 * weight));
+    const error = await weightedError(basis, degree);
     expectWithin(error, expected[row], 0.1 * expected[row], `degree ${degree}`);
   }
 });

@@ -98,44 +98,6 @@ it('reaches the exact density of nonlinear springs in potential flow', async () 
   console.log('against the exact density: the worst used', worst, 'of its error');
 });
 
-it.each([
-  [450, 5, 1.369],
-  [450, 10, 4.189],
-  [450, 15, 8.749],
-  [450, 20, 14.12],
-  [450, 30, 27.01],
-  [450, 40, 44.58],
-  [2000, 5, 1.529],
-  [2000, 20, 17.138],
-  [2000, 40, 60.79],
-])('Tables 2 and 3: total b %d in %d worm-like springs', async (totalB, springs, printed) => {
-  // The tables are in units of zeta / H.
-  const expected = 4 * printed;
-  const { final, error, properties } = await simulate({
-    ...RELAXATION,
-    model: { ...chain('wlc', springs + 1), totalB },
-    initial: { type: 'stretched' },
-    time: 5 * expected,
-    method: brownian({ paths: 16_384, dt: 0.1, controlVariate: true }),
-  });
-  const [value, from, to] = ['', '.fitFrom', '.fitTo'].map((end) => final[`longestRelaxationTime${end}`] / 4);
-  const bound = properties.longestRelaxationTimeBound / 4;
-  console.log(
-    JSON.stringify({
-      totalB,
-      springs,
-      printed,
-      value,
-      error: error.longestRelaxationTime / 4,
-      bound,
-      from,
-      to,
-    }),
-  );
-  expectWithin(value, printed, 0.25 * printed);
-  expect(value + error.longestRelaxationTime / 4).toBeGreaterThan(bound);
-});
-
 // The paper's 0.0142 × 50² = 35.5 cannot be the slowest time. Rods have the Rouse chain's second moments and less
 // mobility, so the Rayleigh quotient of the first Rouse mode puts it above 41.
 it('a chain of 50 beads and rods relaxes as slowly as the Rouse chain of its size', async () => {

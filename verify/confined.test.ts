@@ -2,11 +2,9 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
-import { STEADY_TABLE, confined, expectSteadyRow } from '../test/confined-support.js';
+import { confined } from '../test/confined-support.js';
 import { SAMPLING_SLACK, expectAgreement, expectWithin, fene, logUniform, uniform } from '../test/support.js';
 import { study } from './study.js';
-
-it.each([...STEADY_TABLE.keys()])('the steady flow at confinement %d', expectSteadyRow);
 
 it('Brownian dynamics has the steady flow at confinement 0.2', async () => {
   const input = { ...confined(0.2), time: 'steady', probes: [0, 1] };

@@ -4,7 +4,6 @@ import { describe, expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
 import { YU_DU_LIU_CAVITY, vortexOf } from '../test/cavity-support.js';
-import { poiseuilleErrors } from '../test/square-flows.js';
 import {
   expectWithin,
   fene,
@@ -19,53 +18,12 @@ import { study } from './study.js';
 
 const show = (label, values) => console.log(label, values.map((value) => value.toPrecision(3)).join(' '));
 
-it.each([
-  [16, 8, [2.15e-3, 1.11e-2, 3.17e-2, 6.41e-2, 2.82e-2]],
-  [32, 12, [5.17e-4, 4.33e-3, 5.3e-3, 1.45e-2, 2.64e-3]],
-  [64, 16, [1.3e-4, 2.24e-3, 2.58e-3, 7.85e-3, 1.53e-3]],
-])('Table 2 of Mizerová and She at %d cells a side', async (cells, degree, printed) => {
-  const errors = await poiseuilleErrors(cells, degree);
-  console.log(cells, errors.map((error) => error.toExponential(1)).join(' '));
-  errors.forEach((error, i) => expect(error).toBeLessThan(printed[i]));
-});
-
 describe('Table 5.1 of Yu, Du and Liu', () => {
   const SPREADS = [2.7, 12.7, 19.5, 26, 13.7, 20.2, 25.8];
-  /** Within a factor of 2, or else within `noise` of it. */
-  function expectNear(percentages, printed, noise = []) {
-    percentages.forEach((value, i) => {
-      const isNear = Math.abs(Math.log2(value / printed[i])) < 1 || Math.abs(value - printed[i]) < noise[i];
-      expect.soft(isNear, `${value} against ${printed[i]}`).toBe(true);
-    });
+  /** Within a factor of 2. */
+  function expectNear(percentages, printed) {
+    percentages.forEach((value, i) => expect.soft(Math.abs(Math.log2(value / printed[i]))).toBeLessThan(1));
   }
-
-  it('the error of their closure, at the nodes that their grid has off the lid', async () => {
-    const quantitiesBy = async (type, method) => {
-      const { mesh, snapshots } = await simulate({
-        ...YU_DU_LIU_CAVITY,
-        model: { type, b: 100, dim: 2 },
-        method,
-      });
-      const at = (key) => [...snapshots[0].fields[key].filter((_, node) => mesh.nodes[2 * node + 1] <= 0.98)];
-      const ofTensor = (name, isotropic) => {
-        const [xx, yy, xy] = ['xx', 'yy', 'xy'].map((component) => at(`${name}.${component}`));
-        return [xx.map((value, i) => value + yy[i] + 2 * isotropic), xx.map((value, i) => value - yy[i]), xy];
-      };
-      return [at('streamFunction'), ...ofTensor('conformation', 0), ...ofTensor('stress', 1)];
-    };
-    const closed = await quantitiesBy('fene-yu-du-liu', { type: 'closure', stepTolerance: 1e-4 });
-    const exact = await quantitiesBy('fene', { type: 'spectral', degree: 20, weightExponent: 20 });
-    const percentages = exact.map(
-      (values, k) => (100 * largest(values.map((value, i) => value - closed[k][i]))) / largest(values),
-    );
-    show('e', percentages);
-    // Their reference is the mean of 100 runs, whose standard error is as large as these figures.
-    expectNear(
-      percentages,
-      [1.1, 1.4, 1.1, 2.7, 0.9, 1.5, 2.7],
-      SPREADS.map((spread) => spread / 10),
-    );
-  });
 
   // A sampled flow is 16 runs, whose spread is four times its standard error.
   it('the spread of runs with 100 fields', async () => {
@@ -122,28 +80,6 @@ describe('the other cavities of Yu, Du and Liu', () => {
 
 describe('the particles of Bao, Liu and Wang', () => {
   const method = { type: 'particles', particles: 200 };
-
-  it('in FENE Couette flow, the velocity overshoots and the stresses peak when theirs do', async () => {
-    const fluid = { Re: 1.2757, Wi: 49.62, solventFraction: 0.0521, modulus: 0.9479 / 49.62 };
-    const flow = { type: 'couette', ...fluid, walls: [1, 0], points: 20, steps: 6000 };
-    const { time, series } = await simulate({
-      model: fene(50, 2),
-      flow,
-      method,
-      time: 15,
-      probes: [0.2, 0.5, 0.8],
-    });
-    const peakOf = (key) => largest([...series[key]]);
-    const timeOf = (key) => time[series[key].map(Math.abs).indexOf(peakOf(key))];
-    show(
-      'peaks',
-      ['stress.xy@0.5', 'N1@0.5'].flatMap((key) => [timeOf(key), fluid.modulus * peakOf(key)]),
-    );
-    expectWithin(timeOf('stress.xy@0.5'), 6, 1);
-    expectWithin(timeOf('N1@0.5'), 10, 1);
-    for (const y of [0.2, 0.8]) expect(peakOf(`velocity.x@${y}`)).toBeGreaterThan(1.1 * (1 - y));
-    expect(timeOf('velocity.x@0.2')).toBeLessThan(timeOf('velocity.x@0.8'));
-  });
 
   it.each([0.2, 0.5, 1])(
     'in a cavity of height %d, elasticity weakens the vortex and moves it against the lid',

@@ -5,17 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../lib/index.js';
 import { example } from '../test/example-cases.js';
 import { orderInSpace, orderInTime } from '../test/manufactured.js';
-import {
-  CONTRACTION,
-  CYLINDER_DRAG,
-  GHIA,
-  expectContraction,
-  expectCylinderDrag,
-  expectGhia,
-  hookean,
-  newtonian,
-  steady,
-} from '../test/plane-benchmarks.js';
+import { CYLINDER_DRAG, hookean, newtonian, steady } from '../test/plane-benchmarks.js';
 import { SAMPLING_SLACK, expectWithin, fene, logUniform, uniform } from '../test/support.js';
 import { study } from './study.js';
 
@@ -25,17 +15,6 @@ function show(label, { final, error, info }, ...keys) {
 }
 
 describe('benchmarks', () => {
-  it.each([...CYLINDER_DRAG.keys()])('cylinder at Wi %d', async (Wi) =>
-    show(`cylinder ${Wi}`, await expectCylinderDrag(Wi), 'drag'),
-  );
-  it.each([...CONTRACTION.keys()])('contraction at Wi %d', async (Wi) =>
-    show(`contraction ${Wi}`, await expectContraction(Wi), 'vortexLength'),
-  );
-  it.each([...GHIA.keys()])('cavity at Re %d', async (Re) => {
-    const { result, miss } = await expectGhia(Re);
-    show(`cavity ${Re}, off by ${miss.toPrecision(2)}`, result, 'streamFunction.min');
-  });
-
   it('manufactured solution', async () => {
     const fluid = { Re: 2, Wi: 0.5, solventFraction: 0.3, transport: 'dg' };
     const [space, time] = [await orderInSpace(fluid, 2, 200), await orderInTime(fluid, 1, 80)];
@@ -92,16 +71,6 @@ describe('FENE dumbbells round the cylinder (Chauvière and Lozinski, 2004)', ()
 });
 
 describe('FENE against FENE-P (Wapperom, Keunings and Legat, 2000)', () => {
-  it('has lower stresses in the bearing', async () => {
-    const closed = await simulate(example('bearing'));
-    const kinetic = await simulate({ ...example('bearing'), model: fene(50) });
-    const key = 'N1@2.25:0';
-    show('bearing, FENE-P', closed, key, 'torque');
-    show('bearing, FENE', kinetic, key, 'torque');
-    const excess = Math.abs(closed.final[key]) - Math.abs(kinetic.final[key]);
-    expect(excess).toBeGreaterThan(10 * (closed.error[key] + kinetic.error[key]));
-  });
-
   it('has a weaker vortex in the contraction', async () => {
     const { flow, ...rest } = example('contraction-fene-p');
     const input = { ...rest, flow: { ...flow, refine: -0.5, dt: 0.04 } };

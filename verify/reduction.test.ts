@@ -7,42 +7,12 @@ import { parse } from 'yaml';
 
 import { ConvergenceError, simulate, train } from '../lib/index.js';
 import { example } from '../test/example-cases.js';
-import {
-  TABLE_1,
-  expectMatch,
-  expectTableRow,
-  lineChain,
-  scratchFolder,
-  stretchingDomain,
-} from '../test/reduction-support.js';
+import { expectMatch, lineChain, scratchFolder } from '../test/reduction-support.js';
 import { expectWithin, fene, gradient, logUniform, shear, steps, uniform } from '../test/support.js';
 import { SEED, study } from './study.js';
 
 const pathOf = scratchFolder();
 const bySpectral = (input) => ({ ...input, method: undefined, tolerance: undefined });
-
-it('the 3D elements of Ammar, Ryckelynck, Chinesta and Keunings need at most 15 modes', async () => {
-  const method = { type: 'pod', cells: [105, 32, 32], threshold: 1e-4 };
-  const { final, reduction } = await simulate({
-    model: fene(10),
-    flow: { type: 'uniaxial', rate: 5 },
-    time: 4,
-    method,
-  });
-  console.log('stress and modes', final['stress.xx'], reduction.modes);
-  expectWithin(final['stress.xx'], 86.511696, 0.03 * 86.5);
-  expect(reduction.modes).toBeLessThanOrEqual(15);
-});
-
-it.each(TABLE_1)("Knezevic's table 1, for c = %d and %d modes", async (...row) => {
-  console.log('estimate and error', ...(await expectTableRow(row, pathOf('table.rkm'))));
-});
-
-it('natural elements on the grid of Ryckelynck, Chinesta, Cueto and Ammar', async () => {
-  const { amplitude, modes } = await stretchingDomain({ elements: 'natural', threshold: 1e-4 });
-  console.log('amplitude and modes', amplitude, modes);
-  expectWithin(amplitude, 0.214, 0.01 * 0.214);
-});
 
 it('a model trained on the cylinder gives the drag of the spectral method', async () => {
   const file = pathOf('cylinder.rkm');

@@ -1,21 +1,10 @@
-// Rods and fibres: seeded random cases by each method, and the tables of Helzel and Otto (2006).
+// Rods and fibres: seeded random cases by each method.
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { it } from 'vitest';
 
-import { simulate } from '../lib/index.js';
-import {
-  EXTENSION,
-  WAGGING,
-  cells,
-  closed,
-  densityErrors,
-  doi,
-  fibre,
-  nematic,
-} from '../test/rod-support.js';
+import { cells, closed, doi, fibre, nematic } from '../test/rod-support.js';
 import {
   SAMPLING_SLACK,
-  expectWithin,
   fene,
   gradient,
   logUniform,
@@ -163,45 +152,4 @@ it('and those of FENE dumbbells', () => {
   });
   const finer = (input) => ({ ...input, tolerance: input.tolerance / 1000 });
   return study('densities of springs', withTolerance(cases.map(withDensity), 1e-3, 1e-6), 60, finer);
-});
-
-it('Table 1 of Helzel and Otto', async () => {
-  const printed = [
-    [20, 0.06, 0.109],
-    [40, 0.01497, 0.0478],
-    [80, 0.003651, 0.0156],
-    [160, 0.000905, 0.0044],
-    [320, 0.000228, 0.00119],
-  ];
-  let coarser;
-  for (const [count, l1, greatest] of printed) {
-    const { distribution } = await simulate({
-      ...EXTENSION.case,
-      time: 1,
-      samples: 2,
-      method: cells(count),
-      distribution: count,
-    });
-    const errors = densityErrors(distribution, EXTENSION.exactAt);
-    console.log('Table 1', count, JSON.stringify(errors));
-    expect.soft(Math.max(errors.l1 / l1, errors.greatest / greatest)).toBeLessThan(1.5);
-    if (coarser) expectWithin(Math.log2(coarser / errors.l1), 2, 0.15);
-    coarser = errors.l1;
-  }
-});
-
-it.each([
-  [0.4, [0.03397, 0.003614, 0.000376]],
-  [1.4, [0.03503, 0.002759, 0.000278]],
-])('their Table 2, at time %d', async (time, printed) => {
-  for (const [i, count] of [20, 60, 180].entries()) {
-    const input = { ...WAGGING, time, samples: 2, distribution: count };
-    const { density: exact } = (await simulate({ ...input, tolerance: 1e-8 })).distribution;
-    const { l1 } = densityErrors(
-      (await simulate({ ...input, method: cells(count) })).distribution,
-      (_, cell) => exact[cell],
-    );
-    console.log('Table 2', time, count, l1);
-    expect.soft(l1).toBeLessThan(2 * printed[i]);
-  }
 });

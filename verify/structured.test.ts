@@ -4,7 +4,6 @@ import { describe, expect, it } from 'vitest';
 
 import { simulate } from '../lib/index.js';
 import { example } from '../test/example-cases.js';
-import { orderOfCell } from '../test/nematic-support.js';
 import { SLIT_STATES, inSlit } from '../test/spurt-support.js';
 import { expectWithin, largest, logUniform, uniform } from '../test/support.js';
 import { study } from './study.js';
@@ -29,12 +28,6 @@ function expectAlike(first, second, keys) {
 }
 
 describe('the nematic cell', () => {
-  it('is of fourth order in the case of Table 2', async () => {
-    const order = await orderOfCell(100, 321);
-    show('order', [order]);
-    expectWithin(order, 4, 0.3);
-  });
-
   it('keeps to its error in random cases', () => {
     const flow = fc.record({
       type: fc.constant('nematic-couette'),

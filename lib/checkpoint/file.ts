@@ -11,7 +11,7 @@ import { parsedOrNothing } from '../io/lines.js';
 import { writeAtomically } from '../io/write-file.js';
 import { sum } from '../numeric.js';
 
-export const CHECKPOINT_FORMAT = 1;
+const CHECKPOINT_FORMAT = 1;
 /** The version of what the kernels keep (native/core/archive.hpp). */
 export const STATE_LAYOUT = 1;
 

@@ -66,14 +66,20 @@ export function tell(message: string): void {
   console.error(printableLines(message));
 }
 
-/** Returns its failure instead of throwing it, so that one file that cannot be written does not cost the others. */
-export async function tryWriting(path: string, write: () => Promise<void>): Promise<Error | undefined> {
-  try {
-    await write();
-    tell(`wrote ${path}`);
-    return undefined;
-  } catch (error) {
-    tell(`could not write ${path}: ${messageOf(error)}`);
-    return new Error('an output file could not be written');
+/** Gives the failure instead of throwing it, so that one file that cannot be written does not cost the others. */
+export async function writeEach<File extends { path: string }>(
+  files: readonly File[],
+  write: (file: File) => Promise<void>,
+): Promise<Error | undefined> {
+  let failure: Error | undefined;
+  for (const file of files) {
+    try {
+      await write(file);
+      tell(`wrote ${file.path}`);
+    } catch (error) {
+      tell(`could not write ${file.path}: ${messageOf(error)}`);
+      failure ??= new Error('an output file could not be written');
+    }
   }
+  return failure;
 }

@@ -1,4 +1,4 @@
-import type { Case } from '../case/schema.js';
+import type { Case } from '../run/case-schema.js';
 import { ConvergenceError, InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
 import { parseYaml } from '../io/parse-yaml.js';

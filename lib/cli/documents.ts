@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 
 import { unexpected } from '../case/validate.js';
 import { checkWritable, writeAtomically } from '../io/write-file.js';
-import { tryWriting } from './case-command.js';
+import { writeEach } from './case-command.js';
 import { checkOverwrites, type Sources } from './outputs.js';
 
 export type Formats<Value> = ReadonlyMap<string, (value: Value) => string | Promise<string>>;
@@ -27,12 +27,5 @@ export async function planDocuments<Value>(
     }),
   );
   await checkOverwrites(files, undefined, sources);
-  return async (value) => {
-    let failure: Error | undefined;
-    for (const { path, format } of files) {
-      const ofFile = await tryWriting(path, async () => writeAtomically(path, await format(value)));
-      failure ??= ofFile;
-    }
-    return failure;
-  };
+  return (value) => writeEach(files, async ({ path, format }) => writeAtomically(path, await format(value)));
 }

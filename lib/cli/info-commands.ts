@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 
 import { z } from 'zod';
 
-import { caseSchema } from '../case/schema.js';
+import { caseSchema } from '../run/case-schema.js';
 import { unexpected } from '../case/validate.js';
 import { FLOWS } from '../flows/registry.js';
 import { METHODS } from '../methods/registry.js';

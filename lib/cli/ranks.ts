@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 
-import type { Case } from '../case/schema.js';
+import type { Case } from '../run/case-schema.js';
 import { PACKAGE_ROOT } from '../package-info.js';
 import type { SimulateOptions } from '../run/options.js';
 

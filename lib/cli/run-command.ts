@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 
-import type { Case } from '../case/schema.js';
+import type { Case } from '../run/case-schema.js';
 import { unexpected } from '../case/validate.js';
 import { AbortError, InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
@@ -14,7 +14,7 @@ import {
   tell,
   tellWarnings,
   threadsOf,
-  tryWriting,
+  writeEach,
   withProgress,
   type CaseFlags,
 } from './case-command.js';
@@ -74,11 +74,8 @@ async function writeOutputs(
     tell(mistake.message);
     failure ??= new InputError(mistake.field, 'the picture is not quite as asked; see above');
   };
-  for (const { path, write } of outputs) {
-    const ofFile = await tryWriting(path, () => write(path, { ...product, onMistake }));
-    failure ??= ofFile;
-  }
-  return failure;
+  const ofFiles = await writeEach(outputs, ({ path, write }) => write(path, { ...product, onMistake }));
+  return failure ?? ofFiles;
 }
 
 export async function runCommand(casePath: string, flags: RunFlags, context: Context): Promise<void> {

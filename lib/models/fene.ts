@@ -1,7 +1,7 @@
 import { dim, variant } from '../case/fields.js';
 import { isSymmetric } from '../gradient.js';
 import { addon } from '../native/addon.js';
-import { likelyDegree, likelyExponent } from './fene-resolution.js';
+import { likelyDegree, likelyExponent, likelyOrder } from './fene-resolution.js';
 import { defineModel, type SpectralSupport } from './model.js';
 import { momentsOnly } from './molecule.js';
 import type { Setup } from './setup.js';
@@ -19,9 +19,10 @@ function inPolynomials(method: string): (spec: { b: number; dim: number }, setup
   return ({ b, dim }, setup) => {
     momentsOnly(springChain('fene', b, dim), setup, method, USE_SAMPLING);
     return {
-      settings: { kernel: 'spectral-fene', b, dim, basis: 'total-degree', scheme: 'adaptive' },
+      settings: { kernel: 'spectral-fene', b, dim, basis: 'total-degree', scheme: 'adaptive', topOrder: 0 },
       likelyExponent: (stages) => likelyExponent(b, stages),
       likelyDegree: (stages, weightExponent, digits) => likelyDegree(b, stages, weightExponent, digits),
+      likelyOrder: (stages, digits, isExtension) => likelyOrder(b, stages, digits, isExtension),
       exactSteadyState: (kappa) =>
         isSymmetric(kappa)
           ? addon().evaluate({ formula: 'fene-potential-flow', b, dim, kappa: Float64Array.from(kappa) })

@@ -24,6 +24,8 @@ export interface SpectralSupport {
   likelyExponent(stages: readonly Stage[]): number;
   /** Roughly the degree that gives `digits` correct digits. No run starts far below it. */
   likelyDegree(stages: readonly Stage[], weightExponent: number, digits: number): number;
+  /** Likewise the highest order, in a flow that aligns the springs along one axis. */
+  likelyOrder(stages: readonly Stage[], digits: number, isExtension: boolean): number;
   /** The steady tensors followed by their errors, where they are known without a basis. */
   exactSteadyState: (kappa: Gradient) => Float64Array | undefined;
 }

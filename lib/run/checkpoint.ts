@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { isDeepStrictEqual } from 'node:util';
 
 import { namedFiles, withNamedFiles } from '../case/files.js';
-import { caseSchema } from '../case/schema.js';
+import { caseSchema } from './case-schema.js';
 import { describeValue, nameOf, valueAt } from '../case/validate.js';
 import { OutdatedLog } from '../checkpoint/call-log.js';
 import { STATE_LAYOUT, readCheckpoint, refusal, writeCheckpoint, type Contents } from '../checkpoint/file.js';

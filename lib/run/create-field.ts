@@ -1,4 +1,4 @@
-import { fieldSchema, type FieldSpec } from '../case/schema.js';
+import { fieldSchema, type FieldSpec } from './case-schema.js';
 import { unexpected, validate } from '../case/validate.js';
 import { AbortError, ConvergenceError, InputError } from '../errors.js';
 import { COMPONENTS, fillTensors } from '../gradient.js';

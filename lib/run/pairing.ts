@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 
 import { definitionFor } from '../case/fields.js';
-import type { caseSchema } from '../case/schema.js';
+import type { caseSchema } from './case-schema.js';
 import { unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import type { MethodDefinition } from '../methods/method.js';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 
 import { definitionFor } from '../case/fields.js';
-import { caseSchema, type Case } from '../case/schema.js';
+import { caseSchema, type Case } from './case-schema.js';
 import { validate, valueAt } from '../case/validate.js';
 import { ConvergenceError } from '../errors.js';
 import type { Flow, FlowDefinition } from '../flows/flow.js';

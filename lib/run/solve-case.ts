@@ -1,7 +1,7 @@
 // Solves a case whose flow is planned, in the model's own units.
 import type { z } from 'zod';
 
-import type { caseSchema } from '../case/schema.js';
+import type { caseSchema } from './case-schema.js';
 import type { Flow } from '../flows/flow.js';
 import type { ResolvedFlow } from '../flows/resolved/resolved-flow.js';
 import { ProgressMeter } from '../methods/progress.js';

@@ -40,8 +40,19 @@ auto part(Unknowns& u, const BlockTridiagonalSystem::Shell& shell) {
   return u.segment(shell.first, shell.size());
 }
 
+// Calls use(first, square) for each of a shell's repeated squares.
+template <class Use>
+void forEachRepeat(const BlockTridiagonalSystem::Shell& shell, const Use& use) {
+  Index first = 0;
+  for (const Index size : shell.repeatSizes) {
+    use(first, shell.repeated->topLeftCorner(size, size));
+    first += size;
+  }
+}
+
 // Adds sparse × vector. Eigen's own product costs more to set up than a small block does to multiply.
 void addProduct(const Sparse& sparse, const double* vector, double* sum) {
+  require(sparse.isCompressed(), "the blocks must be compressed");
   const auto* starts = sparse.outerIndexPtr();
   const auto* columns = sparse.innerIndexPtr();
   const double* values = sparse.valuePtr();
@@ -82,8 +93,9 @@ void multiplySmall(const double* matrix, Index height, Index columns, const doub
 
 Column BlockTridiagonalSystem::massTimes(const Column& u) const {
   if (hasUnitMass) return u;
-  Column product(u.size());
-  for (const Shell& shell : shells) part(product, shell).noalias() = shell.mass * part(u, shell);
+  if (fullMass.size() > 0) return fullMass * u;
+  Column product = Column::Zero(u.size());
+  for (const Shell& shell : shells) addProduct(shell.mass, &u(shell.first), &product(shell.first));
   return product;
 }
 
@@ -91,9 +103,14 @@ Column BlockTridiagonalSystem::rate(const Column& u) const {
   Column result = forcing;
   for (std::size_t i = 0; i < shells.size(); ++i) {
     const Shell& shell = shells[i];
-    part(result, shell).noalias() += shell.diagonal * part(u, shell);
-    if (i > 0) part(result, shell).noalias() += shell.below * part(u, shells[i - 1]);
-    if (i + 1 < shells.size()) part(result, shell).noalias() += shell.above * part(u, shells[i + 1]);
+    double* own = &result(shell.first);
+    addProduct(shell.diagonal, &u(shell.first), own);
+    forEachRepeat(shell, [&](Index first, const auto& square) {
+      const Index size = square.rows();
+      result.segment(shell.first + first, size).noalias() += square * u.segment(shell.first + first, size);
+    });
+    if (i > 0) addProduct(shell.below, &u(shells[i - 1].first), own);
+    if (i + 1 < shells.size()) addProduct(shell.above, &u(shells[i + 1].first), own);
   }
   return result;
 }
@@ -102,7 +119,6 @@ ShiftedSolver::ShiftedSolver(const BlockTridiagonalSystem& system) : system_(sys
   Index entries = 0;
   Index largest = 0;
   for (const auto& shell : system.shells) {
-    require(shell.below.isCompressed() && shell.above.isCompressed(), "the blocks must be compressed");
     entries += padded(shell.size()) * shell.size();
     largest = std::max(largest, shell.size());
   }
@@ -122,16 +138,23 @@ void ShiftedSolver::factorise(double shift, const Job& job) {
     job.checkpoint();
     Block& complement = inverses_[i];
     Eigen::Map<Dense> withPadding(complement.data(), complement.outerStride(), complement.cols());
-    withPadding.setZero();
-    if (i + 1 < shells.size()) schurUpdate(i, job);
+    if (i + 1 < shells.size()) {
+      schurUpdate(i, job);
+    } else {
+      withPadding.setZero();
+    }
     complement += shift * shells[i].mass;
     complement -= shells[i].diagonal;
+    forEachRepeat(shells[i], [&](Index first, const auto& square) {
+      complement.block(first, first, square.rows(), square.cols()) -= square;
+    });
     invert(withPadding, job);
   }
 }
 
-// Sets a shell's block to -above × (the next shell's inverse) × below, one vector's width of columns
-// at a time. The first product has rows in the lanes and the second has columns, so both vectorise.
+// Sets a shell's block, with its padding, to -above × (the next shell's inverse) × below, one vector's width
+// of columns at a time. The first product has rows in the lanes and the second has columns, so both
+// vectorise.
 void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
   constexpr Index kTaskWidth = 128;
   const Sparse& above = system_.shells[shell].above;
@@ -140,25 +163,27 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
   const Index height = inverses_[shell + 1].outerStride();
   Block& update = inverses_[shell];
   forEachPanel(update.cols(), kTaskWidth, job, [&](Index firstOfTask, Index count) {
-    AlignedVector<double> right(height * kLanes);  // rows × lanes
-    AlignedVector<double> product(update.rows() * kLanes);
+    using Tile = std::array<Vector, Vector::size>;
+    const LargeBuffer<Vector> right(height);  // each row of inverse × below, with columns in the lanes
     for (Index first = firstOfTask; first < firstOfTask + count; first += kLanes) {
       const Index width = std::min(kLanes, update.cols() - first);
-      for (Index lane = 0; lane < width; ++lane) {
-        for (Index row = 0; row < height; row += kLanes) {
-          const auto columnOfInverse = [&](Index column) {
-            return loadLanes<Vector>(inverse + column * height + row);
-          };
-          const auto rows = splitLanes(combine(below, first + lane, columnOfInverse));
-          for (Index i = 0; i < kLanes; ++i) right[(row + i) * kLanes + lane] = rows[i];
-        }
+      for (Index row = 0; row < height; row += kLanes) {
+        const auto columnOfInverse = [&](Index column) {
+          return loadLanes<Vector>(inverse + column * height + row);
+        };
+        Tile tile;
+        for (Index lane = 0; lane < kLanes; ++lane)
+          tile[lane] = lane < width ? combine(below, first + lane, columnOfInverse) : Vector(0.0);
+        transposeLanes(tile);
+        std::ranges::copy(tile, &right[row]);
       }
-      const auto rowOfRight = [&](Index row) { return loadLanes<Vector>(&right[row * kLanes]); };
-      for (Index row = 0; row < update.rows(); ++row)
-        storeLanes<Vector>(&product[row * kLanes], -combine(above, row, rowOfRight));
-      for (Index lane = 0; lane < width; ++lane) {
-        double* column = &update(0, first + lane);
-        for (Index row = 0; row < update.rows(); ++row) column[row] = product[row * kLanes + lane];
+      const auto rowOfRight = [&](Index row) { return right[row]; };
+      for (Index row = 0; row < update.rows(); row += kLanes) {
+        Tile tile;
+        for (Index i = 0; i < kLanes; ++i)
+          tile[i] = row + i < update.rows() ? -combine(above, row + i, rowOfRight) : Vector(0.0);
+        transposeLanes(tile);
+        for (Index lane = 0; lane < width; ++lane) storeLanes(&update(row, first + lane), tile[lane]);
       }
     }
   });

@@ -19,6 +19,9 @@ struct BlockTridiagonalSystem {
     Sparse below;  // acts on the previous shell
     Sparse diagonal;
     Sparse above;  // acts on the next shell
+    // If there is one, its leading squares of these sizes are added along the diagonal, one after another.
+    const Dense* repeated = nullptr;
+    std::vector<Index> repeatSizes = {};
 
     [[nodiscard]] Index size() const { return mass.rows(); }
   };
@@ -26,6 +29,7 @@ struct BlockTridiagonalSystem {
   std::vector<Shell> shells;
   Column forcing;
   bool hasUnitMass = false;
+  Dense fullMass = {};  // a copy of M for its products, if that is mostly full
 
   [[nodiscard]] Column massTimes(const Column& u) const;
   // A u + f.

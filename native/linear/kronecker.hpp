@@ -17,5 +17,8 @@ struct KroneckerTerm {
 // after another in each row, not merged: the result serves products and additions to a dense matrix, but
 // not the lookup of a coefficient.
 Sparse kroneckerSum(std::initializer_list<KroneckerTerm> terms);
+// The same, where outer row i keeps only its first rowCounts[i] inner rows, and likewise for the columns.
+Sparse kroneckerSum(std::initializer_list<KroneckerTerm> terms, std::span<const Index> rowCounts,
+                    std::span<const Index> columnCounts);
 
 }  // namespace rheokin

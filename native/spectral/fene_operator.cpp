@@ -1,5 +1,8 @@
 #include "spectral/fene_operator.hpp"
 
+#include <numeric>
+#include <utility>
+
 #include "basis/jacobi.hpp"
 #include "core/shared_cache.hpp"
 #include "linear/dense_inverse.hpp"
@@ -39,13 +42,21 @@ RadialMatrices radialByLadders(const FeneBasis& basis, int shell, double b, doub
 
   // The test functions are eigenfunctions of the diffusion: (grad h, grad g)_s = mu (h, g)_(s-1).
   // Both terms are thus products under the weight s - 1, where the trial functions are M^-1 g.
-  const Dense inverseMass = solveLower(radial.mass, Dense::Identity(count, count));
-  Dense inTestBasis = (b - 2 * s) * (dilation * inverseMass);
-  for (Index row = 0; row < count; ++row) {
-    const auto n = static_cast<double>(row);
-    inTestBasis(row, row) += 4 * n * (n + s + c) + 2 * s * l;
+  // M is lower bidiagonal, so dividing by it from the right is a recurrence over whole columns.
+  const auto mass = [&](Index row, Index column) { return radial.mass.coeff(row, column); };
+  Dense& terms = radial.relaxation;
+  terms = (b - 2 * s) * dilation;
+  for (Index n = count; n-- > 0;) {
+    if (n + 1 < count) terms.col(n) -= mass(n + 1, n) * terms.col(n + 1);
+    terms.col(n) *= 1 / mass(n, n);
   }
-  radial.relaxation = solveLower(radial.mass, inTestBasis.transpose()).transpose() / (-2 * b);
+  for (Index n = 0; n < count; ++n) {
+    const auto index = static_cast<double>(n);
+    terms(n, n) += 4 * index * (index + s + c) + 2 * s * l;
+    terms.col(n) *= -1 / (2 * b);
+    if (n > 0) terms.col(n) -= mass(n, n - 1) * terms.col(n - 1);
+    terms.col(n) *= 1 / mass(n, n);
+  }
   return radial;
 }
 
@@ -102,6 +113,16 @@ FeneBasis::FeneBasis(const Settings& settings)
   }
 }
 
+std::vector<Index> FeneBasis::taperedCounts(int shell, int topOrder) const {
+  std::vector<Index> counts;
+  for (const int order : harmonics.orders(shell)) {
+    const int excess = topOrder > 0 ? std::max(0, std::abs(order) - topOrder) : 0;
+    const Index lost = excess == 0 ? 0 : degree * excess / (3 * (maxOrder - topOrder));
+    counts.push_back(std::max<Index>(radialCount(shell) - lost, 0));
+  }
+  return counts;
+}
+
 FeneOperator::FeneOperator(const FeneBasis& basis, double b, double weightExponent, const Job& job)
     : basis_(basis), radial_(sharedRadialMatrices(basis, b, weightExponent, job)) {
   for (int shell = 0; shell < std::min(2, basis.harmonics.shells()); ++shell) {
@@ -150,26 +171,52 @@ std::size_t FeneOperator::observedRows() const {
 }
 
 BlockTridiagonalSystem FeneOperator::assemble(const Tensor& kappa, const Job& job) const {
+  BlockTridiagonalSystem system = assembleTapered(kappa, 0, job);
+  for (BlockTridiagonalSystem::Shell& shell : system.shells) {
+    const Sparse eachHarmonic = sparseIdentity(std::ssize(shell.repeatSizes));
+    const Sparse relaxation = kroneckerSum({{eachHarmonic, shell.repeated->sparseView()}});
+    // Summing the triplets also merges those that the terms of the diagonal share.
+    std::vector<Eigen::Triplet<double>> entries;
+    for (const Sparse* term : {&std::as_const(shell.diagonal), &relaxation}) {
+      for (int row = 0; row < term->rows(); ++row) {
+        for (Sparse::InnerIterator entry(*term, row); entry; ++entry)
+          entries.emplace_back(row, entry.index(), entry.value());
+      }
+    }
+    shell.diagonal.setFromTriplets(entries.begin(), entries.end());
+    shell.repeatSizes.clear();
+  }
+  return system;
+}
+
+BlockTridiagonalSystem FeneOperator::assembleTapered(const Tensor& kappa, int topOrder,
+                                                     const Job& job) const {
   const Harmonics& harmonics = basis_.harmonics;
   const Tensor strain = strainRate(kappa);
   BlockTridiagonalSystem system;
-  system.shells.resize(radial_->size());
-  system.forcing.setZero(basis_.unknowns());
-  job.parallelFor(radial_->size(), 3e3 * static_cast<double>(basis_.unknowns()), [&](std::size_t task) {
+  Index unknowns = 0;
+  for (int shell = 0; shell < harmonics.shells(); ++shell) {
+    BlockTridiagonalSystem::Shell& blocks = system.shells.emplace_back();
+    blocks.first = unknowns;
+    blocks.repeated = &radial(shell).relaxation;
+    blocks.repeatSizes = basis_.taperedCounts(shell, topOrder);
+    unknowns += std::reduce(blocks.repeatSizes.begin(), blocks.repeatSizes.end());
+  }
+  system.forcing.setZero(unknowns);
+  job.parallelFor(radial_->size(), 2e3 * static_cast<double>(unknowns), [&](std::size_t task) {
     const auto shell = static_cast<int>(task);
     const RadialMatrices& radial = (*radial_)[shell];
-    const auto stretching = [&](int offset) { return harmonics.quadratic(strain, shell, shell + offset); };
-    const Sparse eachHarmonic = sparseIdentity(harmonics.size(shell));
     BlockTridiagonalSystem::Shell& blocks = system.shells[shell];
-    blocks.first = basis_.firstUnknown[shell];
-    blocks.mass = kroneckerSum({{eachHarmonic, radial.mass}}).markAsRValue();
-    if (shell > 0) blocks.below = kroneckerSum({{stretching(-1), radial.strain[0]}}).markAsRValue();
+    const auto stretching = [&](int offset) { return harmonics.quadratic(strain, shell, shell + offset); };
+    const auto block = [&](int offset, std::initializer_list<KroneckerTerm> terms) {
+      return kroneckerSum(terms, blocks.repeatSizes, system.shells[shell + offset].repeatSizes);
+    };
+    blocks.mass = block(0, {{sparseIdentity(harmonics.size(shell)), radial.mass}}).markAsRValue();
+    if (shell > 0) blocks.below = block(-1, {{stretching(-1), radial.strain[0]}}).markAsRValue();
     if (shell + 1 < harmonics.shells())
-      blocks.above = kroneckerSum({{stretching(1), radial.strain[2]}}).markAsRValue();
+      blocks.above = block(1, {{stretching(1), radial.strain[2]}}).markAsRValue();
     const Sparse within = stretching(0);
-    blocks.diagonal = kroneckerSum({{within, radial.strain[1]},
-                                    {harmonics.rotation(kappa, shell), radial.mass},
-                                    {eachHarmonic, radial.relaxation.sparseView()}})
+    blocks.diagonal = block(0, {{within, radial.strain[1]}, {harmonics.rotation(kappa, shell), radial.mass}})
                           .markAsRValue();
 
     // The deviation is driven by the flow acting on the state at rest.

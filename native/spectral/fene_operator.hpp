@@ -40,6 +40,10 @@ struct FeneBasis {
   [[nodiscard]] int originPower(int shell) const { return kind == Kind::jg1 ? std::min(shell, 1) : shell; }
   // Two such factors and the volume element make the weight t^c.
   [[nodiscard]] double originExponent(int shell) const { return 2 * originPower(shell) + dim / 2.0 - 1; }
+  // The radial functions that each harmonic of a shell keeps in a steady solve. High orders describe the
+  // tumbling of short springs, which low degrees hold. So the orders fall evenly from maxOrder, at a third of
+  // the degree, to `topOrder` at the whole. With a topOrder of 0, all are kept.
+  [[nodiscard]] std::vector<Index> taperedCounts(int shell, int topOrder) const;
   [[nodiscard]] Index unknowns() const { return firstUnknown.back(); }
 
   Kind kind;
@@ -71,6 +75,10 @@ class FeneOperator {
 
   // The equations for a constant gradient, given in the basis's frame.
   [[nodiscard]] BlockTridiagonalSystem assemble(const Tensor& kappa, const Job& job) const;
+  // The same for the unknowns that `taperedCounts` keeps, which include all that are observed. It refers to
+  // this operator's dense matrices, instead of copying them.
+  [[nodiscard]] BlockTridiagonalSystem assembleTapered(const Tensor& kappa, int topOrder,
+                                                       const Job& job) const;
 
   // What the unknowns add to the stress and the conformation, in the laboratory's axes.
   template <class Lane>

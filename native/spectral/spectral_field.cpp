@@ -1,10 +1,12 @@
 #include "spectral/spectral_field.hpp"
 
+#include <numeric>
+
 #include "spectral/fene_system.hpp"
 #include "spectral/fixed_step_field.hpp"
 #include "stepping/anderson.hpp"
 #include "stepping/extrapolated_field.hpp"
-#include "stepping/laguerre_stepper.hpp"
+#include "stepping/krylov_stepper.hpp"
 
 namespace rheokin {
 namespace {
@@ -12,12 +14,20 @@ namespace {
 template <class Lane>
 using SpectralField = ExtrapolatedField<FeneSystem<Lane>>;
 
+int topOrderOf(const Settings& settings) {
+  const double topOrder = settings.number("topOrder", 0, settings.number("maxOrder", 0, HUGE_VAL));
+  require(topOrder == 0 || topOrder >= 2, "topOrder must be at least 2");
+  return static_cast<int>(topOrder);
+}
+
 // A field of one point, with the direct solves that one gradient allows.
+// Settings: factorise, and for a steady solve topOrder, as FeneBasis::taperedCounts takes it.
 class SpectralRheometer : public SpectralField<double> {
  public:
   explicit SpectralRheometer(const Settings& settings)
       : ExtrapolatedField(settings),
         factorises_(settings.flag("factorise")),
+        topOrder_(topOrderOf(settings)),
         factorBytes_(spectralSize(settings).factorEntries * sizeof(double)) {}
 
  protected:
@@ -33,14 +43,16 @@ class SpectralRheometer : public SpectralField<double> {
   }
 
   void solveSteady(std::span<const double> kappa, Report& report, Job& job) override {
-    const SteadySolution solution = solveSteadyState(assemble(kappa, job), job);
+    const BlockTridiagonalSystem equations = assemble(kappa, topOrder_, job);
+    const SteadySolution solution = solveSteadyState(equations, job);
     const Observation<double> observation = system().observe(solution.state.data());
     if (!system().isPhysical(observation)) {
       throw Failure(Failure::Kind::diverged, "the steady solution is not physical");
     }
     std::copy(observation.begin(), observation.end(), report.values.begin());
     report.error = tensorSizes(system().fene().observeDeviation(solution.lastCorrection.data()));
-    steadyState_ = solution.state;
+    steadyState_.setZero(storedState().size());
+    steadyState_(keptRows(equations)) = solution.state;
   }
 
   std::vector<double> densityOn(const Settings& grid, const Job& job) override {
@@ -50,8 +62,21 @@ class SpectralRheometer : public SpectralField<double> {
  private:
   Eigen::Map<Column> storedState() { return {firstState(), static_cast<Index>(rows())}; }
 
+  // Where the unknowns of tapered equations lie in the state.
+  [[nodiscard]] std::vector<Index> keptRows(const BlockTridiagonalSystem& equations) const {
+    std::vector<Index> kept;
+    Index first = 0;
+    for (int shell = 0; shell < std::ssize(equations.shells); ++shell) {
+      for (const Index count : equations.shells[shell].repeatSizes) {
+        for (Index n = 0; n < count; ++n) kept.push_back(first + n);
+        first += system().basis().radialCount(shell);
+      }
+    }
+    return kept;
+  }
+
   void stepImplicitly(const Drive& drive, Report& report, Job& job) {
-    const BlockTridiagonalSystem equations = assemble(drive.kappa, job);
+    const BlockTridiagonalSystem equations = assemble(drive.kappa, 0, job);
     const FeneOperator& fene = system().fene();
     const LinearObserver observer = {
         fene.observationAtRest(),
@@ -60,9 +85,8 @@ class SpectralRheometer : public SpectralField<double> {
     };
     Column state = storedState();
     ErrorLedger<double>& ledger = firstMemory().ledger;
-    // It follows the tolerance, as later steps do, so that no two tolerances take the same steps.
-    const double firstStep = 1.75 * std::pow(stepTolerance(), 0.1) / (8 + tensorFromRows(drive.kappa).norm());
-    LaguerreStepper(equations, observer, stepTolerance(), ledger).run(state, firstStep, drive, report, job);
+    const double rate = tensorFromRows(drive.kappa).norm();
+    integrateLinear({equations, observer, stepTolerance(), rate}, drive, state, ledger, report, job);
     storedState() = state;
     report.error = ledger.settle();
   }
@@ -99,13 +123,16 @@ class SpectralRheometer : public SpectralField<double> {
     report.steps = steps;
   }
 
-  [[nodiscard]] BlockTridiagonalSystem assemble(std::span<const double> kappa, const Job& job) const {
+  [[nodiscard]] BlockTridiagonalSystem assemble(std::span<const double> kappa, int topOrder,
+                                                const Job& job) const {
     system().checkGradients(kappa);
     require(factorBytes_ <= kMostBytes, "the factorisation must fit in 8 GiB");
-    return system().fene().assemble(system().basis().frame.toFrame(tensorFromRows(kappa)), job);
+    const Tensor inFrame = system().basis().frame.toFrame(tensorFromRows(kappa));
+    return system().fene().assembleTapered(inFrame, topOrder, job);
   }
 
   bool factorises_;
+  int topOrder_;
   double factorBytes_;
   Column steadyState_;
 };
@@ -120,9 +147,11 @@ std::unique_ptr<Field> makeSpectralField(const Settings& settings) {
 
 SpectralSize spectralSize(const Settings& settings) {
   const FeneBasis basis(settings);
+  const int topOrder = topOrderOf(settings);
   SpectralSize size;
   for (int shell = 0; shell < basis.harmonics.shells(); ++shell) {
-    const auto unknowns = static_cast<double>(basis.firstUnknown[shell + 1] - basis.firstUnknown[shell]);
+    const std::vector<Index> counts = basis.taperedCounts(shell, topOrder);
+    const auto unknowns = static_cast<double>(std::reduce(counts.begin(), counts.end()));
     size.unknowns += unknowns;
     size.radialEntries += unknowns * static_cast<double>(basis.radialCount(shell));
     size.factorEntries += unknowns * unknowns;

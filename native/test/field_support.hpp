@@ -19,6 +19,7 @@ inline Settings settingsWith(Values values, std::size_t dim) {
                       {"points", 1.0},
                       {"degree", 14.0},
                       {"maxOrder", 0.0},
+                      {"topOrder", 0.0},
                       {"weightExponent", 1.5},
                       {"gradients", gradientIn(dim)},
                       {"stepTolerance", 1e-8},

@@ -17,6 +17,7 @@ Values fieldOf(const std::string& kernel) {
        {"rheometer", 0.0},
        {"degree", 6.0},
        {"maxOrder", 0.0},
+       {"topOrder", 0.0},
        {"weightExponent", 2.0},
        {"basis", "total-degree"},
        {"scheme", kernel == "spectral-fene" ? "adaptive" : "predictor-corrector"},

@@ -1,8 +1,6 @@
 // Sweeps through a Redis server of the test's own, on loopback, with workers and a server that are killed.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -13,6 +11,7 @@ import { afterAll, afterEach, beforeAll, expect, it, vi } from 'vitest';
 import { AbortError, simulate, sweep } from '../../lib/index.js';
 import { BIN, commandInFolder } from '../cli-support.js';
 import { failureOf, fene, shear } from '../support.js';
+import { freePort, kill, startRedis } from './redis-support.js';
 
 const { folder, read, rheokin } = commandInFolder();
 const PATIENCE = { timeout: 120_000, interval: 20 };
@@ -26,39 +25,6 @@ const SAMPLED = {
 const numbersOf = ({ time, series, final, error, case: input }) => ({ time, series, final, error, input });
 let [port, url, redis] = [];
 const children = [];
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port: free } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return free;
-}
-
-async function startRedis() {
-  const settings = [
-    '--bind',
-    '127.0.0.1',
-    '--port',
-    String(port),
-    '--dir',
-    folder,
-    '--appendonly',
-    'yes',
-    '--save',
-    '',
-  ];
-  redis = spawn('redis-server', settings);
-  let log = '';
-  redis.stdout.on('data', (text) => (log += text));
-  await vi.waitFor(() => expect(log).toContain('Ready to accept'), PATIENCE);
-}
-
-async function kill(child, signal = 'SIGKILL') {
-  if (child.exitCode !== null || child.signalCode !== null) return undefined;
-  child.kill(signal);
-  return (await once(child, 'exit'))[0];
-}
 
 function start(...args) {
   const child = spawn(process.execPath, [BIN, ...args], { cwd: folder, stdio: 'ignore' });
@@ -92,7 +58,7 @@ async function all(rows) {
 beforeAll(async () => {
   port = await freePort();
   url = `redis://127.0.0.1:${port}`;
-  await startRedis();
+  redis = await startRedis(port, folder);
 });
 afterEach(() => Promise.all(children.splice(0).map((child) => kill(child))));
 afterAll(() => kill(redis));
@@ -113,7 +79,7 @@ it('with a worker killed mid-job and Redis restarted, every case comes back once
     if (rows.length === 4) {
       await kill(redis);
       await sleep(500);
-      await startRedis();
+      redis = await startRedis(port, folder);
     }
   }
   const local = await all(sweep(SAMPLED, vary));

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 
 import { afterAll, expect, it } from 'vitest';
 
-import { writeCollection } from '../../lib/io/vtk-collection.js';
+import { writeCollection } from '../../lib/report/vtk-collection.js';
 import { annulus, planeResult } from '../plane-results.js';
 
 const READ_COLLECTION = `

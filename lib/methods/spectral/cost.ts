@@ -24,8 +24,11 @@ export interface Cost {
 }
 
 const TERMS_PER_STEP = 11;
-const FACTORISATIONS_PER_STAGE = 6;
-const IMPLICIT_STEPS_PER_STAGE = 30;
+/** A stage takes one factorisation, and as many solves for its Krylov space as so many steps would. */
+const IMPLICIT_STEPS_PER_STAGE = 7;
+const KRYLOV_VECTORS = 120;
+/** Where that space fails, and the whole system takes the steps. */
+const STEPS_PER_FACTORISATION = 5;
 const EULER_STEPS_PER_STEP = 21;
 /** How long a periodic state typically takes to settle by waiting, and by shooting. */
 const SETTLING_TIME = 15;
@@ -44,7 +47,7 @@ export function basisSize(settings: Settings): BasisSize {
 /** The memory of the radial matrices and one block's work arrays. Split steps also cache a dozen inverses. */
 export function operatorBytes(size: BasisSize, degree: number, dim: number, splits: boolean): number {
   const radialMatrixEntries = (degree / 2) ** (dim === 1 ? 2 : 3) / 3;
-  return 8 * (splits ? 14 : 2) * radialMatrixEntries + 1200 * size.unknowns;
+  return 8 * (splits ? 14 : 1) * radialMatrixEntries + (splits ? 1200 : 600) * size.unknowns;
 }
 
 /** The explicit flow term limits the step to about 1.5 / (rate × degree). */
@@ -57,8 +60,8 @@ function splitSteps({ kappa, omega, duration }: Stage, degree: number): number {
 }
 
 export function costOf(experiment: Experiment, size: BasisSize, degree: number, dim: number): Cost {
-  const factorisation = size.factorFlops / 3e10 + 1e-8 * size.factorEntries + 2e-8 * size.radialEntries;
-  const factorBytes = 8 * size.factorEntries + 24 * size.radialEntries;
+  const factorisation = size.factorFlops / 3e10 + 1e-8 * size.factorEntries;
+  const factorBytes = 8 * size.factorEntries;
   if (experiment.goal === 'steady') {
     return {
       factorise: true,
@@ -75,7 +78,7 @@ export function costOf(experiment: Experiment, size: BasisSize, degree: number, 
     splitStep * sum(stages.map((stage) => splitSteps(stage, degree)));
   const constant = experiment.stages.filter(({ omega }) => omega === 0);
   const oscillating = experiment.stages.filter(({ omega }) => omega !== 0);
-  const implicitStage = FACTORISATIONS_PER_STAGE * factorisation + IMPLICIT_STEPS_PER_STAGE * implicitStep;
+  const implicitStage = factorisation + IMPLICIT_STEPS_PER_STAGE * implicitStep;
   const implicit = constant.length * implicitStage;
   // Splitting has no advantage in accuracy or robustness, so it must be clearly cheaper.
   const factorise = constant.length > 0 && implicit < 3 * splitSeconds(constant) + 0.05;
@@ -84,7 +87,9 @@ export function costOf(experiment: Experiment, size: BasisSize, degree: number, 
     factorise,
     splits,
     seconds: (factorise ? implicit : splitSeconds(constant)) + splitSeconds(oscillating),
-    secondsPerStep: splits ? splitStep : implicitStep,
-    bytes: operatorBytes(size, degree, dim, splits) + (factorise ? factorBytes : 0),
+    secondsPerStep: splits ? splitStep : implicitStep + factorisation / STEPS_PER_FACTORISATION,
+    bytes:
+      operatorBytes(size, degree, dim, splits) +
+      (factorise ? factorBytes + 8 * KRYLOV_VECTORS * size.unknowns : 0),
   };
 }

@@ -53,11 +53,12 @@ export function createEngine(spec: Spec, request: FieldRequest<'spectral'>): Eng
       request,
     );
   }
-  if (spec.maxOrder !== undefined) {
+  for (const key of ['maxOrder', 'topOrder'] as const) {
+    if (spec[key] === undefined) continue;
     throw unexpected(
-      'method.maxOrder',
+      `method.${key}`,
       'none, since material points under different gradients share no direction',
-      spec.maxOrder,
+      spec[key],
     );
   }
   refuseOptionsOfDegree({ ...spec, stepTolerance: undefined });

@@ -1,6 +1,7 @@
 // The Fokker-Planck equation by a Galerkin method in Jacobi polynomials and spherical harmonics.
 import { unexpected } from '../../case/validate.js';
 import { isPlanar } from '../../gradient.js';
+import { LIMITS } from '../../limits.js';
 import type { SpectralSupport, Support } from '../../models/model.js';
 import { Segments } from '../../models/ottinger.js';
 import { Rods } from '../../models/rods.js';
@@ -33,8 +34,8 @@ function isOfSprings(support: Support['spectral']): support is SpectralSupport {
 
 async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number): Promise<Solution<Spec>> {
   const { experiment, support, tolerance, meter } = runner.problem;
-  const { maxOrder, weightExponent = SAFE_EXPONENT } = spec;
-  const basis = { degree, maxOrder, weightExponent };
+  const { maxOrder, topOrder, weightExponent = SAFE_EXPONENT } = spec;
+  const basis = { degree, maxOrder, topOrder, weightExponent };
   if (spec.maxOrder !== undefined && runner.orderSpacing() === 0) {
     throw unexpected(
       'method.maxOrder',
@@ -42,6 +43,13 @@ async function solveAtDegree(runner: SpectralRunner, spec: Spec, degree: number)
       spec.maxOrder,
     );
   }
+  if (topOrder !== undefined && !(topOrder < (maxOrder ?? 0)))
+    throw unexpected('method.topOrder', 'a number below method.maxOrder', topOrder);
+  if (
+    topOrder !== undefined &&
+    (experiment.goal !== 'steady' || (spec.basis ?? 'total-degree') !== 'total-degree')
+  )
+    throw unexpected('method.topOrder', 'none, except for a steady state in the default basis', topOrder);
   for (const key of ['stepTolerance', 'scheme'] as const) {
     if (spec[key] !== undefined && experiment.goal === 'steady')
       throw unexpected(`method.${key}`, 'none, since a steady solve takes no steps', spec[key]);
@@ -82,10 +90,14 @@ export const spectral = defineMethod({
 
   check(spec, support) {
     const foreign = [
-      ...(isOfSprings(support) ? [] : (['maxOrder', 'weightExponent', 'basis', 'scheme', 'dt'] as const)),
+      ...(isOfSprings(support)
+        ? []
+        : (['maxOrder', 'topOrder', 'weightExponent', 'basis', 'scheme', 'dt'] as const)),
       ...(support instanceof Segments ? [] : (['modes'] as const)),
     ].find((key) => spec[key] !== undefined);
     if (foreign) throw unexpected(`method.${foreign}`, 'none for this model', spec[foreign]);
+    if (!isOfSprings(support) && (spec.degree ?? 0) > LIMITS.degree)
+      throw unexpected('method.degree', `at most ${LIMITS.degree} for this model`, spec.degree);
     if (support instanceof Rods) checkRodOptions(spec, support);
     if (isOfSprings(support)) checkVariant(spec, Number(support.settings['dim']));
   },

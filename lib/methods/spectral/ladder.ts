@@ -13,6 +13,10 @@ import { FINEST_STEP_TOLERANCE, SAFE_EXPONENT, evenDegree, type Spec } from './s
 const RUN_SECONDS = 20;
 const RUN_BYTES = 2 * 2 ** 30;
 const LOWEST_DEGREE = 6;
+/** A steady state in shear needs so many fewer orders at its highest degree. A start-up needs them all. */
+const TAPER = { orders: 6, leastTopOrder: 4 };
+/** Shear that needs more orders than this gains too little from one. */
+const MOST_FOR_SINGLE_ORDER = 18;
 /** The shortest rung. With one more order it still gains about a factor of three. */
 const CONFIRMING_GROWTH = 1.09;
 
@@ -55,6 +59,7 @@ export class DegreeLadder {
     }
     for (let stalls = 0; ;) {
       const bestBefore = this.#best?.relativeError ?? Infinity;
+      const differenceBefore = this.#previous?.difference ?? 1;
       const breakdown = await this.#tryBasis(basis);
       if (this.#best?.converged) return this.#best;
       if (breakdown?.reason === 'tooCostly')
@@ -69,8 +74,12 @@ export class DegreeLadder {
         const trouble = breakdown ? `at degree ${basis.degree} ${breakdown.message}, and ` : '';
         return this.#giveUp(`${trouble}a degree above ${basis.degree} costs too much`);
       }
-      // A breakdown may come from spurious growing modes, which a smaller exponent holds off.
-      basis = breakdown ? { ...next, weightExponent: this.#exponentNear(next.weightExponent / 2) } : next;
+      // A smaller exponent holds off spurious growing modes, and magnifies rounding less.
+      const hasWorsened = (this.#previous?.difference ?? 0) > 10 * differenceBefore;
+      basis =
+        breakdown || hasWorsened
+          ? { ...next, weightExponent: this.#exponentNear(next.weightExponent / 2) }
+          : next;
     }
   }
 
@@ -96,39 +105,58 @@ export class DegreeLadder {
   }
 
   #isAffordable(basis: Basis): boolean {
-    if (basis.degree > LIMITS.degree) return false;
+    if (basis.degree > LIMITS.springDegree) return false;
     const { seconds, bytes } = this.#runner.cost(basis);
     return seconds <= RUN_SECONDS && bytes <= RUN_BYTES;
   }
 
-  /** One rung below the likely degree, leaving room for two more; none if that is hopelessly low. */
+  /** One rung below the likely basis, leaving room for two more; none if that is hopelessly low. */
   #firstBasis(likely: number, weightExponent: number): Basis | undefined {
-    // About the direction of alignment each two orders gain a digit in shear, and more in extension.
-    const spacing = this.#orderSpacing;
-    const maxOrder = spacing === 0 ? undefined : Math.max(2, evenDegree((2 * this.#digits) / spacing + 0.9));
-    let degree = evenDegree(clamp(0.85 * likely, LOWEST_DEGREE, LIMITS.degree));
-    const top = (): Basis => ({
-      degree: evenDegree(1.31 * degree + 6),
-      weightExponent,
-      maxOrder: maxOrder && maxOrder + 4,
-    });
-    while (!this.#isAffordable(top())) {
-      degree = evenDegree(0.95 * degree);
-      if (degree < Math.max(LOWEST_DEGREE, 0.65 * likely)) return undefined;
+    const degree = evenDegree(clamp(0.85 * likely + 1, LOWEST_DEGREE, LIMITS.springDegree));
+    const basis = { degree, weightExponent, ...this.#firstOrders() };
+    while (!this.#hasRoomAbove(basis, 2)) {
+      basis.degree = evenDegree(0.95 * basis.degree);
+      if (basis.degree < Math.max(LOWEST_DEGREE, 0.6 * likely)) return undefined;
     }
-    return { degree, weightExponent, maxOrder };
+    return basis;
   }
 
-  /** The next rung, or a shorter one if that is all that can be afforded. */
-  #nextBasis({ degree, weightExponent, maxOrder }: Basis, growth: number): Basis | undefined {
-    const grown = (factor: number): number => Math.max(degree + 4, evenDegree(factor * degree + 1));
-    return [growth, 1.18, CONFIRMING_GROWTH]
-      .map((factor) => ({
-        degree: grown(factor),
-        weightExponent,
-        maxOrder: maxOrder && maxOrder + (factor === CONFIRMING_GROWTH ? this.#orderSpacing : 2),
-      }))
-      .find((basis) => this.#isAffordable(basis));
+  #firstOrders(): Pick<Basis, 'maxOrder' | 'topOrder'> {
+    const { support, experiment } = this.#runner.problem;
+    if (this.#orderSpacing === 0) return {};
+    const isExtension = this.#orderSpacing === 2;
+    const likely = support.likelyOrder(experiment.stages, this.#digits + 0.6, isExtension);
+    const maxOrder = Math.max(2, this.#orderSpacing * Math.round(likely / this.#orderSpacing) - 2);
+    const topOrder = maxOrder - TAPER.orders;
+    const tapers = !isExtension && experiment.goal === 'steady' && topOrder >= TAPER.leastTopOrder;
+    return { maxOrder, topOrder: tapers ? topOrder : undefined };
+  }
+
+  /** Every number of the basis grows, so that the difference from the rung below measures the error of each. */
+  #above({ degree, weightExponent, maxOrder, topOrder }: Basis, growth: number): Basis {
+    const isShort = growth === CONFIRMING_GROWTH && (maxOrder ?? 0) <= MOST_FOR_SINGLE_ORDER;
+    const orders = isShort ? this.#orderSpacing : 2;
+    return {
+      degree: Math.max(degree + 4, evenDegree(growth * degree + 1)),
+      weightExponent,
+      maxOrder: maxOrder && maxOrder + orders,
+      topOrder: topOrder && topOrder + orders,
+    };
+  }
+
+  #hasRoomAbove(basis: Basis, rungs: number): boolean {
+    if (rungs === 0) return this.#isAffordable(basis);
+    return this.#hasRoomAbove(this.#above(basis, CONFIRMING_GROWTH), rungs - 1);
+  }
+
+  /** The next rung, or a shorter one if that leaves room to confirm it, or is all that can be afforded. */
+  #nextBasis(basis: Basis, growth: number): Basis | undefined {
+    const choices = [growth, Math.min(growth, 1.18), CONFIRMING_GROWTH].map((factor) =>
+      this.#above(basis, factor),
+    );
+    const withRoom =
+      growth > CONFIRMING_GROWTH ? choices.find((next) => this.#hasRoomAbove(next, 1)) : undefined;
+    return withRoom ?? choices.find((next) => this.#isAffordable(next));
   }
 
   async #tryBasis(basis: Basis): Promise<Breakdown | undefined> {
@@ -144,6 +172,7 @@ export class DegreeLadder {
 
     const method = { ...this.#spec, degree: basis.degree, weightExponent: basis.weightExponent };
     if (basis.maxOrder !== undefined) method.maxOrder = basis.maxOrder;
+    if (basis.topOrder !== undefined) method.topOrder = basis.topOrder;
     if (experiment.goal !== 'steady') method.stepTolerance = stepTolerance;
     let difference = 1;
     if (this.#previous) {
@@ -174,7 +203,8 @@ export class DegreeLadder {
     if (!previous) return this.#stepTolerance;
     const couldBeAnswer = this.#plausibleError(previous.difference) < this.#tolerance;
     const toFitOwnEstimate = splits ? 1 : solverShare(previous.attempt.measurement) / (this.#tolerance / 8);
-    const wanted = this.#stepTolerance / Math.max(couldBeAnswer ? 8 : 1, toFitOwnEstimate);
+    // A few more Krylov vectors cost far less than the rung that their error could force.
+    const wanted = this.#stepTolerance / Math.max(couldBeAnswer ? 8 : splits ? 1 : 3, toFitOwnEstimate);
     this.#stepTolerance = Math.max(twoDigits(wanted), FINEST_STEP_TOLERANCE);
     return this.#stepTolerance;
   }

@@ -13,6 +13,7 @@ export interface Basis {
   degree: number;
   weightExponent: number;
   maxOrder?: number | undefined;
+  topOrder?: number | undefined;
 }
 
 /** Sizes and runs one experiment in any basis. */
@@ -34,7 +35,7 @@ export class SpectralRunner {
   }
 
   cost(basis: Basis): Cost {
-    const key = [basis.degree, basis.maxOrder].join();
+    const key = [basis.degree, basis.maxOrder, basis.topOrder].join();
     const dim = Number(this.#settings['dim']);
     const cost =
       this.#costs.get(key) ??
@@ -59,7 +60,7 @@ export class SpectralRunner {
     return attempt(this.problem, { settings, stepLimit: 0, exactSteadyState });
   }
 
-  #settingsFor({ degree, weightExponent, maxOrder = 0 }: Basis): Settings {
-    return { ...this.#settings, degree, weightExponent, maxOrder };
+  #settingsFor({ degree, weightExponent, maxOrder = 0, topOrder = 0 }: Basis): Settings {
+    return { ...this.#settings, degree, weightExponent, maxOrder, topOrder };
   }
 }

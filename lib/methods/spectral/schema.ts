@@ -6,12 +6,17 @@ import { LIMITS } from '../../limits.js';
 import { roughly } from '../../numeric.js';
 
 export const schema = variant('spectral', {
-  degree: integerIn(2, LIMITS.degree)
+  degree: integerIn(2, LIMITS.springDegree)
     .optional()
     .describe('Total polynomial degree. Giving it fixes the resolution'),
   maxOrder: integerIn(2, LIMITS.degree)
     .optional()
     .describe('With `degree`: the highest azimuthal order about the direction of alignment'),
+  topOrder: integerIn(2, LIMITS.degree)
+    .optional()
+    .describe(
+      'With `maxOrder`, for a steady state: the lower order to which that falls at the highest degree',
+    ),
   modes: integerIn(1, LIMITS.contourModes)
     .optional()
     .describe('With `degree`, for a melt: the polynomials along the chain'),
@@ -62,7 +67,7 @@ export function degreeWarnings({ degree: given = 0 }: Spec, likely: number, tole
 /** A search for the degree sets these too, so that their error is measured with its own. */
 export function refuseOptionsOfDegree(spec: Spec): void {
   if (spec.degree !== undefined) return;
-  for (const key of ['maxOrder', 'modes', 'basis', 'scheme', 'dt', 'stepTolerance'] as const) {
+  for (const key of ['maxOrder', 'topOrder', 'modes', 'basis', 'scheme', 'dt', 'stepTolerance'] as const) {
     if (spec[key] !== undefined) throw unexpected(`method.${key}`, 'none without method.degree', spec[key]);
   }
 }

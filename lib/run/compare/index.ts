@@ -1,4 +1,4 @@
-import type { Case } from '../../case/schema.js';
+import type { Case } from '../case-schema.js';
 import { ConvergenceError, InputError } from '../../errors.js';
 import { partOfProgress } from '../../methods/progress.js';
 import { at } from '../../numeric.js';

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 import { definitionFor, record, tolerance } from '../../case/fields.js';
-import { caseSchema, type Case } from '../../case/schema.js';
+import { caseSchema, type Case } from '../case-schema.js';
 import { validate } from '../../case/validate.js';
 import { InputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';

@@ -1,5 +1,5 @@
 // What a material would show in the tests of a fit.
-import type { Case } from '../../case/schema.js';
+import type { Case } from '../case-schema.js';
 import { modesOf, type Mode } from '../../case/units.js';
 import { at, sum } from '../../numeric.js';
 import type { Result } from '../../result.js';

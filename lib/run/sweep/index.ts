@@ -4,7 +4,7 @@ import { stat } from 'node:fs/promises';
 
 import { filePath, flag, record } from '../../case/fields.js';
 import { namedFiles } from '../../case/files.js';
-import type { Case } from '../../case/schema.js';
+import type { Case } from '../case-schema.js';
 import { describeValue, validate } from '../../case/validate.js';
 import { InputError } from '../../errors.js';
 import { Journal } from '../../io/journal.js';

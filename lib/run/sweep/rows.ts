@@ -1,5 +1,5 @@
 // One case of a sweep, and how it ended.
-import type { Case } from '../../case/schema.js';
+import type { Case } from '../case-schema.js';
 import { ConvergenceError, InputError } from '../../errors.js';
 import type { Outcome, SweepRow } from '../../sweep-row.js';
 import type { FieldOptions } from '../options.js';

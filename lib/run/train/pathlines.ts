@@ -1,5 +1,5 @@
 // The histories of material points in a plane flow, which is solved for a Newtonian fluid (Prulière, Ammar and Chinesta).
-import type { Case } from '../../case/schema.js';
+import type { Case } from '../case-schema.js';
 import { GRADIENT_SIZE, gradientFrom, strainRate, type Gradient } from '../../gradient.js';
 import { NODES_PER_CELL, SIDES_PER_CELL } from '../../mesh/mesh.js';
 import type { Settings } from '../../native/addon.js';

@@ -3,7 +3,7 @@ import { basename, extname } from 'node:path';
 
 import type { ResultMesh, Snapshot } from '../result.js';
 import { element, toVtu, vtkFile } from './vtk.js';
-import { writeAtomically } from './write-file.js';
+import { writeAtomically } from '../io/write-file.js';
 
 /** `flow.pvd` has the members `flow_0000.vtu`, `flow_0001.vtu` and so on. */
 export function memberPath(collection: string, index: number): string {

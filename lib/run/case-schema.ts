@@ -6,8 +6,8 @@ import { LIMITS } from '../limits.js';
 import { METHODS } from '../methods/registry.js';
 import { MODELS } from '../models/registry.js';
 import { distribution, initial, observe } from '../models/setup.js';
-import { duration, familyOf, integerIn, numberIn, oneOf, pair, record, tolerance } from './fields.js';
-import { units } from './units.js';
+import { duration, familyOf, integerIn, numberIn, oneOf, pair, record, tolerance } from '../case/fields.js';
+import { units } from '../case/units.js';
 
 const model = familyOf(MODELS);
 const method = familyOf(METHODS).describe('Defaults to the fastest method that can meet the tolerance');
