@@ -129,11 +129,12 @@ export async function planeThreads() {
     { type: 'fene', b: 10, dim: 3 },
     { type: 'spectral', degree: 16, stepTolerance: 1e-4, planar: true },
   ];
-  const secondsOn = async (/** @type {number} */ threads) =>
-    (await stepCost(material, 1, cylinderFlow, 10, threads)).seconds;
-  const rounds = [];
-  for (let round = 0; round < 3; round++)
-    rounds.push({ baseline: await secondsOn(1), ours: await secondsOn(2) });
-  const times = mediansOf(rounds);
-  report('a micro-macro step on 2 threads against 1', against(times, 1e3, 'ms'), times.ratio, { least: 1.6 });
+  for (const refine of [1, 2]) {
+    const costOn = (/** @type {number} */ threads) => stepCost(material, refine, cylinderFlow, 10, threads);
+    const rounds = [];
+    for (let round = 0; round < 3; round++) rounds.push({ one: await costOn(1), two: await costOn(2) });
+    const times = mediansOf(rounds.map(({ one, two }) => ({ baseline: one.seconds, ours: two.seconds })));
+    const work = `a step of ${rounds[0]?.one.cells} cells on 2 threads against 1`;
+    report(work, against(times, 1e3, 'ms'), times.ratio, { least: 1.6 });
+  }
 }

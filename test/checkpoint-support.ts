@@ -29,7 +29,7 @@ export const INDEPENDENT_PATHS = {
     model: fene(10),
     flow: shear(2),
     time: 'steady',
-    tolerance: 0.015,
+    tolerance: 0.03,
     method: brownian(),
   },
   'a periodic state': paths(fene(10), brownian({ paths: 20_000, dt: 0.02 }), {

@@ -85,7 +85,7 @@ describe('a run that is stopped and resumed gives the very same result', () => {
     'harmonics by bdf2': cavity(fene(10), spectral({ scheme: 'bdf2', dt: 0.02 })),
     'harmonics by rotation': cavity(fene(10, 2), spectral({ scheme: 'rotation', dt: 0.02 })),
     'semi-Lagrangian rods': cavity(RODS, spectral(), { transport: 'semi-lagrangian' }),
-    'drifting rods': cavity(RODS, brownian({ paths: 256 }), { transport: 'lagrangian', dt: 0.25 }),
+    'drifting rods': cavity(RODS, brownian({ paths: 64 }), { transport: 'lagrangian', dt: 0.25 }),
     'cells of rods': cavity(RODS, { type: 'finite-volume', cells: 16 }),
     "Jeffery's fibres": cavity({ type: 'fibre', shape: 0.8, particleNumber: 2 }, undefined, {
       ...{ Wi: undefined, solventFraction: undefined },
@@ -231,5 +231,34 @@ describe('a checkpoint', () => {
       const { code, stderr } = await rheokin(['run', '-', ...flags], JSON.stringify(SHORT));
       expect([code, stderr]).toEqual([2, expect.stringMatching(pattern)]);
     }
+  });
+});
+
+describe('a stored checkpoint of format 1', () => {
+  const method = brownian({ paths: 256, dt: 0.0001 });
+  const input = { model: fene(10), flow: shear(2), time: 40, samples: 3, method };
+  function copyOf(name) {
+    const checkpoint = newPath();
+    copyFileSync(new URL(`reference/${name}-format-1.checkpoint`, import.meta.url), checkpoint);
+    return checkpoint;
+  }
+
+  it('gives its finished result, whichever machine wrote it', async () => {
+    const kernels = vi.spyOn(addon(), 'Field');
+    const { final, error, time, series } = await simulate(input, { checkpoint: copyOf('finished') });
+    expect(kernels).not.toHaveBeenCalled();
+    kernels.mockRestore();
+    const exact = await simulate({ ...input, method: undefined });
+    expect(Math.abs(final.N1 - exact.final.N1)).toBeLessThan(error.N1);
+    expect([time, series.N1[2]]).toEqual([Float64Array.of(0, 20, 40), final.N1]);
+  });
+
+  it('resumes in mid-pass on the SIMD level that wrote it, and names that level on any other', async () => {
+    const checkpoint = copyOf('paused');
+    const { simd } = await readCheckpoint(checkpoint);
+    const whole = await simulate(input);
+    if (whole.info.simd === simd)
+      expect(numbersOf(await simulate(input, { checkpoint }))).toEqual(numbersOf(whole));
+    else await expectRefusal(input, checkpoint, new RegExp(`RHEOKIN_SIMD=${simd}`));
   });
 });

@@ -43,9 +43,10 @@ describe('rheokin run, for a plane flow', () => {
     const spies = [vi.spyOn(process.stdout, 'write'), vi.spyOn(console, 'error')];
     for (const spy of spies) spy.mockImplementation(() => true);
     const allFlags = { out: names.map(inFolder), ...flags };
-    const error = await runCommand(inFolder('case.json'), allFlags, new AbortController().signal).catch(
-      (e) => e,
-    );
+    const error = await runCommand(inFolder('case.json'), allFlags, {
+      signal: new AbortController().signal,
+      enlist: async () => false,
+    }).catch((e) => e);
     const [stdout, stderr] = spies.map((spy) => spy.mock.calls.join('\n'));
     for (const spy of spies) spy.mockRestore();
     return { error, stdout, stderr };

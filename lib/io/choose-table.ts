@@ -1,15 +1,9 @@
 // Picks among the tables of a file, such as the sheets of a workbook.
-import { z } from 'zod';
-
 import { describeValue, unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import { at } from '../numeric.js';
-import { readData, readOptionsShape, type DataTable, type ReadOptions } from './data/index.js';
-
-const error = 'the name of a table, or its number from 1';
-export const tableChoice = z
-  .union([z.string(), z.number().int({ error }).min(1, { error })], { error })
-  .describe('Which table of the file, by its name or its number from 1');
+import { readData, type DataTable, type ReadOptions } from './data/index.js';
+import { readOptionsShape } from './data/options.js';
 
 type Source = Omit<ReadOptions, 'signal'> & { file: string; table?: string | number | undefined };
 

@@ -12,7 +12,7 @@ import type { Aim, ResolvedExperiment, ResolvedFlow, Survey } from '../resolved/
 import { DEFAULT_SAMPLES, ROUNDING, outputTimes, refuseFieldOutputs, type Timing } from '../timing.js';
 import { march } from './march.js';
 import type { Paths } from './paths.js';
-import { readHistory, type History } from './read.js';
+import type { History } from './read.js';
 import { Schedule } from './schedule.js';
 import { schema, type Spec } from './schema.js';
 
@@ -139,6 +139,7 @@ export const history = defineFlow({
   async create(spec, model, _field, signal): Promise<HistoryFlow> {
     if (!model.microstructure)
       throw unexpected('model.type', 'a model with a microstructure, in a history', 'newtonian');
+    const { readHistory } = await import('./read.js');
     return new HistoryFlow(spec, model, await readHistory(spec, model, signal));
   },
 });

@@ -1,8 +1,7 @@
 import type { z } from 'zod';
 
 import { filePath, flag, integerIn, oneOf, variant } from '../../case/fields.js';
-import { tableChoice } from '../../io/choose-table.js';
-import { readOptionsShape } from '../../io/data/index.js';
+import { readOptionsShape, tableChoice } from '../../io/data/options.js';
 import { RATE_KINDS } from '../simple-flows.js';
 
 export const schema = variant('history', {

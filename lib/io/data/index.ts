@@ -17,7 +17,6 @@ import type { DataTable, Format, Reading } from './types.js';
 import { isOldWorkbook, isWorkbook, readWorkbook } from './xlsx.js';
 
 export type { DataTable, ReadOptions };
-export { readOptionsShape } from './options.js';
 
 async function readText(text: string, path: string, reading: Reading): Promise<DataTable[]> {
   const step = firstStepIn(text);

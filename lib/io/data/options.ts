@@ -40,3 +40,10 @@ export const readOptions = record({
 
 export type ReadOptions = z.input<typeof readOptions>;
 export type Settings = z.output<typeof readOptions>;
+
+const choiceError = 'the name of a table, or its number from 1';
+export const tableChoice = z
+  .union([z.string(), z.number().int({ error: choiceError }).min(1, { error: choiceError })], {
+    error: choiceError,
+  })
+  .describe('Which table of the file, by its name or its number from 1');

@@ -116,7 +116,7 @@ export class DegreeLadder {
     const basis = { degree, weightExponent, ...this.#firstOrders() };
     while (!this.#hasRoomAbove(basis, 2)) {
       basis.degree = evenDegree(0.95 * basis.degree);
-      if (basis.degree < Math.max(LOWEST_DEGREE, 0.6 * likely)) return undefined;
+      if (basis.degree < Math.max(LOWEST_DEGREE, 0.72 * likely)) return undefined;
     }
     return basis;
   }

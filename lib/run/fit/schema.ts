@@ -3,8 +3,7 @@ import { z } from 'zod';
 import { filePath, numberIn, oneOf, rate, record } from '../../case/fields.js';
 import { caseSchema } from '../case-schema.js';
 import { RATE_KINDS } from '../../flows/simple-flows.js';
-import { tableChoice } from '../../io/choose-table.js';
-import { readOptionsShape } from '../../io/data/index.js';
+import { readOptionsShape, tableChoice } from '../../io/data/options.js';
 import { LIMITS } from '../../limits.js';
 
 export const TESTS = ['start-up', 'steady', 'oscillatory'] as const;

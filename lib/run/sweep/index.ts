@@ -7,11 +7,10 @@ import { namedFiles } from '../../case/files.js';
 import type { Case } from '../case-schema.js';
 import { describeValue, validate } from '../../case/validate.js';
 import { InputError } from '../../errors.js';
-import { Journal } from '../../io/journal.js';
+import type { Journal } from '../../io/journal.js';
 import { addon } from '../../native/addon.js';
 import type { SweepRow } from '../../sweep-row.js';
 import { fieldOptionsShape, readFieldOptions, type FieldOptions } from '../options.js';
-import { queueRunner } from '../queue/client.js';
 import { queueSchema, type QueueOptions } from '../queue/options.js';
 import { gridOf, type Vary } from './grid.js';
 import { inOrder } from './in-order.js';
@@ -75,7 +74,7 @@ export async function* sweepEntries(
   const runner = mpi
     ? await (await import('./rank-runner.js')).rankRunner(local, signal)
     : queue
-      ? await queueRunner(queue)
+      ? await (await import('../queue/client.js')).queueRunner(queue)
       : local;
   if (!runner) return;
   let failure: { error: unknown } | undefined;
@@ -96,7 +95,7 @@ export async function* sweepEntries(
     return row;
   };
   try {
-    if (path !== undefined) journal = await Journal.open(path);
+    if (path !== undefined) journal = await (await import('../../io/journal.js')).Journal.open(path);
     const window = { running: runner.capacity, ahead: ROWS_AHEAD * runner.capacity };
     yield* inOrder(entries, rowOf, window, runner.signal ?? signal);
     await journal?.sort();

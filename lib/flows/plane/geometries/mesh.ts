@@ -4,7 +4,6 @@ import { z } from 'zod';
 import { pair, variant } from '../../../case/fields.js';
 import { describeValue, unexpected } from '../../../case/validate.js';
 import { LIMITS } from '../../../limits.js';
-import { nameBoundaries, readGmsh } from '../../../mesh/gmsh/index.js';
 import { cellCount, type Mesh } from '../../../mesh/mesh.js';
 import { chordOf, middlePointOf } from '../../../mesh/sides.js';
 import { subdivide } from '../../../mesh/subdivide.js';
@@ -74,6 +73,7 @@ export const mesh = defineFlow({
     if (refine < 0)
       throw unexpected('flow.refine', 'at least 0, since a mesh from a file cannot be coarsened', refine);
     const conditions = conditionsOf(spec.boundaries);
+    const { nameBoundaries, readGmsh } = await import('../../../mesh/gmsh/index.js');
     const given = nameBoundaries(
       await readGmsh(spec.file, 'flow.file', signal),
       [...conditions.keys()],
