@@ -5,7 +5,6 @@
 #include "stepping/error_ledger.hpp"
 
 namespace rheokin {
-namespace {}  // namespace
 
 template <class Lane>
 FeneSystem<Lane>::FeneSystem(const Settings& settings)
