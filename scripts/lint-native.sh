@@ -21,6 +21,8 @@ for folder in core linear basis stepping; do
     exit 1
   fi
 done
+# Nor do any folders include one another in a ring, which tsort would name.
+grep -rE '#include "\w+/' native/*/ | sed -E 's|^native/(\w+)/.*#include "(\w+)/.*|\1 \2|' | tsort >/dev/null
 if grep -rnE '#include [<"](addon/|registry|napi)' native --include='*pp' | grep -vE '^native/(addon/|test/|registry)' >&2; then
   echo "A kernel includes the addon or the registry" >&2
   exit 1

@@ -55,6 +55,6 @@ int main(int count, char** arguments) {
   const auto start = std::chrono::steady_clock::now();
   const double amount = rows.empty() ? multiplyAndAdd(sums, 1.0 / count) : readThrough(sums, rows);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  std::printf("{\"seconds\": %g, \"value\": %g, \"check\": %g}\n", elapsed.count(), amount / elapsed.count() / 1e9,
-              sums[0][0]);
+  std::printf("{\"seconds\": %g, \"value\": %g, \"check\": %g}\n", elapsed.count(),
+              amount / elapsed.count() / 1e9, sums[0][0]);
 }

@@ -1,7 +1,7 @@
 #include "addon/flow_handle.hpp"
 
 #include "addon/job_handle.hpp"
-#include "flow/gauges.hpp"
+#include "plane/gauges.hpp"
 #include "registry.hpp"
 
 namespace rheokin::addon {

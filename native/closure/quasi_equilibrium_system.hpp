@@ -5,9 +5,9 @@
 #pragma once
 
 #include "closure/conformation_system.hpp"
-#include "closure/tilted_ball.hpp"
 #include "linear/principal_axes.hpp"
 #include "surrogate/shape_map.hpp"
+#include "surrogate/tilted_ball.hpp"
 
 namespace rheokin {
 

@@ -7,9 +7,9 @@
 
 #include <memory>
 
-#include "closure/tilted_ball.hpp"
 #include "core/job.hpp"
 #include "core/settings.hpp"
+#include "surrogate/tilted_ball.hpp"
 
 namespace rheokin {
 

@@ -1,7 +1,7 @@
 // A small channel whose counts of cells and points leave remainders.
 #pragma once
 
-#include "flow/gauges.hpp"
+#include "plane/gauges.hpp"
 #include "registry.hpp"
 #include "test/support.hpp"
 

@@ -12,7 +12,7 @@ export type Condition =
   /** Its sides are those of `partner`, moved without turning. */
   | { kind: 'periodic'; partner: string };
 
-/** What is read off a boundary, in the order of native/flow/boundary_loads.hpp. */
+/** What is read off a boundary, in the order of native/plane/boundary_loads.hpp. */
 export const LOADS = ['drag', 'lift', 'torque', 'flowRate'] as const;
 
 export interface LoadGauge {

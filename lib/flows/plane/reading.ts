@@ -1,4 +1,4 @@
-// The layout of what native/flow/gauges.hpp reads off a flow.
+// The layout of what native/plane/gauges.hpp reads off a flow.
 import { valueOfReading, type Reading as OfTensors } from '../../models/reading.js';
 import { at, difference } from '../../numeric.js';
 import { LOADS, type LoadGauge } from './domain.js';

@@ -12,7 +12,7 @@ export interface Setup {
   mesh: Mesh;
   layout: Layout;
   dt: number;
-  /** Those of native/flow/plane_flow.hpp and gauges.hpp. */
+  /** Those of native/plane/plane_flow.hpp and gauges.hpp. */
   settings: Settings;
   /** Those of the material field, if there is a polymer. */
   field: Settings | undefined;

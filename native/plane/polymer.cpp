@@ -1,4 +1,4 @@
-#include "flow/polymer.hpp"
+#include "plane/polymer.hpp"
 
 #include "flow/carried_field.hpp"
 

@@ -1,4 +1,4 @@
-#include "closure/tilted_ball.hpp"
+#include "surrogate/tilted_ball.hpp"
 
 #include <numbers>
 

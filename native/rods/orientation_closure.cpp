@@ -1,4 +1,4 @@
-#include "closure/orientation_closure.hpp"
+#include "rods/orientation_closure.hpp"
 
 #include "closure/fourth_moments.hpp"
 #include "linear/small_newton.hpp"

@@ -1,7 +1,7 @@
 // What the fluid does to each boundary.
 #pragma once
 
-#include "flow/plane_flow.hpp"
+#include "plane/plane_flow.hpp"
 
 namespace rheokin {
 

@@ -1,6 +1,6 @@
-#include "flow/gauges.hpp"
+#include "plane/gauges.hpp"
 
-#include "flow/boundary_loads.hpp"
+#include "plane/boundary_loads.hpp"
 
 namespace rheokin {
 namespace {

@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "flow/momentum.hpp"
-#include "flow/polymer.hpp"
+#include "plane/polymer.hpp"
 #include "stepping/anderson.hpp"
 
 namespace rheokin {
@@ -16,7 +16,7 @@ namespace rheokin {
 // Settings: those of Mesh, Fluid and Polymer, and
 //   dt, steady
 //   isIterated     for a steady state: the material takes the latest velocity as it is, with no prediction
-//   cuts           empty, or those of NetworkMomentum, which then takes the place of the elements
+//   subdomains     empty, or those of NetworkMomentum, which then takes the place of the elements
 //   wallVelocity   u and v at each node, which are zero except on moving walls
 //   ramp           the time in which the walls come evenly up to that from rest, or 0
 //   initialVelocity  u and v at each node, or empty for a fluid at rest. It must have the walls' velocity.

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "flow/locator.hpp"
-#include "flow/plane_flow.hpp"
 #include "flow/stream_function.hpp"
+#include "plane/plane_flow.hpp"
 
 namespace rheokin {
 

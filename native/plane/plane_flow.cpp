@@ -1,4 +1,4 @@
-#include "flow/plane_flow.hpp"
+#include "plane/plane_flow.hpp"
 
 namespace rheokin {
 namespace {

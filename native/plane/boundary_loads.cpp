@@ -1,4 +1,4 @@
-#include "flow/boundary_loads.hpp"
+#include "plane/boundary_loads.hpp"
 
 #include <Eigen/LU>
 
