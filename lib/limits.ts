@@ -45,6 +45,7 @@ export const LIMITS = {
   rate: 1e6,
   time: 1e9,
   threads: 1024,
+  checkpointSeconds: [1e-3, 1e6],
   memoryBytes: 8 * 2 ** 30,
   caseFileBytes: 4 * 2 ** 20,
   caseFileNesting: 32,

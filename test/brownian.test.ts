@@ -5,6 +5,7 @@ import { ConvergenceError, simulate } from '../lib/index.js';
 import {
   SAMPLING_SLACK,
   brownian,
+  chain,
   expectAgreement,
   expectWithin,
   failureOf,
@@ -83,6 +84,18 @@ describe('sampling', () => {
     expectWithin(sparse.final.N1, dense.final.N1, 1e-12);
     expect(sparse.converged).toBeNull();
   });
+
+  it.each([fene(50), chain('fene', 3, 50)])(
+    'releases $type alike with an output in the first step of rest',
+    async (model) => {
+      const flow = steps([{ type: 'uniaxial', rate: 50 }, 0.5], [{ type: 'rest' }, 0.2]);
+      const base = { model, flow, method: brownian({ paths: 512, dt: 0.01 }) };
+      const [late, early] = await Promise.all(
+        [0.6, 0.5001].map((time) => simulate({ ...base, samples: [time, 0.7] })),
+      );
+      expectWithin(early.final.N1, late.final.N1, 1e-9);
+    },
+  );
 
   it('agrees with the spectral method on random cases', () => {
     const cases = fc

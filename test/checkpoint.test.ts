@@ -14,7 +14,7 @@ import {
   numbersOf,
 } from './checkpoint-support.js';
 import { commandInFolder } from './cli-support.js';
-import { brownian, failureOf, fene, shear } from './support.js';
+import { brownian, expectWithin, failureOf, fene, shear } from './support.js';
 
 const { folder, rheokin } = commandInFolder();
 let files = 0;
@@ -184,10 +184,11 @@ describe('a checkpoint', () => {
   });
 
   it.each([
+    ['an earlier layout', (log) => log, { stateLayout: 0, simd: 'other' }],
     ['another call', (log) => ({ ...log, pausedRequest: 'other' })],
     ['a state of another size', (log) => ({ ...log, state: log.state.subarray(8) })],
     ['no state', (log) => ({ calls: log.calls })],
-  ])('whose log has %s computes that pass again, and says so', async (_, change) => {
+  ])('whose log has %s computes that pass again, and says so', async (_, change, identity = {}) => {
     const checkpoint = newPath();
     let stored;
     for (let delay = 4; !Object.values(stored?.logs ?? {})[0]?.pausedRequest; delay *= 1.25) {
@@ -196,7 +197,7 @@ describe('a checkpoint', () => {
       stored = await readCheckpoint(checkpoint);
     }
     const [[key, log]] = Object.entries(stored.logs);
-    await writeCheckpoint(checkpoint, { ...stored, logs: { [key]: change(log) } });
+    await writeCheckpoint(checkpoint, { ...stored, ...identity, logs: { [key]: change(log) } });
     const { final, warnings } = await simulate(LONG, { checkpoint });
     expect(final).toEqual((await simulate(LONG)).final);
     expect(warnings.join()).toContain('computed again');
@@ -209,6 +210,44 @@ describe('a checkpoint', () => {
     const { final, warnings } = await simulate(SHORT, { checkpoint: join(lost, 'a'), onProgress });
     expect(final).toEqual((await simulate(SHORT)).final);
     expect(warnings.join()).toContain('could not be saved');
+  });
+
+  it('that cannot be saved says so while the run goes on', async () => {
+    const lost = join(folder, 'lost on the way');
+    mkdirSync(lost);
+    const stop = new AbortController();
+    const emitted = vi.spyOn(process, 'emitWarning').mockImplementation(() => stop.abort());
+    const onProgress = () => rmSync(lost, { recursive: true, force: true });
+    const options = { checkpoint: join(lost, 'a'), checkpointEvery: 0.01, onProgress, signal: stop.signal };
+    await expect(simulate({ ...LONG, time: 1e4 }, options)).rejects.toThrow(
+      /stopped, and .* could not be saved/,
+    );
+    expect(emitted.mock.calls).toEqual([[expect.stringMatching(/could not be saved/), 'CheckpointWarning']]);
+    emitted.mockRestore();
+  });
+
+  it.each(['restore', 'advance'])('outlasts a lack of memory in %s', async (call) => {
+    const { checkpoint, input } = await stopped();
+    const before = readFileSync(checkpoint);
+    const { Field } = addon();
+    const lack = Object.assign(new Error('the machine ran out of memory'), { code: 'memory' });
+    const kernels = vi.spyOn(addon(), 'Field').mockImplementation(function (settings) {
+      return Object.defineProperty(new Field(settings), call, { value: () => Promise.reject(lack) });
+    });
+    const failure = await failureOf(simulate(input, { checkpoint, checkpointEvery: 0.001 }));
+    kernels.mockRestore();
+    expect(failure.message).toContain('out of memory');
+    expect(failure.result.warnings.join()).toContain('keeps its last save');
+    expect(hasState(await readCheckpoint(checkpoint))).toBe(true);
+    expect(readFileSync(checkpoint).length).toBe(before.length);
+  });
+
+  it('is of the case as it was when the call was made', async () => {
+    const [checkpoint, input] = [newPath(), structuredClone(SHORT)];
+    const run = simulate(input, { checkpoint });
+    input.flow.rate = 10;
+    await run;
+    await expectRefusal(input, checkpoint, /flow\.rate is 1 there, and 10 here/);
   });
 
   it('may be an empty file, and leaves no other behind', async () => {
@@ -257,8 +296,10 @@ describe('a stored checkpoint of format 1', () => {
     const checkpoint = copyOf('paused');
     const { simd } = await readCheckpoint(checkpoint);
     const whole = await simulate(input);
-    if (whole.info.simd === simd)
-      expect(numbersOf(await simulate(input, { checkpoint }))).toEqual(numbersOf(whole));
-    else await expectRefusal(input, checkpoint, new RegExp(`RHEOKIN_SIMD=${simd}`));
+    if (whole.info.simd !== simd) return expectRefusal(input, checkpoint, new RegExp(`RHEOKIN_SIMD=${simd}`));
+    // Another compiler may have written it, so the last bits are free.
+    const { final, warnings } = await simulate(input, { checkpoint });
+    expectWithin(final.N1, whole.final.N1, 1e-10);
+    expect(warnings).toEqual(whole.warnings);
   });
 });

@@ -134,6 +134,7 @@ describe('rheokin run', () => {
     [['run', '-', '--out', 'no/folder.csv'], YAML, /cannot be written/],
     [['run', '-', '--threads', 'many'], YAML, /--threads/],
     [['run', '-', '--fast'], YAML, /unknown option/],
+    [['run', '-'], 'model: {type:fene, b: 50}', /a space after the colon, got 'type:fene'/],
     [['examples', '../package'], '', /expected one of/],
   ])('exits with 2 on bad input %#', async (args, input, message) => {
     const { code, stdout, stderr } = await rheokin(args, input);
@@ -252,6 +253,8 @@ describe('the other commands', () => {
     expect((await rheokin(['examples', 'fene-shear'])).stdout).toBe(
       readFileSync(join(EXAMPLES, 'fene-shear.yaml'), 'utf8'),
     );
+    const { flow } = parse((await rheokin(['examples', 'history'])).stdout);
+    expect(flow.file).toBe(join(EXAMPLES, 'data/constriction.csv'));
     expect(schema.safeParse({ ...CASE, tolerence: 1 }).success).toBe(false);
   });
 });

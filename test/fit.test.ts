@@ -131,6 +131,34 @@ it('a parameter with no effect, or that only the terminal zone would fix, is not
   expect(warnings.join()).toMatch(/cannot determine units\.time.*cannot determine units\.modulus/);
 });
 
+// The linear moduli of FENE-P fix only its modulus and λ b / (b + 3).
+it.each([5, 100, 10_000])('a parameter that another can undo is not determined, from b = %d', async (b) => {
+  const next = gaussians(1);
+  const { parameters, correlation } = await fit({
+    model: { type: 'fene-p', b },
+    units: { time: 3, modulus: 200 },
+    data: sweep(maxwell([MODES[0]]), (value) => value * (1 + 0.02 * next())),
+    parameters: [...BOTH, 'model.b'],
+  });
+  expect(Object.values(parameters).map(({ determined }) => determined)).toEqual([false, true, false]);
+  expect(Math.max(...correlation.flat().map(Math.abs))).toBe(1);
+});
+
+it('names the unknown columns of a table that lacks a quantity, and keeps the rates of a flow curve', async () => {
+  const material = { model: hookean, units: { time: 3, modulus: 200 }, parameters: BOTH };
+  const fluid = maxwell([MODES[0]]);
+  const rows = logSpaced(0.02, 500, 9).map((omega) => [omega, fluid.storage(omega), fluid.loss(omega)]);
+  const warningsWith = async (...headers) =>
+    (await fit({ ...material, data: writeTable(pathOf('typo.csv'), headers, rows) })).warnings;
+  expect(await warningsWith('omega [rad/s]', "G' [Pa]", 'Loss modulous [Pa]')).toEqual([
+    expect.stringMatching(/only storageModulus is fitted.*Loss modulous/),
+  ]);
+  const file = writeTable(pathOf('curve.csv'), ['shear rate [1/s]', 'viscosity [Pa.s]', 'N1 [Pa]'], rows);
+  await expect(fit({ ...material, data: { file, rate: 5 } })).rejects.toThrow(
+    /data\[0]\.rate.*its own rates/,
+  );
+});
+
 it('a bound holds, and a misfit is reported', async () => {
   const data = sweep(maxwell([MODES[0]]));
   const parameters = { 'units.time': [0.1, 2], 'units.modulus': { start: 50 } };

@@ -131,6 +131,12 @@ it('says which columns it left, and that it sorted the rows', async () => {
   expect(warnings.join()).toMatch(/kappa.yy, and not from shearRate.*were sorted/);
 });
 
+it('names a column that it does not know, which may be a misspelt component', async () => {
+  const rows = [['time', 'kappa.xy', 'kapa.yx'], [0, 2, 2], [1, 2, 2]]; // prettier-ignore
+  const { warnings } = await simulate({ model: hookean, flow: history(rows), samples: 2 });
+  expect(warnings).toEqual([expect.stringMatching(/'kapa\.yx'.*not known/)]);
+});
+
 it('a long record of a sine is the oscillatory flow', async () => {
   const rows = Array.from({ length: 4001 }, (_, i) => [i / 1000, 3 * Math.cos(i / 500)]);
   const input = { model: fene(10, 2), samples: 3, tolerance: 1e-4 };

@@ -111,6 +111,17 @@ it.each([{ time: 0.3, modulus: 7 }, units])(
   },
 );
 
+it('a message is in seconds, or says which unit it has', async () => {
+  const base = { model: hookean, units: { time: 0.2, modulus: 15 } };
+  const uniaxial = { type: 'uniaxial', rate: 20 };
+  for (const [change, pattern] of [
+    [{ flow: steps([shear(1), 1.5]), time: 3 }, /which last 1\.5 s, got 3$/],
+    [{ flow: uniaxial, time: 'steady' }, /rates in units of 5 per second/],
+    [{ flow: uniaxial, time: 200, method: { type: 'closure' } }, /a time of .* times in units of 0\.2 s/],
+  ])
+    await expect(simulate({ ...base, ...change })).rejects.toThrow(pattern);
+});
+
 it('a mode that fails is named, and the best result is in pascals', async () => {
   const input = { model: hookean, units, flow: shear(1), time: 1, tolerance: 1e-14 };
   const error = await failureOf(simulate(input));

@@ -291,6 +291,16 @@ describe('the command', () => {
     expect([code, stderr]).toEqual([2, expect.stringContaining('2 of 4 failed')]);
   });
 
+  it('gives the unit of a quantity that the first row lacks, and tells of a setting that is overruled', async () => {
+    const input = JSON.stringify({ ...MAXWELL, units: { time: 0.1, modulus: 5 } });
+    const { stdout, stderr } = await rheokin(
+      ['sweep', '-', '--vary', 'flow.rate=0,1', '--set', 'flow.rate=7'],
+      input,
+    );
+    expect(stdout).toContain('viscosity / Pa·s');
+    expect(stderr).toContain('--set flow.rate has no effect');
+  });
+
   it.each([
     [['sweep', '-', '--vary', 'flow.rate=1:2:3'], /log: or lin:/],
     [['sweep', '-', '--vary', 'flow.rate=1', '--out', 'a.vtu'], /ending in \.csv, \.svg, \.jsonl/],

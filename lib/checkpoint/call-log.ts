@@ -1,24 +1,12 @@
 // The calls of one native object, from which a later run can repeat it without the work.
-import { createHash } from 'node:crypto';
-
-import { toExactJson } from '../io/exact-json.js';
 import type { NativeObject, Report, Resumable } from '../native/addon.js';
 import { answerOf, valuesOf, type Answer } from '../native/calls.js';
-import { bytesOf, type StoredLog } from './file.js';
+import type { StoredLog } from './file.js';
 
 /** A longer log is given up, and its pass would begin again. */
 const MOST_LOG_BYTES = 2 ** 29;
 /** Roughly what a call takes beside its values. */
 const CALL_BYTES = 1024;
-
-export function fingerprintOf(value: unknown): string {
-  const hash = createHash('sha256');
-  const text = toExactJson(value, (array) => {
-    for (const bytes of bytesOf(array)) hash.update(bytes);
-    return String(array.length);
-  });
-  return hash.update(text).digest('base64url').slice(0, 22);
-}
 
 /** The run asks for other calls than the log has, as it may in another release. */
 export class OutdatedLog extends Error {
@@ -57,6 +45,10 @@ export class CallLog {
 
   get canPause(): boolean {
     return this.#resumable !== undefined;
+  }
+
+  get isTooLong(): boolean {
+    return !this.#stored && this.#bytes > MOST_LOG_BYTES;
   }
 
   /** What an earlier run was told, if it came so far. */
@@ -118,11 +110,9 @@ export class CallLog {
 
   #add(request: string, answer: Answer): void {
     this.#calls?.push({ request, answer });
-    // A failure leaves the state in the middle of a step, and a lack of memory may not come again.
+    // A failure leaves the state in the middle of a step.
     if ('code' in answer) this.#resumable = undefined;
     this.#bytes += CALL_BYTES + ('code' in answer ? 0 : answer.values.byteLength);
-    if (this.#stored) return;
-    if (this.#bytes > MOST_LOG_BYTES || ('code' in answer && answer.code === 'memory'))
-      this.#calls = undefined;
+    if (this.isTooLong) this.#calls = undefined;
   }
 }

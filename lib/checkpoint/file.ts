@@ -6,8 +6,14 @@ import { open, type FileHandle } from 'node:fs/promises';
 import { z } from 'zod';
 
 import { InputError, messageOf } from '../errors.js';
-import { fromExactJson, toExactJson, type NumberArray } from '../io/exact-json.js';
-import { parsedOrNothing } from '../io/lines.js';
+import {
+  CHUNK_BYTES,
+  bytesOf,
+  fromExactJson,
+  parsedOrNothing,
+  toExactJson,
+  type NumberArray,
+} from '../io/exact-json.js';
 import { writeAtomically } from '../io/write-file.js';
 import { sum } from '../numeric.js';
 
@@ -18,7 +24,6 @@ export const STATE_LAYOUT = 1;
 const FIRST_LINE = 'rheokin checkpoint\n';
 const MOST_HEAD_BYTES = 1024;
 const DIGEST_BYTES = 32;
-const CHUNK_BYTES = 2 ** 22;
 
 const size = z.number().int().nonnegative();
 const sizes = z.object({ textBytes: size, arrayBytes: size });
@@ -45,12 +50,6 @@ const contents = z.object({
 
 export type Contents = z.output<typeof contents>;
 export type StoredLog = Contents['logs'][string];
-
-/** In pieces, since an array of doubles can be longer than any array of bytes. */
-export function* bytesOf({ buffer, byteOffset, byteLength }: NumberArray): Generator<Uint8Array> {
-  for (let start = 0; start < byteLength; start += CHUNK_BYTES)
-    yield new Uint8Array(buffer, byteOffset + start, Math.min(CHUNK_BYTES, byteLength - start));
-}
 
 /** Joins small pieces, and ends with the checksum. */
 function* sealed(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {

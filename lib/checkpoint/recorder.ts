@@ -4,10 +4,12 @@
 // once, and takes up the kernels' stored state where the answers end.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
+import { valueAt } from '../case/validate.js';
 import { messageOf } from '../errors.js';
+import { fingerprintOf } from '../io/fingerprint.js';
 import type { NativeObject, Report } from '../native/addon.js';
 import { throwIfAborted, type Answer, type Follower, type Recorder } from '../native/calls.js';
-import { CallLog, fingerprintOf } from './call-log.js';
+import { CallLog } from './call-log.js';
 import type { Contents, StoredLog } from './file.js';
 
 export type Progress = Pick<Contents, 'parts' | 'logs'>;
@@ -15,9 +17,15 @@ export type Progress = Pick<Contents, 'parts' | 'logs'>;
 /** The event loop gets a turn after so many stored answers. */
 const RECALLS_IN_A_TURN = 256;
 
+export interface Store {
+  write(progress: Progress): Promise<void>;
+  /** Is told why a kill would now lose work. The run goes on. */
+  warn(problem: string): void;
+}
+
 export class RunRecorder implements Recorder {
-  /** Why the latest of the timed saves failed, if it did. The run goes on. */
-  saveFailure: string | undefined;
+  /** A lack of memory may not come again, so nothing that follows from one is saved. */
+  lackedMemory = false;
   readonly #parts: Map<string, unknown>;
   /** Those that this run has not yet come to. */
   readonly #storedLogs: Map<string, StoredLog>;
@@ -33,7 +41,7 @@ export class RunRecorder implements Recorder {
 
   constructor(
     stored: Progress | undefined,
-    readonly write: (progress: Progress) => Promise<void>,
+    readonly store: Store,
     readonly seconds: number,
     readonly signal: AbortSignal | undefined,
   ) {
@@ -79,8 +87,20 @@ export class RunRecorder implements Recorder {
     clearTimeout(this.#timer);
   }
 
-  /** All that is done so far. It pauses a call in progress. */
-  async progress(): Promise<Progress> {
+  /** Stores all that is done so far, but for the log of this key, and gives what it stored. */
+  async save(droppedKey = ''): Promise<Progress> {
+    const progress = await this.#progress();
+    Reflect.deleteProperty(progress.logs, droppedKey);
+    if (!this.lackedMemory) await this.store.write(progress);
+    return progress;
+  }
+
+  dispose(): void {
+    for (const log of this.#undisposed) log.dispose();
+  }
+
+  /** It pauses a call in progress. */
+  async #progress(): Promise<Progress> {
     const parts = Object.fromEntries(this.#parts);
     const logs = Object.fromEntries(this.#storedLogs);
     for (const [key, log] of [...this.#logs]) {
@@ -88,10 +108,6 @@ export class RunRecorder implements Recorder {
       if (snapshot) logs[key] = snapshot;
     }
     return { parts, logs };
-  }
-
-  dispose(): void {
-    for (const log of this.#undisposed) log.dispose();
   }
 
   #keyFor(name: unknown): string {
@@ -127,30 +143,38 @@ export class RunRecorder implements Recorder {
       await this.#saving;
       throwIfAborted(this.signal);
       this.#hasNews ||= log.canPause;
-      answer = await log.run(request, start, mustWait);
+      answer = await log.run(request, start, mustWait).catch((error: unknown) => {
+        this.#noteMemory(error);
+        throw error;
+      });
+      this.#noteMemory(answer);
       this.#hasNews = true;
     }
+    if (log.isTooLong) this.store.warn('has no room for this pass, which would begin again');
     return answer;
+  }
+
+  #noteMemory(outcome: unknown): void {
+    this.lackedMemory ||= valueAt(outcome, ['code']) === 'memory';
   }
 
   // The interval starts when a save ends, so that slow saves still leave time to compute.
   #schedule(): void {
     this.#timer = setTimeout(() => {
-      this.#saving = this.#save().then(() => {
+      this.#saving = this.#saveNews().then(() => {
         this.#saving = undefined;
         this.#schedule();
       });
     }, 1000 * this.seconds).unref();
   }
 
-  async #save(): Promise<void> {
+  async #saveNews(): Promise<void> {
     if (!this.#hasNews) return;
     this.#hasNews = false;
     try {
-      await this.write(await this.progress());
-      this.saveFailure = undefined;
+      await this.save();
     } catch (error) {
-      this.saveFailure = messageOf(error);
+      this.store.warn(`could not be saved: ${messageOf(error)}`);
       this.#hasNews = true;
     }
   }

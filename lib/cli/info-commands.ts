@@ -54,7 +54,9 @@ export async function examplesText(name: string | undefined): Promise<string> {
   const read = (example: string): Promise<string> => readFile(join(EXAMPLES, `${example}.yaml`), 'utf8');
   if (name !== undefined) {
     if (!names.includes(name)) throw unexpected('example', `one of ${names.join(', ')}`, name);
-    return (await read(name)).trimEnd();
+    // The copy may be run from any folder.
+    const located = (file: string): string => JSON.stringify(join(EXAMPLES, file));
+    return (await read(name)).trimEnd().replace(/(?<=\bfile: )[\w./-]+/g, located);
   }
   const rows = await Promise.all(
     names.map(async (example) => [example, /^# (.*)/.exec(await read(example))?.[1] ?? '']),

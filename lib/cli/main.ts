@@ -8,6 +8,7 @@ import { compareCommand, type CompareFlags } from './compare-command.js';
 import { fitCommand } from './fit-command.js';
 import { examplesText, modelsText, schemaText } from './info-commands.js';
 import { buildMpiCommand, isUnderMpi, onRanks, type Context } from './ranks.js';
+import { interruption } from './signals.js';
 import { runCommand, type RunFlags } from './run-command.js';
 import {
   batchCommand,
@@ -149,12 +150,7 @@ export async function main(argv: readonly string[]): Promise<number> {
     console.error(`rheokin: could not write to standard output: ${error.message}`);
     process.exitCode = EXIT.other;
   });
-  // The first Ctrl-C cancels the run. A second one ends the process as usual.
-  const interruption = new AbortController();
-  process.once('SIGINT', () => {
-    interruption.abort();
-  });
-  const { signal } = interruption;
+  const signal = interruption();
   const execute = (context: Context): Promise<number> =>
     program(context)
       .parseAsync(argv)

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { Case } from '../run/case-schema.js';
 import { PACKAGE_ROOT } from '../package-info.js';
 import type { SimulateOptions } from '../run/options.js';
+import { withTermination } from './signals.js';
 
 /** What the launchers of Open MPI, of MPICH and its kin, and of MVAPICH say the job's size in. */
 const SIZE_VARIABLES = ['OMPI_COMM_WORLD_SIZE', 'PMI_SIZE', 'MV2_COMM_WORLD_SIZE'];
@@ -21,18 +22,6 @@ export interface Context {
 export function isUnderMpi(): boolean {
   const chosen = process.env['RHEOKIN_MPI'];
   return chosen ? chosen !== '0' : SIZE_VARIABLES.some((name) => Number(process.env[name]) > 1);
-}
-
-/** A scheduler asks a job to end with SIGTERM, which then saves it as Ctrl-C does. */
-export function withTermination(signal: AbortSignal): AbortSignal {
-  const either = new AbortController();
-  const cancel = (): void => {
-    either.abort();
-  };
-  if (signal.aborted) cancel();
-  signal.addEventListener('abort', cancel);
-  process.once('SIGTERM', cancel);
-  return either.signal;
 }
 
 async function obey({ command, ...order }: Order, signal: AbortSignal): Promise<void> {

@@ -5,6 +5,7 @@ import type { Case } from '../run/case-schema.js';
 import { unexpected } from '../case/validate.js';
 import { AbortError, InputError } from '../errors.js';
 import { toJson } from '../io/formats.js';
+import { LIMITS } from '../limits.js';
 import { toTable } from '../report/table.js';
 import type { Result } from '../result.js';
 import { simulate } from '../run/simulate.js';
@@ -22,7 +23,8 @@ import { sourcesOf } from './case-files.js';
 import { checkOverwrites, planOutput, type Output, type Product } from './outputs.js';
 import { readPictureFlags, type PictureFlags } from './picture-flags.js';
 import { withSnapshotsFor, withoutSnapshots } from './plane-case.js';
-import { withTermination, type Context } from './ranks.js';
+import type { Context } from './ranks.js';
+import { withTermination } from './signals.js';
 
 export type RunFlags = CaseFlags & PictureFlags & { checkpoint?: string; checkpointEvery?: string };
 
@@ -33,8 +35,9 @@ function checkpointOf({ checkpoint, checkpointEvery, out = [] }: RunFlags) {
   if (checkpoint === undefined)
     throw new InputError('--checkpoint-every', 'it has no effect without --checkpoint');
   const seconds = Number(checkpointEvery);
-  if (!(seconds >= 1e-3 && seconds <= 1e6))
-    throw unexpected('--checkpoint-every', 'seconds from 0.001 to 1000000', checkpointEvery);
+  const [least, most] = LIMITS.checkpointSeconds;
+  if (!(seconds >= least && seconds <= most))
+    throw unexpected('--checkpoint-every', `seconds from ${least} to ${most}`, checkpointEvery);
   return { checkpoint, checkpointEvery: seconds };
 }
 

@@ -104,7 +104,10 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, context:
     flags.queue === undefined
       ? await caseOf(casePath, flags, signal)
       : (flags.set ?? []).reduce(applyOverride, await readCase(casePath, signal));
-  const { entries, count } = gridOf(base, varyOf(flags.vary));
+  const vary = varyOf(flags.vary);
+  const { entries, count } = gridOf(base, vary);
+  for (const path of Object.keys(vary).filter((one) => flags.set?.some((flag) => flag.startsWith(`${one}=`))))
+    tell(`warning: --set ${path} has no effect, since --vary gives it`);
   const { out = [] } = flags;
   const isJournal = (path: string): boolean => extname(path).toLowerCase() === JOURNAL;
   const [named, another] = out.filter(isJournal);

@@ -3,6 +3,7 @@ import { describeValue, unexpected } from '../case/validate.js';
 import { InputError } from '../errors.js';
 import { at } from '../numeric.js';
 import { readData, type DataTable, type ReadOptions } from './data/index.js';
+import { NAMES } from './data/names.js';
 import { readOptionsShape } from './data/options.js';
 
 type Source = Omit<ReadOptions, 'signal'> & { file: string; table?: string | number | undefined };
@@ -13,6 +14,11 @@ export function nameOfTable({ metadata }: DataTable, index: number): string {
 
 export function listTables(tables: readonly DataTable[]): string {
   return describeValue(tables.map(nameOfTable));
+}
+
+/** The headers of those columns of numbers that mean nothing to the reader, as a misspelt one does. */
+export function unknownColumns({ columns }: DataTable): string[] {
+  return Object.keys(columns).filter((key) => !NAMES.some((name) => name === key));
 }
 
 /** The table that is asked for, or else all of them. */

@@ -3,9 +3,16 @@
 /** No key of a case or a result starts so, but for a user's own names, which are escaped. */
 const MARK = '\u0000';
 const ARRAYS = { Float64Array, Uint32Array };
+export const CHUNK_BYTES = 2 ** 22;
 
 export type NumberArray = Float64Array | Uint32Array;
 export type ArrayKind = (typeof ARRAYS)[keyof typeof ARRAYS];
+
+/** In pieces, since an array of doubles can be longer than any array of bytes. */
+export function* bytesOf({ buffer, byteOffset, byteLength }: NumberArray): Generator<Uint8Array> {
+  for (let start = 0; start < byteLength; start += CHUNK_BYTES)
+    yield new Uint8Array(buffer, byteOffset + start, Math.min(CHUNK_BYTES, byteLength - start));
+}
 
 function toBase64(array: NumberArray): string {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString('base64');
@@ -36,4 +43,12 @@ export function fromExactJson(json: string, arrayOf = fromBase64): unknown {
     if (kind === 'number') return Number(text);
     return kind === 'Float64Array' || kind === 'Uint32Array' ? arrayOf(ARRAYS[kind], text) : text;
   });
+}
+
+export function parsedOrNothing(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
 }

@@ -29,11 +29,3 @@ export async function* linesOf(source: AsyncIterable<Buffer>, mostBytes: number)
   }
   if (end > start) yield finished(false);
 }
-
-export function parsedOrNothing(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    return undefined;
-  }
-}

@@ -1,6 +1,6 @@
 import { CST, Lexer, Parser, isScalar, parseDocument, visit, type Document } from 'yaml';
 
-import { describeValue } from '../case/validate.js';
+import { describeValue, unexpected } from '../case/validate.js';
 import { InputError, messageOf } from '../errors.js';
 import { LIMITS } from '../limits.js';
 
@@ -31,7 +31,7 @@ export function parseYaml(text: string, name: string): unknown {
       `expected one case in YAML or JSON: ${reason.replace(/:?\n[^]*/, '').slice(0, 200)}`,
     );
   }
-  refuseRepeatedKeys(document, text, name);
+  checkKeys(document, text, name);
   try {
     return document.toJS({ maxAliasCount: 10 * LIMITS.stages });
   } catch (error) {
@@ -39,12 +39,15 @@ export function parseYaml(text: string, name: string): unknown {
   }
 }
 
-function refuseRepeatedKeys(document: Document, text: string, name: string): void {
+function checkKeys(document: Document, text: string, name: string): void {
   visit(document, {
     Map(_, map) {
       const seen = new Set<unknown>();
-      for (const { key } of map.items) {
+      for (const { key, value } of map.items) {
         if (!isScalar(key)) continue;
+        // YAML reads {b:50} as one key with no value.
+        if (value === null && key.type === 'PLAIN' && String(key.value).includes(':'))
+          throw unexpected(name, 'a space after the colon', key.value);
         if (seen.has(key.value)) {
           const line = text.slice(0, key.range?.[0]).split('\n').length;
           throw new InputError(

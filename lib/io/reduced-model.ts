@@ -7,7 +7,7 @@ import { z } from 'zod';
 
 import { InputError, messageOf } from '../errors.js';
 import { sum } from '../numeric.js';
-import { parsedOrNothing } from './lines.js';
+import { parsedOrNothing } from './exact-json.js';
 import { writeAtomically } from './write-file.js';
 
 export const REDUCED_MODEL_FORMAT = 1;

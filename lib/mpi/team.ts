@@ -160,9 +160,9 @@ export class Team implements Ranks {
     return kind === 'fault';
   }
 
-  // Rank 0 passes on the first that it hears of.
+  // Rank 0 passes on the first that it hears of. A failure after an abort, as of the last save, is worse news.
   #note(fault: Fault): void {
-    if (this.#fault) return;
+    if (this.#fault && !(this.#fault.isAbort && fault.isAbort === false)) return;
     this.#fault = fault;
     if (this.rank === 0 || fault.rank === this.rank)
       for (const rank of this.#office.neighbours) this.post(rank, 'fault', fault);

@@ -60,7 +60,9 @@ export function summaryOf({ values, result, error: failure }: SweepRow): Summary
 }
 
 function unitsOf(rows: readonly Summary[]): Result['units'] {
-  const units = rows.find((row) => row.units)?.units;
+  // A row may lack a quantity, as one at rate 0 does the viscosity.
+  let units: Result['units'];
+  for (const row of rows) if (row.units) units = Object.assign(units ?? {}, row.units);
   const ofPaths = pathsOf(rows).flatMap((path) => {
     const unit = unitOfSetting(path);
     return unit ? [[path, unit] as const] : [];

@@ -1,16 +1,13 @@
 // Runs a case with a checkpoint: refuses one that is not its own, resumes, and saves when it is cancelled.
-import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
 import { isDeepStrictEqual } from 'node:util';
 
-import { namedFiles, withNamedFiles } from '../case/files.js';
 import { caseSchema } from './case-schema.js';
 import { describeValue, nameOf, valueAt } from '../case/validate.js';
 import { OutdatedLog } from '../checkpoint/call-log.js';
 import { STATE_LAYOUT, readCheckpoint, refusal, writeCheckpoint, type Contents } from '../checkpoint/file.js';
-import { RunRecorder, type Progress } from '../checkpoint/recorder.js';
+import { RunRecorder, type Progress, type Store } from '../checkpoint/recorder.js';
 import { messageOf } from '../errors.js';
+import { withChecksums } from '../io/fingerprint.js';
 import { checkWritable, removeUnfinishedWrites } from '../io/write-file.js';
 import { addon } from '../native/addon.js';
 import type { Recorder } from '../native/calls.js';
@@ -19,21 +16,8 @@ import type { RunOptions, Solved } from './solve-case.js';
 const DEFAULT_SECONDS = 60;
 /** The one part that a finished run leaves. */
 const RESULT = 'result';
-const CHECKSUM = 'a file with the SHA-256 ';
 
 type Identity = Omit<Contents, keyof Progress>;
-
-/** A file may move, but not change. */
-async function withChecksums(input: unknown): Promise<unknown> {
-  const checksums = new Map<string, string>();
-  for (const { file } of namedFiles(input)) {
-    const hash = createHash('sha256');
-    // The run itself says what is wrong with a file that cannot be read.
-    await pipeline(createReadStream(file), hash).catch(() => undefined);
-    checksums.set(file, CHECKSUM + hash.digest('hex').slice(0, 32));
-  }
-  return withNamedFiles(input, ({ file }) => checksums.get(file) ?? file);
-}
 
 function firstDifference(one: unknown, other: unknown): PropertyKey[] | undefined {
   if (typeof one !== 'object' || typeof other !== 'object' || one === null || other === null)
@@ -58,7 +42,7 @@ function misfitOf(stored: Contents, present: Identity): string | undefined {
     return `was written by rank ${stored.rank} of ${stored.ranks}, and this is rank ${present.rank} of ${present.ranks}`;
   if (Object.values(stored.logs).every(({ state }) => !state)) return undefined;
   if (stored.stateLayout > STATE_LAYOUT) return 'holds a state that needs a later release';
-  if (stored.simd === present.simd) return undefined;
+  if (stored.stateLayout < STATE_LAYOUT || stored.simd === present.simd) return undefined;
   return `holds the state of the ${stored.simd} build, and this is ${present.simd}. Resume it with RHEOKIN_SIMD=${stored.simd}, on a processor that has it`;
 }
 
@@ -66,8 +50,9 @@ function withWarnings({ result, failure }: Solved, warnings: readonly string[]):
   return { result: { ...result, warnings: [...result.warnings, ...warnings] }, failure };
 }
 
-class CheckpointedRun {
+class CheckpointedRun implements Store {
   readonly #warnings = new Set<string>();
+  #hasWarned = false;
 
   constructor(
     readonly path: string,
@@ -76,44 +61,66 @@ class CheckpointedRun {
     readonly solve: (recorder: Recorder) => Promise<Solved>,
   ) {}
 
-  async from(stored: Progress | undefined): Promise<Solved> {
+  /** The kernels cannot read a state of an earlier layout, so its pass begins again. */
+  resume(stored: Contents | undefined): Promise<Solved> {
+    if (!stored || stored.stateLayout === STATE_LAYOUT) return this.#from(stored);
+    const kept = Object.entries(stored.logs).filter(([, { state }]) => !state);
+    if (kept.length < Object.keys(stored.logs).length) this.#noteRepeatedPass();
+    return this.#from({ parts: stored.parts, logs: Object.fromEntries(kept) });
+  }
+
+  write(progress: Progress): Promise<void> {
+    return writeCheckpoint(this.path, { ...this.identity, ...progress });
+  }
+
+  // A run that is killed gives no result to carry the warning, so the process tells it at once.
+  warn(problem: string): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    const warning = `The checkpoint ${this.path} ${problem}`;
+    this.#warnings.add(warning);
+    process.emitWarning(warning, 'CheckpointWarning');
+  }
+
+  async #from(stored: Progress | undefined): Promise<Solved> {
     const { signal, checkpointEvery = DEFAULT_SECONDS, ranks } = this.options;
-    const recorder = new RunRecorder(stored, this.#write, checkpointEvery, signal);
+    const recorder = new RunRecorder(stored, this, checkpointEvery, signal);
     let rest: Progress;
     try {
-      return await this.finish(
-        await this.solve(recorder).finally(() => recorder.stop()),
-        recorder.saveFailure,
-      );
+      const solved = await this.solve(recorder).finally(() => recorder.stop());
+      await this.#finish(solved, recorder.lackedMemory);
+      return withWarnings(solved, [...this.#warnings]);
     } catch (error) {
       if (!signal?.aborted && !(error instanceof OutdatedLog)) throw error;
-      rest = await recorder.progress();
-      if (error instanceof OutdatedLog) Reflect.deleteProperty(rest.logs, error.key);
-      await this.#write(rest).catch((failure: unknown) => {
-        throw new Error(`The run was stopped, and ${this.path} could not be saved: ${messageOf(failure)}`);
-      });
+      rest = await recorder
+        .save(error instanceof OutdatedLog ? error.key : undefined)
+        .catch((failure: unknown) => {
+          throw new Error(`The run was stopped, and ${this.path} could not be saved: ${messageOf(failure)}`);
+        });
       // One rank cannot go back alone.
       if (signal?.aborted || ranks) throw error;
     } finally {
       recorder.dispose();
     }
-    this.#warnings.add(`A pass in ${this.path} did not fit this release, and was computed again.`);
-    return this.from(rest);
+    this.#noteRepeatedPass();
+    return this.#from(rest);
   }
 
   /** Leaves the result in the file, so that nothing is lost if the process ends before it has stored it. */
-  async finish(solved: Solved, earlierFailure?: string): Promise<Solved> {
-    const failure = await this.#write({ parts: { [RESULT]: solved }, logs: {} }).then(
-      () => earlierFailure,
-      messageOf,
+  async #finish(solved: Solved, lackedMemory: boolean): Promise<void> {
+    const { ranks } = this.options;
+    if (ranks ? await ranks.agree(lackedMemory, (lower, higher) => lower || higher) : lackedMemory) {
+      this.#warnings.add(`The checkpoint ${this.path} keeps its last save, for a run with more memory.`);
+      return;
+    }
+    await this.write({ parts: { [RESULT]: solved }, logs: {} }).catch((failure: unknown) =>
+      this.#warnings.add(`The checkpoint ${this.path} could not be saved: ${messageOf(failure)}`),
     );
-    if (failure !== undefined)
-      this.#warnings.add(`The checkpoint ${this.path} could not be saved: ${failure}`);
-    return withWarnings(solved, [...this.#warnings]);
   }
 
-  readonly #write = (progress: Progress): Promise<void> =>
-    writeCheckpoint(this.path, { ...this.identity, ...progress });
+  #noteRepeatedPass(): void {
+    this.#warnings.add(`A pass in ${this.path} did not fit this release, and was computed again.`);
+  }
 }
 
 /** @param input A valid case, as it was given. */
@@ -141,5 +148,5 @@ export async function withCheckpoint(
   const own = stored?.parts[RESULT] as Solved | undefined;
   const finished = options.ranks ? await options.ranks.agree(own, (lower, higher) => lower ?? higher) : own;
   if (finished) return { ...finished, wasStored: true };
-  return new CheckpointedRun(path, identity, options, solve).from(stored);
+  return new CheckpointedRun(path, identity, options, solve).resume(stored);
 }

@@ -1,15 +1,27 @@
 // These load their code when they are first called, so that a program which only simulates starts sooner.
+import { snapshotOf } from '../case/snapshot.js';
 import type * as Data from '../io/data/index.js';
 import type * as Compare from './compare/index.js';
 import type * as Fit from './fit/index.js';
 import type * as Train from './train/index.js';
 
-export const compare: typeof Compare.compare = async (...args) =>
-  (await import('./compare/index.js')).compare(...args);
+function onDemand<Arguments extends unknown[], Value>(
+  load: () => Promise<(...args: Arguments) => Promise<Value>>,
+): (...args: Arguments) => Promise<Value> {
+  return async (...args) => {
+    const asGiven = snapshotOf(args);
+    return (await load())(...asGiven);
+  };
+}
 
-export const fit: typeof Fit.fit = async (...args) => (await import('./fit/index.js')).fit(...args);
+export const compare: typeof Compare.compare = onDemand(
+  async () => (await import('./compare/index.js')).compare,
+);
 
-export const readData: typeof Data.readData = async (...args) =>
-  (await import('../io/data/index.js')).readData(...args);
+export const fit: typeof Fit.fit = onDemand(async () => (await import('./fit/index.js')).fit);
 
-export const train: typeof Train.train = async (...args) => (await import('./train/index.js')).train(...args);
+export const readData: typeof Data.readData = onDemand(
+  async () => (await import('../io/data/index.js')).readData,
+);
+
+export const train: typeof Train.train = onDemand(async () => (await import('./train/index.js')).train);

@@ -37,7 +37,7 @@ const progressOptions = record({ ...fieldOptionsShape, onProgress });
 const simulateOptions = record({
   ...progressOptions.shape,
   checkpoint: filePath.optional(),
-  checkpointEvery: numberIn(1e-3, 1e6).optional(),
+  checkpointEvery: numberIn(...LIMITS.checkpointSeconds).optional(),
   mpi: flag.optional(),
 });
 

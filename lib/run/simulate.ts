@@ -2,6 +2,7 @@ import type { z } from 'zod';
 
 import { definitionFor } from '../case/fields.js';
 import { caseSchema, type Case } from './case-schema.js';
+import { snapshotOf } from '../case/snapshot.js';
 import { validate, valueAt } from '../case/validate.js';
 import { ConvergenceError } from '../errors.js';
 import type { Flow, FlowDefinition } from '../flows/flow.js';
@@ -34,13 +35,17 @@ async function solveInput(input: Case, options: RunOptions): Promise<Solved> {
 }
 
 async function solveOnRanks(input: Case, options: SimulateOptions): Promise<Solved> {
-  const [{ Team }, { fingerprintOf }] = await Promise.all([
+  const [{ Team }, { fingerprintOf, withChecksums }] = await Promise.all([
     import('../mpi/team.js'),
-    import('../checkpoint/call-log.js'),
+    import('../io/fingerprint.js'),
   ]);
   return Team.run(options.signal instanceof AbortSignal ? options.signal : undefined, async (team) => {
     const given = readSimulateOptions(options);
-    await team.checkAlike({ case: fingerprintOf(validate(caseSchema, input, 'case')) });
+    const parsed = validate(caseSchema, input, 'case');
+    await team.checkAlike({
+      case: fingerprintOf(parsed),
+      "contents in the case's files": fingerprintOf(await withChecksums(parsed)),
+    });
     const solved = await solveInput(input, { ...given, signal: team.signal, ranks: team });
     const { info, warnings } = solved.result;
     if (team.size > 1 && !team.hasCombined && !solved.wasStored) warnings.push(NOTHING_DIVIDED);
@@ -66,6 +71,7 @@ async function solveOnRanks(input: Case, options: SimulateOptions): Promise<Solv
  */
 export async function simulate(input: Case, options: SimulateOptions = {}): Promise<Result> {
   const startedAt = performance.now();
+  [input, options] = snapshotOf([input, options]);
   // The ranks meet before they look at their input, so that one which refuses it stops the others.
   const { result, failure } = await (valueAt(options, ['mpi']) === true
     ? solveOnRanks(input, options)

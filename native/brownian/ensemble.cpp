@@ -112,8 +112,10 @@ void Ensemble::setPresent(const Drive& drive, double gain, double dt, std::uint6
 void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
   if (const double headStart = takeHeadStart(job); headStart > 0) {
     const double steps = gridStepsOf(drive, headStart);
-    march({drive, headStart / steps, kHeadStartWord, 0, static_cast<std::uint64_t>(steps), stride_}, HUGE_VAL,
-          report, job);
+    const double dt = headStart / steps;
+    march({drive, dt, kHeadStartWord, 0, static_cast<std::uint64_t>(steps), stride_,
+           isReleased(drive, dt, job)},
+          HUGE_VAL, report, job);
   }
   const double gridSteps = gridStepsOf(drive, drive.duration);
   const double dt = drive.duration / gridSteps;
@@ -123,9 +125,11 @@ void Ensemble::integrate(const Drive& drive, Report& report, Job& job) {
     return static_cast<double>(std::exchange(wordsUsed_, wordsUsed_ + 2 * ceilDivide(lastNode, 2)));
   }));
 
+  // Asked before any output, since one at node 0 already replaces the earlier gradient.
+  const bool startsDamped = isReleased(drive, dt, job);
   std::uint64_t node = 0;
   const auto marchTo = [&](std::uint64_t target) {
-    const Leg leg = {drive, dt, firstWord, node, target, stride_};
+    const Leg leg = {drive, dt, firstWord, node, target, stride_, startsDamped && node == 0};
     march(leg, gridSteps, report, job);
     setPresent(drive, leg.gainAt(target), dt * static_cast<double>(stride_), firstWord + target);
     node = target;
@@ -190,15 +194,19 @@ void Ensemble::observeEach(const Drive& drive, double gridSteps, const MarchTo& 
 // Whether stretched links have just lost what held them. The explicit half of a trapezoid would throw them
 // far past their rest, and they would ring alike at any step. So the first step is backward Euler, which
 // keeps the order (Rannacher, 1984).
-bool Ensemble::isReleased(const Drive& drive, double step) const {
+bool Ensemble::isReleased(const Drive& drive, double gridStep, const Job& job) const {
   constexpr double kHarmlessStrain = 0.1;
-  if (!canStiffen()) return false;
-  if (!hasMoved_) return startsStretched();
-  for (std::size_t i = 0; i < presentKappa_.size(); ++i) {
-    const double lostRate = std::min(std::abs(presentKappa_[i]), std::abs(presentKappa_[i] - drive.kappa[i]));
-    if (lostRate * step > kHarmlessStrain) return true;
-  }
-  return false;
+  const double step = gridStep * static_cast<double>(stride_);
+  const auto hasLostHold = [&] {
+    if (!hasMoved_) return startsStretched();
+    for (std::size_t i = 0; i < presentKappa_.size(); ++i) {
+      const double lostRate =
+          std::min(std::abs(presentKappa_[i]), std::abs(presentKappa_[i] - drive.kappa[i]));
+      if (lostRate * step > kHarmlessStrain) return true;
+    }
+    return false;
+  };
+  return canStiffen() && job.numberOnce([&] { return hasLostHold() ? 1 : 0; }) > 0;
 }
 
 void Ensemble::marchOnce(Report& report, const Job& job, const std::function<void(Report&)>& work) {
@@ -212,10 +220,8 @@ void Ensemble::marchOnce(Report& report, const Job& job, const std::function<voi
 }
 
 // The slices depend on the problem alone, so a run that pauses takes the very steps of one that does not.
-void Ensemble::march(Leg leg, double gridSteps, Report& report, Job& job) {
+void Ensemble::march(const Leg& leg, double gridSteps, Report& report, Job& job) {
   if (leg.first == leg.end) return;
-  const double step = leg.dt * static_cast<double>(leg.stride);
-  leg.isDamped = leg.first == 0 && job.numberOnce([&] { return isReleased(leg.drive, step) ? 1 : 0; }) > 0;
   hasMoved_ = true;
   const auto sliceSteps =
       static_cast<std::uint64_t>(kSliceUnit * std::ceil(kSliceOperations / kSliceUnit / operationsPerStep()));

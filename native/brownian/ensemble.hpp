@@ -126,8 +126,8 @@ class Ensemble : public Field {
   [[nodiscard]] std::vector<double> averagesOf(const std::vector<double>& totals,
                                                std::size_t observations) const;
   [[nodiscard]] double gridStepsOf(const Drive& drive, double duration) const;
-  [[nodiscard]] bool isReleased(const Drive& drive, double step) const;
-  void march(Leg leg, double gridSteps, Report& report, Job& job);
+  [[nodiscard]] bool isReleased(const Drive& drive, double gridStep, const Job& job) const;
+  void march(const Leg& leg, double gridSteps, Report& report, Job& job);
   // `marchTo` takes a node of the drive's grid.
   using MarchTo = std::function<void(std::uint64_t)>;
   void observeEach(const Drive& drive, double gridSteps, const MarchTo& marchTo, Report& report,

@@ -104,7 +104,7 @@ class KrylovSpace {
       LaguerreStepper(small, observer, tolerance, ledger)
           .run(solution.coefficients, firstStepFor(tolerance, rate), drive, solution.report, job);
     } catch (const Failure& failure) {
-      if (failure.kind() == Failure::Kind::cancelled) throw;
+      if (failure.kind() == Failure::Kind::cancelled || failure.kind() == Failure::Kind::input) throw;
       return std::nullopt;
     }
     solution.report.error = ledger.settle();

@@ -44,7 +44,7 @@ function mpirun(ranks, args, input = '', onSpawn = undefined) {
 }
 
 function script(ranks, body) {
-  const head = `import { writeFileSync } from 'node:fs'; import { serialize } from 'node:v8';
+  const head = `import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'; import { serialize } from 'node:v8';
     import { simulate, sweep } from ${LIBRARY}; const rank = Number(process.env.OMPI_COMM_WORLD_RANK);`;
   return mpirun(ranks, ['--input-type=module', '-e', `${head} ${body}`]);
 }
@@ -160,6 +160,26 @@ describe('a rank that fails ends the job with its message', () => {
       'by having another case',
       `await simulate({ ...${JSON.stringify(ENDLESS)}, time: 1e3 + rank }, { mpi: true })`,
       /the same case/,
+    ],
+    [
+      'by having another file under the same path',
+      `process.chdir(mkdtempSync('rank'));
+      writeFileSync('history.csv', 'time,shearRate\\n0,1\\n1,' + rank + '\\n');
+      await simulate({ model: { type: 'hookean' }, flow: { type: 'history', file: 'history.csv' } }, { mpi: true })`,
+      /the same contents in the case's files/,
+    ],
+    [
+      'in the last save, after another was asked to stop',
+      `const folder = mkdtempSync('rank');
+      const stop = new AbortController();
+      const onProgress = ({ fraction }) => {
+        if (rank === 1) rmSync(folder, { recursive: true, force: true });
+        else if (fraction > 0) stop.abort();
+      };
+      ${run(`{ checkpoint: folder + '/job', onProgress, signal: stop.signal }`)}.catch((error) => {
+        if (rank === 0) throw error;
+      })`,
+      /Rank 1 failed: The run was stopped, and .* could not be saved/,
     ],
     [
       'by being killed',

@@ -1,7 +1,7 @@
 // From a table to the gradients along its paths.
 import { describeValue, unexpected } from '../../case/validate.js';
 import { GRADIENT_SIZE } from '../../gradient.js';
-import { listTables, readChosenTables, tableFault } from '../../io/choose-table.js';
+import { listTables, readChosenTables, tableFault, unknownColumns } from '../../io/choose-table.js';
 import type { DataTable } from '../../io/data/index.js';
 import { LIMITS } from '../../limits.js';
 import type { Model } from '../../models/model.js';
@@ -156,6 +156,7 @@ export async function readHistory(spec: Spec, model: Model, signal?: AbortSignal
   const unused = [...RATE_KEYS, ...COMPONENT_KEYS].filter(
     (key) => key in table.columns && !used.includes(key),
   );
+  const unknown = unknownColumns(table);
   const kappa = gradientsOf(table, sources, dim, fault);
   const { starts, names } = pathStarts(table, fault);
   if (starts.length > LIMITS.historyPaths)
@@ -185,6 +186,11 @@ export async function readHistory(spec: Spec, model: Model, signal?: AbortSignal
     ...(unused.length === 0
       ? []
       : [`The history is read from ${used.join(', ')}, and not from ${unused.join(', ')}.`]),
+    ...(unknown.length === 0
+      ? []
+      : [
+          `The history's columns ${describeValue(unknown)} are not known, and were left out. flow.columns can name them.`,
+        ]),
     ...(areInOrder.includes(false) ? ["The history's rows were not in order of time, and were sorted."] : []),
     ...(origin === 0 ? [] : [`Time is counted from the history's first row, which is at ${origin}.`]),
     ...(largestTrace > 1e-6

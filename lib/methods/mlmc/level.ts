@@ -23,7 +23,7 @@ export interface Statistics {
 }
 
 /** Sums over the paths of each group, laid out as a trace is. */
-export class GroupSums {
+class GroupSums {
   readonly #sums: Trace;
   #paths = 0;
 

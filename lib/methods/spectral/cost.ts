@@ -26,7 +26,7 @@ export interface Cost {
 const TERMS_PER_STEP = 11;
 /** A stage takes one factorisation, and as many solves for its Krylov space as so many steps would. */
 const IMPLICIT_STEPS_PER_STAGE = 7;
-const KRYLOV_VECTORS = 120;
+const MOST_KRYLOV_VECTORS = 240;
 /** Where that space fails, and the whole system takes the steps. */
 const STEPS_PER_FACTORISATION = 5;
 const EULER_STEPS_PER_STEP = 21;
@@ -90,6 +90,6 @@ export function costOf(experiment: Experiment, size: BasisSize, degree: number, 
     secondsPerStep: splits ? splitStep : implicitStep + factorisation / STEPS_PER_FACTORISATION,
     bytes:
       operatorBytes(size, degree, dim, splits) +
-      (factorise ? factorBytes + 8 * KRYLOV_VECTORS * size.unknowns : 0),
+      (factorise ? factorBytes + 8 * MOST_KRYLOV_VECTORS * size.unknowns : 0),
   };
 }

@@ -92,7 +92,12 @@ export function contendersOf(input: Case, variants: unknown): Contender[] {
       return { name: variant.name, input: caseOf(base, variant) };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      throw new InputError(`variants[${i}].${error.field}`, error.problem);
+      const [, key] = /^model\.(?!type)(\w+)$/.exec(error.field) ?? [];
+      const remedy =
+        key && typeof variant.model === 'string'
+          ? `. Write the model as {type: ${variant.model}, ${key}: …}`
+          : '';
+      throw new InputError(`variants[${i}].${error.field}`, error.problem + remedy);
     }
   });
   return [{ name: undefined, input: base }, ...contenders];

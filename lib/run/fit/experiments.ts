@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 
 import { describeValue, unexpected } from '../../case/validate.js';
 import { RATE_KINDS, rateColumnOf, type RateKind } from '../../flows/simple-flows.js';
-import { nameOfTable, readChosenTables, tableFault } from '../../io/choose-table.js';
+import { nameOfTable, readChosenTables, tableFault, unknownColumns } from '../../io/choose-table.js';
 import type { DataTable } from '../../io/data/index.js';
 import { at } from '../../numeric.js';
 import { FLOW_QUANTITIES, MODULI, type Source, type TESTS } from './schema.js';
@@ -72,7 +72,7 @@ class TableReading {
     const strain = measured ?? omega.map(() => given ?? 0);
     const abscissa = measured && isConstant(omega) && !isConstant(strain) ? 'strain' : 'omega';
     const isUsable = (row: number): boolean => at(omega, row) > 0 && at(strain, row) >= 0;
-    return this.#quantities(MODULI, MODULI).map((quantity) =>
+    return this.#quantities(MODULI, MODULI, MODULI.length).map((quantity) =>
       this.#curve(
         { test: 'oscillatory', flow: 'shear', quantity, abscissa, conditions: { omega, strain } },
         isUsable,
@@ -92,12 +92,15 @@ class TableReading {
     const quantities = this.#quantities(
       usual,
       flow === 'shear' ? FLOW_QUANTITIES : ['N1', 'N2', 'viscosity'],
+      flow === 'shear' ? 2 : 1,
     );
     const rates = this.#rates(flow);
     const distinct = isConstant(rates) ? [medianOf(rates)] : [...new Set(rates)].filter(Number.isFinite);
     const couldStartUp =
       'time' in columns && (distinct.length === 1 || distinct.length * ROWS_PER_RATE <= rates.length);
     if (test === 'steady' || (test === undefined && !('time' in columns))) {
+      const own = columns[rateColumnOf(flow)] ?? columns['rate'];
+      if (own && !isConstant(own)) this.#refuse(['rate'], 'a flow curve, which has its own rates');
       const isUsable = (row: number): boolean => Math.abs(at(rates, row)) > 0;
       return quantities.map((quantity) =>
         this.#curve(
@@ -148,11 +151,17 @@ class TableReading {
     );
   }
 
-  #quantities(usual: readonly string[], allowed: readonly string[]): readonly string[] {
+  /** @param mostUsual How many of them a complete table has. */
+  #quantities(usual: readonly string[], allowed: readonly string[], mostUsual: number): readonly string[] {
     const { quantities = usual.filter((key) => key in this.table.columns) } = this.source;
     const foreign = quantities.find((key) => !allowed.includes(key));
     if (foreign)
       throw unexpected(`${this.field}.quantities`, `some of ${allowed.join(', ')} in this test`, foreign);
+    const unknown = unknownColumns(this.table);
+    if (!this.source.quantities && quantities.length < mostUsual && unknown.length > 0)
+      this.warnings.push(
+        `${this.name}: only ${quantities.join(', ')} is fitted. The columns ${describeValue(unknown)} are not known; ${this.field}.columns can name them.`,
+      );
     if (quantities.length > 0) return [...new Set(quantities)];
     const found = describeValue(Object.keys(this.table.columns));
     throw this.#fault(

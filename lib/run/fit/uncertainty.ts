@@ -1,5 +1,5 @@
 // The covariance of fitted coordinates, from the slopes and the scatter of the residuals.
-import { at, sum } from '../../numeric.js';
+import { at, clamp, sum } from '../../numeric.js';
 import type { Minimum } from './least-squares.js';
 
 export interface Uncertainty {
@@ -8,8 +8,8 @@ export interface Uncertainty {
   correlation: number[][];
 }
 
-/** A coordinate is lost if so much of it lies along directions that change nothing. */
-const LOST_SHARE = 1e-3;
+/** However noisy the slopes, a coordinate is lost if so much of it lies along directions that change nothing. */
+const MOST_LOST_SHARE = 1e-3;
 
 /** @param noise Roughly the numerical error of a residual. */
 export async function uncertaintyOf(
@@ -23,6 +23,7 @@ export async function uncertaintyOf(
   // The differences are wrong by the solver's error over their step, and by the square of that step.
   const leastSlope = (Math.sqrt(points) * noise) / step + 0.2 * step * step * at(diagonal, 0);
   const seen = [...diagonal.keys()].filter((k) => at(diagonal, k) > leastSlope);
+  const unseen = [...diagonal.keys()].filter((k) => !seen.includes(k));
   const variance = Math.max(
     sum(residuals.map((value) => value * value)) / (points - seen.length),
     noise ** 2,
@@ -47,12 +48,18 @@ export async function uncertaintyOf(
   });
 
   const standardErrors = responses.map((response, i) => {
-    const seenShare = sum(seen.map((k) => rightSingularVectors.get(i, k) ** 2));
+    const lostShare = sum(unseen.map((k) => rightSingularVectors.get(i, k) ** 2));
+    // Those directions have no end, so any share counts that the error of the slopes cannot explain (Wedin, 1972).
+    const shareOfError = (2 * leastSlope) ** 2 * overlap(i, i);
     const robust = sum(response.map((value, point) => (value * at(ownScatter, point)) ** 2));
-    return seenShare < 1 - LOST_SHARE ? Infinity : Math.sqrt(Math.max(variance * overlap(i, i), robust));
+    return lostShare > Math.min(MOST_LOST_SHARE, shareOfError)
+      ? Infinity
+      : Math.sqrt(Math.max(variance * overlap(i, i), robust));
   });
   const correlation = slopes.map((_, i) =>
-    slopes.map((_slope, j) => (i === j ? 1 : overlap(i, j) / Math.sqrt(overlap(i, i) * overlap(j, j)) || 0)),
+    slopes.map((_slope, j) =>
+      i === j ? 1 : clamp(overlap(i, j) / Math.sqrt(overlap(i, i) * overlap(j, j)) || 0, -1, 1),
+    ),
   );
   return { standardErrors, correlation };
 }

@@ -5,7 +5,7 @@ import { InputError } from '../../errors.js';
 import type { Flow } from '../../flows/flow.js';
 import { HistoryFlow } from '../../flows/history/index.js';
 import type { ResolvedFlow } from '../../flows/resolved/resolved-flow.js';
-import { DEFAULT_SAMPLES, outputTimes } from '../../flows/timing.js';
+import { DEFAULT_SAMPLES, ROUNDING, outputTimes } from '../../flows/timing.js';
 import { gradientFrom } from '../../gradient.js';
 import { LIMITS } from '../../limits.js';
 import { partOfProgress } from '../../methods/progress.js';
@@ -50,8 +50,16 @@ function timesOf(given: Times, flow: Homogeneous): Times {
     flow instanceof HistoryFlow
       ? flow.timingOf(given)
       : { time: given.time ?? (total < Infinity ? total : undefined), samples: given.samples };
-  if (typeof times.time === 'number') outputTimes(times.samples ?? DEFAULT_SAMPLES, times.time);
+  if (typeof times.time !== 'number') return times;
+  if (times.time > total * (1 + ROUNDING))
+    throw unexpected('time', `an end time within the steps, which last ${total} s`, times.time);
+  outputTimes(times.samples ?? DEFAULT_SAMPLES, times.time);
   return times;
+}
+
+/** For a message of a mode's own run, whose numbers are not those that the user wrote. */
+function noteOnUnits({ time }: Mode): string {
+  return `This message counts times in units of ${roughly(time)} s, and rates in units of ${roughly(1 / time)} per second`;
 }
 
 function refuseForSeveralModes({ distribution, time }: ParsedCase, flow: Homogeneous): void {
@@ -134,15 +142,14 @@ export async function solveInLabUnits(
       solved.push(await solveCase(own, paired, inTimeUnit(flow, time), { ...options, onProgress }));
     } catch (error) {
       if (!(error instanceof InputError && /^(time|samples|flow)\b/.test(error.field))) throw error;
-      throw new InputError(
-        error.field,
-        `${error.problem}. Its times and rates are in the model's unit, ${roughly(time)} s`,
-      );
+      throw new InputError(error.field, `${error.problem}. ${noteOnUnits(at(modes, i))}`);
     }
   }
-  const failures = solved.flatMap(({ failure }, i) =>
-    failure === undefined ? [] : [modes.length > 1 ? `Mode ${i + 1}: ${failure}` : failure],
-  );
+  const failures = solved.flatMap(({ failure }, i) => {
+    if (failure === undefined) return [];
+    const note = /\b(time|rate)s? (of )?\d/.test(failure) ? ` ${noteOnUnits(at(modes, i))}.` : '';
+    return [`${modes.length > 1 ? `Mode ${i + 1}: ` : ''}${failure}${note}`];
+  });
   const results = solved.map(({ result }) => result);
   return {
     result: joinedResult(parsed, times, { flow, model: paired.model }, results),

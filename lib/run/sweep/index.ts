@@ -5,6 +5,7 @@ import { stat } from 'node:fs/promises';
 import { filePath, flag, record } from '../../case/fields.js';
 import { namedFiles } from '../../case/files.js';
 import type { Case } from '../case-schema.js';
+import { snapshotOf } from '../../case/snapshot.js';
 import { describeValue, validate } from '../../case/validate.js';
 import { InputError } from '../../errors.js';
 import type { Journal } from '../../io/journal.js';
@@ -108,7 +109,7 @@ export async function* sweepEntries(
 }
 
 async function* entriesOf(cases: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<Entry> {
-  for await (const input of cases) yield { input, values: {} };
+  for await (const input of cases) yield { input: snapshotOf(input), values: {} };
 }
 
 function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
@@ -140,6 +141,6 @@ export function sweep(
   options: SweepOptions = {},
 ): AsyncGenerator<SweepRow, void> {
   return isIterable(first)
-    ? sweepEntries(entriesOf(first), second ?? {})
-    : sweepEntries(gridOf(first, second).entries, options);
+    ? sweepEntries(entriesOf(first), snapshotOf(second ?? {}))
+    : sweepEntries(gridOf(snapshotOf(first), snapshotOf(second)).entries, snapshotOf(options));
 }
