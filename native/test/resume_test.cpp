@@ -7,13 +7,13 @@ Values somePaths() {
   return {{"kernel", "brownian"}, {"rheometer", 1.0}, {"paths", 1001.0}, {"dt", 0.05}};
 }
 
-Drive driveWithThreeOutputs() {
-  return {gradientIn(3), 0, 1, {0, 0.333, 1}};
-}
-
 std::vector<double> valuesOf(Field& field) {
+  const std::vector<double> gradient = gradientIn(3);
+  Drive drive = {{}, 0, 1, {0, 0.333, 1}};
+  for (std::size_t point = 0; point < field.points(); ++point)
+    drive.kappa.insert(drive.kappa.end(), gradient.begin(), gradient.end());
   Report report;
-  inJob([&](Job& job) { field.advance(driveWithThreeOutputs(), report, job); });
+  inJob([&](Job& job) { field.advance(drive, report, job); });
   return report.values;
 }
 
