@@ -65,8 +65,8 @@ export async function limits() {
     Math.max(...[1, 2, 3].map(() => machine(megabytes).value));
   const peak = best(0);
   report('the peak of one core', 'GFLOP/s', peak);
-  const ofPeak = (/** @type {string} */ work, /** @type {number} */ flops) =>
-    report(`  share of it: ${work}`, `${(flops / 1e9).toFixed(0)} GFLOP/s`, flops / 1e9 / peak);
+  const ofPeak = (/** @type {string} */ work, /** @type {number} */ flops, most = peak) =>
+    report(`  share of it: ${work}`, `${(flops / 1e9).toFixed(0)} GFLOP/s`, flops / 1e9 / most);
 
   const sampled = {
     time: 5,
@@ -84,7 +84,8 @@ export async function limits() {
   const basis = { degree: 100, maxOrder: 16 };
   const method = /** @type {const} */ ({ type: 'spectral', ...basis });
   const steady = await secondsOf({ model: { type: 'fene', b: 100 }, flow: SHEAR, time: 'steady', method });
-  ofPeak('a steady spectral solve', sizeOf(basis).factorFlops / steady);
+  // Its factors have single precision, in which the peak is twice as high.
+  ofPeak('a steady spectral solve', sizeOf(basis).factorFlops / steady, 2 * peak);
   ofPeak('the spectral field', await fieldFlops());
   await transportShare(best);
 }

@@ -43,7 +43,8 @@ export function quantityOf(
   }
   const magnitudes = (pairs: Terms): number => sum(pairs.map(([, factor]) => Math.abs(factor)));
   const gain = magnitudes(terms) * magnitudes(weightedRows);
-  return { ...trace.takeEstimate(), tensor: tensorOf(at(terms, 0)[0]), gain };
+  const { value, standardError } = trace.takeEstimate();
+  return { value, standardError, tensor: tensorOf(at(terms, 0)[0]), gain };
 }
 
 /** The times to report, and where each lies in a trace. */
@@ -131,11 +132,11 @@ export function summarise(trace: Trace, protocol: Protocol, solverError: number[
   const atEnd = history.subarray(-observables);
   for (const reading of readings) {
     const terms = reading.termsAt?.((i) => at(atEnd, i));
-    final[reading.key] = {
-      ...quantityOf(trace, { terms: terms ?? reading.terms }, [[end, 1]]),
-      value: valueOfReading(reading, (i) => atEnd[i] ?? NaN),
-      ...(terms && { ownError: curvatureError(reading, atEnd, historyStandardError.subarray(-observables)) }),
-    };
+    const quantity = quantityOf(trace, terms ? { terms } : reading, [[end, 1]]);
+    quantity.value = valueOfReading(reading, (i) => atEnd[i] ?? NaN);
+    if (terms)
+      quantity.ownError = curvatureError(reading, atEnd, historyStandardError.subarray(-observables));
+    final[reading.key] = quantity;
   }
 
   const tensors = observables / COMPONENTS.length;

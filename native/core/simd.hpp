@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
+#include <utility>
 #include <vector>
 #include <xsimd/xsimd.hpp>
 
@@ -61,22 +63,35 @@ RHEOKIN_INLINE std::array<double, kLanesOf<Lane>> splitLanes(const Lane& value) 
   return std::bit_cast<std::array<double, kLanesOf<Lane>>>(value);
 }
 
-template <class Lane>
-RHEOKIN_INLINE Lane loadLanes(const double* memory) {
-  if constexpr (kLanesOf<Lane> == 1) {
+template <class Lane, class Real>
+RHEOKIN_INLINE Lane loadLanes(const Real* memory) {
+  if constexpr (std::is_arithmetic_v<Lane>) {
     return *memory;
   } else {
     return Lane::load_unaligned(memory);
   }
 }
 
-template <class Lane>
-RHEOKIN_INLINE void storeLanes(double* memory, const Lane& value) {
-  if constexpr (kLanesOf<Lane> == 1) {
+template <class Lane, class Real>
+RHEOKIN_INLINE void storeLanes(Real* memory, const Lane& value) {
+  if constexpr (std::is_arithmetic_v<Lane>) {
     *memory = value;
   } else {
     value.store_unaligned(memory);
   }
+}
+
+// As many floats as a Vector has lanes.
+RHEOKIN_INLINE Vector loadFloats(const float* memory) {
+#if defined(__AVX512F__)
+  return _mm512_cvtps_pd(_mm256_loadu_ps(memory));
+#elif defined(__AVX__)
+  return _mm256_cvtps_pd(_mm_loadu_ps(memory));
+#else
+  std::array<double, Vector::size> lanes{};
+  std::copy_n(memory, lanes.size(), lanes.begin());
+  return loadLanes<Vector>(lanes.data());
+#endif
 }
 
 // The value whose lane i holds `valueOf(i)`.
@@ -87,26 +102,32 @@ RHEOKIN_INLINE Lane gatherLanes(const Function& valueOf) {
   return std::bit_cast<Lane>(lanes);
 }
 
+// The lanes of a and of b in turn, from lane `First` on.
+template <std::size_t First, class Batch, std::size_t... Lane>
+RHEOKIN_INLINE Batch interleaveLanes(const Batch& a, const Batch& b, std::index_sequence<Lane...> /*lanes*/) {
+  const typename Batch::register_type even = a;
+  const typename Batch::register_type odd = b;
+#if __has_builtin(__builtin_shufflevector)
+  return Batch(__builtin_shufflevector(even, odd, (First + Lane / 2 + Lane % 2 * Batch::size)...));
+#else
+  return Batch(typename Batch::register_type{(Lane % 2 == 0 ? even : odd)[First + Lane / 2]...});
+#endif
+}
+
 // Exchanges the lanes with the vectors: lane j of vector i becomes lane i of vector j.
 // Each round interleaves the first half of the vectors with the second.
-RHEOKIN_INLINE void transposeLanes(std::array<Vector, Vector::size>& vectors) {
-  constexpr std::size_t kHalf = Vector::size / 2;
-  const auto interleave = [](const Vector& a, const Vector& b, std::size_t first) {
-    const Vector::register_type even = a;
-    const Vector::register_type odd = b;
-    Vector::register_type result = even;
-#pragma GCC unroll 8
-    for (std::size_t lane = 0; lane < Vector::size; ++lane)
-      result[lane] = (lane % 2 == 0 ? even : odd)[first + lane / 2];
-    return Vector(result);
-  };
-#pragma GCC unroll 3
-  for (std::size_t width = 1; width < Vector::size; width *= 2) {
-    const std::array<Vector, Vector::size> before = vectors;
+template <class Batch, std::size_t Size>
+RHEOKIN_INLINE void transposeLanes(std::array<Batch, Size>& vectors) {
+  static_assert(Size == Batch::size);
+  constexpr std::size_t kHalf = Size / 2;
+  constexpr auto kLanes = std::make_index_sequence<Size>();
 #pragma GCC unroll 4
+  for (std::size_t width = 1; width < Size; width *= 2) {
+    const std::array<Batch, Size> before = vectors;
+#pragma GCC unroll 8
     for (std::size_t i = 0; i < kHalf; ++i) {
-      vectors[2 * i] = interleave(before[i], before[kHalf + i], 0);
-      vectors[2 * i + 1] = interleave(before[i], before[kHalf + i], kHalf);
+      vectors[2 * i] = interleaveLanes<0>(before[i], before[kHalf + i], kLanes);
+      vectors[2 * i + 1] = interleaveLanes<kHalf>(before[i], before[kHalf + i], kLanes);
     }
   }
 }

@@ -1,6 +1,10 @@
 #include "linear/block_tridiagonal.hpp"
 
+#include <optional>
+
 #include "core/failure.hpp"
+#include "core/underflow.hpp"
+#include "linear/block_product.hpp"
 #include "linear/dense_inverse.hpp"
 
 namespace rheokin {
@@ -16,21 +20,24 @@ void forEachPanel(Index size, Index width, const Job& job, const Task& task) {
   });
 }
 
-constexpr auto kLanes = static_cast<Index>(Vector::size);
-
 constexpr Index kProductWidth = 256;
 constexpr Index kSmallBlock = 96;
+// Below this, the further refinements cost what single precision saves.
+constexpr Index kLeastSingleBlock = 64;
 
+template <class Real>
 Index padded(Index rows) {
+  constexpr auto kLanes = static_cast<Index>(xsimd::batch<Real>::size);
   return (rows + kLanes - 1) / kLanes * kLanes;
 }
 
 // The sum over one row or column of a sparse matrix of (entry) × vectorAt(its index).
-template <class Matrix, class VectorAt>
-RHEOKIN_INLINE Vector combine(const Matrix& sparse, Index line, const VectorAt& vectorAt) {
-  Vector sum(0.0);
+template <class Batch, class Matrix, class VectorAt>
+RHEOKIN_INLINE Batch combine(const Matrix& sparse, Index line, const VectorAt& vectorAt) {
+  using Real = typename Batch::value_type;
+  Batch sum(Real{0});
   for (typename Matrix::InnerIterator entry(sparse, line); entry; ++entry) {
-    sum += entry.value() * vectorAt(entry.index());
+    sum += static_cast<Real>(entry.value()) * vectorAt(entry.index());
   }
   return sum;
 }
@@ -64,31 +71,6 @@ void addProduct(const Sparse& sparse, const double* vector, double* sum) {
   }
 }
 
-// The product of `Vectors` vectors' height of a matrix, which stay in registers. Even and odd columns have
-// sums of their own, to hide the latency of the additions.
-template <Index Vectors>
-void multiplyRows(const double* matrix, Index height, Index columns, const double* vector, double* product) {
-  std::array<Vector, 2 * Vectors> sums;
-  sums.fill(Vector(0.0));
-  const auto addColumn = [&](Index column, Index firstSum) {
-    for (Index i = 0; i < Vectors; ++i)
-      sums[firstSum + i] += vector[column] * loadLanes<Vector>(matrix + column * height + i * kLanes);
-  };
-  for (Index column = 0; column + 1 < columns; column += 2) {
-    addColumn(column, 0);
-    addColumn(column + 1, Vectors);
-  }
-  if (columns % 2 == 1) addColumn(columns - 1, 0);
-  for (Index i = 0; i < Vectors; ++i) storeLanes<Vector>(product + i * kLanes, sums[i] + sums[Vectors + i]);
-}
-
-void multiplySmall(const double* matrix, Index height, Index columns, const double* vector, double* product) {
-  constexpr std::array kByVectors = {multiplyRows<1>, multiplyRows<2>, multiplyRows<3>, multiplyRows<4>};
-  for (Index row = 0; row < height; row += 4 * kLanes)
-    kByVectors[std::min<Index>(4, (height - row) / kLanes) - 1](matrix + row, height, columns, vector,
-                                                                product + row);
-}
-
 }  // namespace
 
 Column BlockTridiagonalSystem::massTimes(const Column& u) const {
@@ -115,38 +97,41 @@ Column BlockTridiagonalSystem::rate(const Column& u) const {
   return result;
 }
 
-ShiftedSolver::ShiftedSolver(const BlockTridiagonalSystem& system) : system_(system) {
+template <class Real>
+ShiftedSolverIn<Real>::ShiftedSolverIn(const BlockTridiagonalSystem& system) : system_(system) {
   Index entries = 0;
   Index largest = 0;
   for (const auto& shell : system.shells) {
-    entries += padded(shell.size()) * shell.size();
+    entries += padded<Real>(shell.size()) * shell.size();
     largest = std::max(largest, shell.size());
   }
-  products_.resize(padded(largest), largest / kProductWidth + 1);
-  storage_ = LargeBuffer<double>(entries);
-  double* next = storage_.data();
+  products_.resize(padded<Real>(largest), largest / kProductWidth + 1);
+  storage_ = LargeBuffer<Real>(entries);
+  Real* next = storage_.data();
   for (const auto& shell : system.shells) {
     belowByColumn_.emplace_back(shell.below);
-    inverses_.emplace_back(next, shell.size(), shell.size(), Eigen::OuterStride<>(padded(shell.size())));
-    next += padded(shell.size()) * shell.size();
+    inverses_.emplace_back(next, shell.size(), shell.size(),
+                           Eigen::OuterStride<>(padded<Real>(shell.size())));
+    next += padded<Real>(shell.size()) * shell.size();
   }
 }
 
-void ShiftedSolver::factorise(double shift, const Job& job) {
+template <class Real>
+void ShiftedSolverIn<Real>::factorise(double shift, const Job& job) {
   const auto& shells = system_.shells;
   for (std::size_t i = shells.size(); i-- > 0;) {
     job.checkpoint();
     Block& complement = inverses_[i];
-    Eigen::Map<Dense> withPadding(complement.data(), complement.outerStride(), complement.cols());
+    Eigen::Map<DenseOf<Real>> withPadding(complement.data(), complement.outerStride(), complement.cols());
     if (i + 1 < shells.size()) {
       schurUpdate(i, job);
     } else {
       withPadding.setZero();
     }
-    complement += shift * shells[i].mass;
-    complement -= shells[i].diagonal;
+    if (shift != 0) complement += (shift * shells[i].mass).template cast<Real>();
+    complement -= shells[i].diagonal.template cast<Real>();
     forEachRepeat(shells[i], [&](Index first, const auto& square) {
-      complement.block(first, first, square.rows(), square.cols()) -= square;
+      complement.block(first, first, square.rows(), square.cols()) -= square.template cast<Real>();
     });
     invert(withPadding, job);
   }
@@ -155,25 +140,30 @@ void ShiftedSolver::factorise(double shift, const Job& job) {
 // Sets a shell's block, with its padding, to -above × (the next shell's inverse) × below, one vector's width
 // of columns at a time. The first product has rows in the lanes and the second has columns, so both
 // vectorise.
-void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
+template <class Real>
+void ShiftedSolverIn<Real>::schurUpdate(std::size_t shell, const Job& job) {
+  using Batch = xsimd::batch<Real>;
+  constexpr auto kLanes = static_cast<Index>(Batch::size);
   constexpr Index kTaskWidth = 128;
   const Sparse& above = system_.shells[shell].above;
   const Eigen::SparseMatrix<double>& below = belowByColumn_[shell + 1];
-  const double* inverse = inverses_[shell + 1].data();
+  const Real* inverse = inverses_[shell + 1].data();
   const Index height = inverses_[shell + 1].outerStride();
   Block& update = inverses_[shell];
   forEachPanel(update.cols(), kTaskWidth, job, [&](Index firstOfTask, Index count) {
-    using Tile = std::array<Vector, Vector::size>;
-    const LargeBuffer<Vector> right(height);  // each row of inverse × below, with columns in the lanes
+    [[maybe_unused]] const FlushedUnderflow<Real> flushed;
+    const Batch zero(Real{0});
+    using Tile = std::array<Batch, Batch::size>;
+    const LargeBuffer<Batch> right(height);  // each row of inverse × below, with columns in the lanes
     for (Index first = firstOfTask; first < firstOfTask + count; first += kLanes) {
       const Index width = std::min(kLanes, update.cols() - first);
       for (Index row = 0; row < height; row += kLanes) {
         const auto columnOfInverse = [&](Index column) {
-          return loadLanes<Vector>(inverse + column * height + row);
+          return loadLanes<Batch>(inverse + column * height + row);
         };
         Tile tile;
         for (Index lane = 0; lane < kLanes; ++lane)
-          tile[lane] = lane < width ? combine(below, first + lane, columnOfInverse) : Vector(0.0);
+          tile[lane] = lane < width ? combine<Batch>(below, first + lane, columnOfInverse) : zero;
         transposeLanes(tile);
         std::ranges::copy(tile, &right[row]);
       }
@@ -181,7 +171,7 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
       for (Index row = 0; row < update.rows(); row += kLanes) {
         Tile tile;
         for (Index i = 0; i < kLanes; ++i)
-          tile[i] = row + i < update.rows() ? -combine(above, row + i, rowOfRight) : Vector(0.0);
+          tile[i] = row + i < update.rows() ? -combine<Batch>(above, row + i, rowOfRight) : zero;
         transposeLanes(tile);
         for (Index lane = 0; lane < width; ++lane) storeLanes(&update(row, first + lane), tile[lane]);
       }
@@ -190,31 +180,29 @@ void ShiftedSolver::schurUpdate(std::size_t shell, const Job& job) {
 }
 
 // The product takes in the zeros that pad each column, which spares it a remainder loop.
-ShiftedSolver::Segment ShiftedSolver::applyInverse(std::size_t shell, const double* vector, const Job& job) {
+template <class Real>
+auto ShiftedSolverIn<Real>::applyInverse(std::size_t shell, const double* vector, const Job& job) -> Segment {
   const Block& inverse = inverses_[shell];
-  if (inverse.cols() <= kSmallBlock) {
-    multiplySmall(inverse.data(), inverse.outerStride(), inverse.cols(), vector, products_.data());
-    return {products_.data(), inverse.rows()};
-  }
-  const Eigen::Map<const Dense, Eigen::Aligned16> matrix(inverse.data(), inverse.outerStride(),
-                                                         inverse.cols());
-  const Eigen::Map<const Column> input(vector, inverse.cols());
-  auto partialSums = products_.topRows(matrix.rows());
-  const auto multiplyPanel = [&](Index first, Index count) {
-    partialSums.col(first / kProductWidth).noalias() =
-        matrix.middleCols(first, count) * input.segment(first, count);
+  const auto productFor = [&](Index panel) {
+    return BlockProduct<Real>{inverse.data(), inverse.outerStride(), vector, &products_(0, panel)};
   };
-  if (matrix.cols() <= kProductWidth) {
-    multiplyPanel(0, matrix.cols());
+  if (inverse.cols() <= kSmallBlock) {
+    productFor(0).byRows(inverse.cols());
+  } else if (inverse.cols() <= kProductWidth) {
+    productFor(0).byColumns(0, inverse.cols());
   } else {
-    forEachPanel(matrix.cols(), kProductWidth, job, multiplyPanel);
-    for (Index panel = 1; panel * kProductWidth < matrix.cols(); ++panel)
+    forEachPanel(inverse.cols(), kProductWidth, job, [&](Index first, Index count) {
+      productFor(first / kProductWidth).byColumns(first, first + count);
+    });
+    auto partialSums = products_.topRows(inverse.rows());
+    for (Index panel = 1; panel * kProductWidth < inverse.cols(); ++panel)
       partialSums.col(0) += partialSums.col(panel);
   }
   return {products_.data(), inverse.rows()};
 }
 
-Column ShiftedSolver::solve(Column right, const Job& job) {
+template <class Real>
+Column ShiftedSolverIn<Real>::solve(Column right, const Job& job) {
   job.checkpoint();
   const auto& shells = system_.shells;
   for (std::size_t i = shells.size() - 1; i > 0; --i)
@@ -227,7 +215,36 @@ Column ShiftedSolver::solve(Column right, const Job& job) {
   return right;
 }
 
+template class ShiftedSolverIn<double>;
+
+namespace {
+
+// Single precision halves the cost of the factors, and refinement against the true residual restores the
+// digits (Langou et al., 2006). Nothing, if the equations are too ill-conditioned for that.
+std::optional<SteadySolution> solveInMixedPrecision(const BlockTridiagonalSystem& system, const Job& job) {
+  constexpr double kRounding = 1e-13;
+  constexpr double kLeastGain = 10;
+  ShiftedSolverIn<float> solver(system);
+  solver.factorise(0, job);
+  SteadySolution solution = {solver.solve(system.forcing, job), Column()};
+  const auto sizeOf = [](const Column& u) { return u.cwiseAbs().maxCoeff<Eigen::PropagateNaN>(); };
+  for (double earlier = sizeOf(solution.state); std::isfinite(earlier);) {
+    solution.lastCorrection = solver.solve(system.rate(solution.state), job);
+    solution.state += solution.lastCorrection;
+    const double latest = sizeOf(solution.lastCorrection);
+    if (!(kLeastGain * latest <= std::exchange(earlier, latest))) break;
+    if (latest <= kRounding * sizeOf(solution.state)) return solution;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
 SteadySolution solveSteadyState(const BlockTridiagonalSystem& system, const Job& job) {
+  const auto isLarge = [](const auto& shell) { return shell.size() >= kLeastSingleBlock; };
+  if (std::ranges::any_of(system.shells, isLarge)) {
+    if (auto solution = solveInMixedPrecision(system, job)) return std::move(*solution);
+  }
   // There is no pivoting between shells, so the solution is refined against the true residual.
   constexpr int kRefinements = 2;
   ShiftedSolver solver(system);

@@ -37,17 +37,19 @@ struct BlockTridiagonalSystem {
 };
 
 // Solves (shift M - A) x = r by block elimination from the last shell to the first: the matrix
-// continued fraction of Risken (1989). The inverse of each dense Schur complement is kept.
-class ShiftedSolver {
+// continued fraction of Risken (1989). The inverse of each dense Schur complement is kept, in the precision
+// of Real. The vectors are always of doubles.
+template <class Real>
+class ShiftedSolverIn {
  public:
-  explicit ShiftedSolver(const BlockTridiagonalSystem& system);
+  explicit ShiftedSolverIn(const BlockTridiagonalSystem& system);
 
   void factorise(double shift, const Job& job);
   [[nodiscard]] Column solve(Column right, const Job& job);
 
  private:
   // Columns are padded to whole SIMD vectors.
-  using Block = Eigen::Map<Dense, Eigen::Aligned16, Eigen::OuterStride<>>;
+  using Block = Eigen::Map<DenseOf<Real>, Eigen::Aligned16, Eigen::OuterStride<>>;
 
   using Segment = Eigen::Map<const Column>;
 
@@ -57,10 +59,13 @@ class ShiftedSolver {
 
   const BlockTridiagonalSystem& system_;
   std::vector<Eigen::SparseMatrix<double>> belowByColumn_;
-  LargeBuffer<double> storage_;
+  LargeBuffer<Real> storage_;
   std::vector<Block> inverses_;
   Dense products_;  // scratch: a partial sum for each panel of columns
 };
+
+extern template class ShiftedSolverIn<double>;
+using ShiftedSolver = ShiftedSolverIn<double>;
 
 struct SteadySolution {
   Column state;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/underflow.hpp"
 #include "linear/thin_product.hpp"
 
 namespace rheokin {
@@ -21,9 +22,13 @@ struct Columns {
 
 // After a set of columns has been eliminated, it holds the corresponding columns of the transformation
 // that did so. Applying that to other columns is one matrix product (Quintana et al., 2001).
+template <class Real>
 class GaussJordan {
  public:
-  GaussJordan(DenseView& matrix, const Job& job) : matrix_(matrix), job_(job), pivotRows_(matrix.cols()) {}
+  using View = Eigen::Ref<DenseOf<Real>>;
+  using Batch = xsimd::batch<Real>;
+
+  GaussJordan(View& matrix, const Job& job) : matrix_(matrix), job_(job), pivotRows_(matrix.cols()) {}
 
   void run() {
     eliminate({0, matrix_.cols()});
@@ -36,6 +41,7 @@ class GaussJordan {
  private:
   void eliminate(Columns panel) {
     if (panel.count <= kUnblockedWidth) {
+      [[maybe_unused]] const FlushedUnderflow<Real> flushed;
       for (Index column = panel.first; column < panel.end(); ++column) eliminateColumn(column, panel);
       return;
     }
@@ -50,36 +56,37 @@ class GaussJordan {
 
   void eliminateColumn(Index column, Columns panel) {
     auto pivotColumn = matrix_.col(column);
-    const double largest = pivotColumn.tail(matrix_.cols() - column).cwiseAbs().maxCoeff();
+    const Real largest = pivotColumn.tail(matrix_.cols() - column).cwiseAbs().maxCoeff();
     Index pivotRow = column;
     while (pivotRow + 1 < matrix_.cols() && std::abs(pivotColumn(pivotRow)) < largest) ++pivotRow;
     pivotRows_[column] = pivotRow;
     auto block = matrix_.middleCols(panel.first, panel.count);
     if (pivotRow != column) block.row(column).swap(block.row(pivotRow));
 
-    const double reciprocal = 1 / pivotColumn(column);
-    std::array<double, kUnblockedWidth> factors{};
+    const Real reciprocal = 1 / pivotColumn(column);
+    std::array<Real, kUnblockedWidth> factors{};
     for (Index other = 0; other < panel.count; ++other) factors[other] = block(column, other) * reciprocal;
     factors[column - panel.first] = reciprocal;
-    const Index wholeRows = matrix_.rows() / Vector::size * Vector::size;
-    subtractPivotRow<Vector>(column, panel, factors, 0, wholeRows);
-    subtractPivotRow<double>(column, panel, factors, wholeRows, matrix_.rows());
+    const Index wholeRows = matrix_.rows() / Batch::size * Batch::size;
+    subtractPivotRow<Batch>(column, panel, factors, 0, wholeRows);
+    subtractPivotRow<Real>(column, panel, factors, wholeRows, matrix_.rows());
     for (Index other = 0; other < panel.count; ++other) block(column, other) = factors[other];
   }
 
   // Takes from each row its entry in the pivot column times the scaled pivot row. The pivot column,
   // which that would clear, receives the column of the transformation instead.
   template <class Lane>
-  void subtractPivotRow(Index column, Columns panel, const std::array<double, kUnblockedWidth> factors,
+  void subtractPivotRow(Index column, Columns panel, const std::array<Real, kUnblockedWidth> factors,
                         Index firstRow, Index endRow) {
     const Index stride = matrix_.outerStride();
-    double* panelRows = &matrix_(0, panel.first);
-    double* pivotColumn = &matrix_(0, column);
-    for (Index row = firstRow; row < endRow; row += kLanesOf<Lane>) {
+    Real* panelRows = &matrix_(0, panel.first);
+    Real* pivotColumn = &matrix_(0, column);
+    constexpr Index kLanes = std::is_same_v<Lane, Real> ? 1 : Batch::size;
+    for (Index row = firstRow; row < endRow; row += kLanes) {
       const Lane multiplier = loadLanes<Lane>(pivotColumn + row);
-      storeLanes(pivotColumn + row, Lane(0.0));
+      storeLanes(pivotColumn + row, Lane(Real{0}));
       for (Index other = 0; other < panel.count; ++other) {
-        double* entries = panelRows + other * stride + row;
+        Real* entries = panelRows + other * stride + row;
         storeLanes<Lane>(entries, loadLanes<Lane>(entries) - factors[other] * multiplier);
       }
     }
@@ -104,23 +111,24 @@ class GaussJordan {
 
   void apply(Columns eliminated, Columns target) {
     if (target.count == 0) return;
+    [[maybe_unused]] const FlushedUnderflow<Real> flushed;
     auto block = matrix_.middleCols(target.first, target.count);
     for (Index row = eliminated.first; row < eliminated.end(); ++row) {
       if (pivotRows_[row] != row) block.row(row).swap(block.row(pivotRows_[row]));
     }
     const auto transformation = matrix_.middleCols(eliminated.first, eliminated.count);
-    const Dense pivotBlock = block.middleRows(eliminated.first, eliminated.count);
+    const DenseOf<Real> pivotBlock = block.middleRows(eliminated.first, eliminated.count);
     block.middleRows(eliminated.first, eliminated.count) -= pivotBlock;
     if (eliminated.count > kWidestThinProduct) {
       block.noalias() += transformation * pivotBlock;
     } else {
-      ThinProduct{transformation.data(), pivotBlock.data(), block.data(),
-                  block.outerStride(),   block.rows(),      eliminated.count}
+      ThinProduct<Real>{transformation.data(), pivotBlock.data(), block.data(),
+                        block.outerStride(),   block.rows(),      eliminated.count}
           .run(block.cols());
     }
   }
 
-  DenseView& matrix_;
+  View& matrix_;
   const Job& job_;
   std::vector<Index> pivotRows_;
 };
@@ -128,7 +136,12 @@ class GaussJordan {
 }  // namespace
 
 void invert(DenseView matrix, const Job& job) {
-  GaussJordan(matrix, job).run();
+  GaussJordan<double>(matrix, job).run();
+}
+
+void invert(Eigen::Map<DenseOf<float>> matrix, const Job& job) {
+  Eigen::Ref<DenseOf<float>> view(matrix);
+  GaussJordan<float>(view, job).run();
 }
 
 }  // namespace rheokin

@@ -12,5 +12,6 @@ namespace rheokin {
 // Rows of zeros may follow the square; filling up the last SIMD vector of each column that way is faster.
 // A singular matrix yields entries that are not finite.
 void invert(DenseView matrix, const Job& job);
+void invert(Eigen::Map<DenseOf<float>> matrix, const Job& job);
 
 }  // namespace rheokin

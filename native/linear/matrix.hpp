@@ -9,7 +9,9 @@ namespace rheokin {
 
 using Index = Eigen::Index;
 using Column = Eigen::VectorXd;
-using Dense = Eigen::MatrixXd;
+template <class Real>
+using DenseOf = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+using Dense = DenseOf<double>;
 using DenseView = Eigen::Ref<Dense>;
 using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 using Tensor = Eigen::Matrix3d;

@@ -7,14 +7,16 @@
 
 namespace rheokin {
 
+template <class Real>
 struct ThinProduct {
+  using Batch = xsimd::batch<Real>;
   // As many sums as the registers hold, beside a column of A.
   static constexpr Index kTileVectors = 3;
   static constexpr Index kTileColumns = Vector::size >= 8 ? 8 : 4;
 
-  const double* a;
-  const double* b;  // its columns are `depth` apart
-  double* c;
+  const Real* a;
+  const Real* b;  // its columns are `depth` apart
+  Real* c;
   Index stride;  // between the columns of A and of C
   Index rows;
   Index depth;
@@ -28,19 +30,20 @@ struct ThinProduct {
 
   template <Index Columns>
   void runColumns(Index column) const {
-    constexpr auto kRowsPerVector = static_cast<Index>(Vector::size);
+    constexpr auto kRowsPerVector = static_cast<Index>(Batch::size);
     Index row = 0;
     for (; row + kTileVectors * kRowsPerVector <= rows; row += kTileVectors * kRowsPerVector) {
-      runTile<Vector, kTileVectors, Columns>(row, column);
+      runTile<Batch, kTileVectors, Columns>(row, column);
     }
-    for (; row + kRowsPerVector <= rows; row += kRowsPerVector) runTile<Vector, 1, Columns>(row, column);
-    for (; row < rows; ++row) runTile<double, 1, Columns>(row, column);
+    for (; row + kRowsPerVector <= rows; row += kRowsPerVector) runTile<Batch, 1, Columns>(row, column);
+    for (; row < rows; ++row) runTile<Real, 1, Columns>(row, column);
   }
 
   template <class Lane, Index Vectors, Index Columns>
   RHEOKIN_INLINE void runTile(Index row, Index column) const {
+    constexpr Index kLanes = std::is_same_v<Lane, Real> ? 1 : Batch::size;
     const auto entry = [&](Index i) {
-      return c + (column + i / Vectors) * stride + row + i % Vectors * kLanesOf<Lane>;
+      return c + (column + i / Vectors) * stride + row + i % Vectors * kLanes;
     };
     std::array<Lane, Vectors * Columns> sums;
 #pragma GCC unroll 24
@@ -48,7 +51,7 @@ struct ThinProduct {
     for (Index k = 0; k < depth; ++k) {
 #pragma GCC unroll 24
       for (Index i = 0; i < Vectors * Columns; ++i) {
-        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kLanesOf<Lane>);
+        const Lane left = loadLanes<Lane>(a + k * stride + row + i % Vectors * kLanes);
         sums[i] += left * b[(column + i / Vectors) * depth + k];
       }
     }

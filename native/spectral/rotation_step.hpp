@@ -153,12 +153,12 @@ class RotationStep {
   static void multiply(const Lane* row, const Dense& matrix, Lane* product) {
     constexpr auto kLanes = static_cast<Index>(kLanesOf<Lane>);
     std::fill_n(product, matrix.cols(), Lane(0.0));
-    ThinProduct{reinterpret_cast<const double*>(row),
-                matrix.data(),
-                reinterpret_cast<double*>(product),
-                kLanes,
-                kLanes,
-                matrix.rows()}
+    ThinProduct<double>{reinterpret_cast<const double*>(row),
+                        matrix.data(),
+                        reinterpret_cast<double*>(product),
+                        kLanes,
+                        kLanes,
+                        matrix.rows()}
         .run(matrix.cols());
   }
 

@@ -126,12 +126,12 @@ std::array<Vector, 3> Perceptron::operator()(const std::array<Vector, 3>& inputs
   for (std::size_t layer = 0;; ++layer) {
     signal[kWidths[layer]] = Vector(1.0);
     sums.fill(Vector(0.0));
-    ThinProduct{reinterpret_cast<const double*>(signal.data()),
-                layerOf(weights_, layer).data(),
-                reinterpret_cast<double*>(sums.data()),
-                kLanes,
-                kLanes,
-                kWidths[layer] + 1}
+    ThinProduct<double>{reinterpret_cast<const double*>(signal.data()),
+                        layerOf(weights_, layer).data(),
+                        reinterpret_cast<double*>(sums.data()),
+                        kLanes,
+                        kLanes,
+                        kWidths[layer] + 1}
         .run(kWidths[layer + 1]);
     if (layer + 1 == kLayers) return {sums[0], sums[1], sums[2]};
     std::ranges::transform(sums, signal.begin(), squash);

@@ -1,4 +1,5 @@
 #include <complex>
+#include <limits>
 
 #include "linear/dense_inverse.hpp"
 #include "linear/element_chain.hpp"
@@ -19,20 +20,14 @@ std::complex<double> rationalExponential(std::complex<double> z) {
   return (1.0 - xi) * sum;
 }
 
-}  // namespace
-
-TEST_CASE("the dense inverse is an inverse at awkward sizes, and pivots") {
-  for (const Index size : {1, 2, 7, 8, 9, 33, 200, 611}) {
-    Dense matrix = Dense::Random(size, size);
-    if (size > 1) matrix.diagonal().setZero();
-    Dense inverse = matrix;
-    inJob([&](Job& job) { invert(inverse, job); });
-    const Column x = Column::Random(size);
-    CHECK((inverse * (matrix * x) - x).isZero(1e-8));
-  }
+// An orthogonal matrix. Its rows are in reverse order, so that elimination must pivot.
+Dense reflection(Index size) {
+  const Column normal = Column::Random(size).normalized();
+  return (Dense::Identity(size, size) - 2 * normal * normal.transpose()).colwise().reverse();
 }
 
-TEST_CASE("the shifted solver solves a block tridiagonal system") {
+// Unequal blocks, a tenth of whose entries are random.
+BlockTridiagonalSystem randomSystem() {
   const std::vector<Index> sizes = {3, 17, 300, 8, 1};
   const auto block = [&](std::size_t i, std::size_t j) -> Sparse {
     return Dense(Dense::Random(sizes[i], sizes[j])).sparseView(0.9, 1);
@@ -48,7 +43,38 @@ TEST_CASE("the shifted solver solves a block tridiagonal system") {
     if (i + 1 < sizes.size()) shell.above = block(i, i + 1);
   }
   system.forcing = Column::Zero(first);
-  const Column x = Column::Random(first);
+  return system;
+}
+
+}  // namespace
+
+TEST_CASE("the dense inverse is an inverse at awkward sizes, and pivots") {
+  for (const Index size : {1, 2, 7, 8, 9, 33, 200, 611}) {
+    Dense matrix = Dense::Random(size, size);
+    if (size > 1) matrix.diagonal().setZero();
+    Dense inverse = matrix;
+    inJob([&](Job& job) { invert(inverse, job); });
+    const Column x = Column::Random(size);
+    CHECK((inverse * (matrix * x) - x).isZero(1e-8));
+  }
+}
+
+TEST_CASE("so is that in single precision, which leaves the rounding of other work as it was") {
+  for (const Index size : {1, 7, 17, 200, 611}) {
+    const Dense matrix = reflection(size);
+    DenseOf<float> inverse = matrix.cast<float>();
+    inJob([&](Job& job) {
+      invert(Eigen::Map<DenseOf<float>>(inverse.data(), size, size), job);
+      const volatile double least = std::numeric_limits<double>::min();
+      CHECK(least / 2 > 0);
+    });
+    CHECK((inverse.cast<double>() - matrix.transpose()).isZero(1e-3));
+  }
+}
+
+TEST_CASE("the shifted solver solves a block tridiagonal system") {
+  const BlockTridiagonalSystem system = randomSystem();
+  const Column x = Column::Random(system.forcing.size());
   inJob([&](Job& job) {
     ShiftedSolver solver(system);
     for (const double shift : {9.0, 30.0}) {
@@ -56,6 +82,23 @@ TEST_CASE("the shifted solver solves a block tridiagonal system") {
       CHECK((solver.solve(shift * system.massTimes(x) - system.rate(x), job) - x).isZero(1e-11));
     }
   });
+}
+
+TEST_CASE("a steady state has double precision, whether or not single precision holds the matrix") {
+  for (const double scale : {1.0, 1e-60, 1e60}) {
+    BlockTridiagonalSystem system = randomSystem();
+    for (BlockTridiagonalSystem::Shell& shell : system.shells) {
+      shell.diagonal -= 9 * shell.mass;
+      for (Sparse* block : {&shell.below, &shell.diagonal, &shell.above}) *block *= scale;
+    }
+    const Column x = Column::Random(system.forcing.size());
+    system.forcing = -system.rate(x);
+    inJob([&](Job& job) {
+      const SteadySolution solution = solveSteadyState(system, job);
+      CHECK((solution.state - x).isZero(1e-13));
+      CHECK(solution.lastCorrection.isZero(1e-13));
+    });
+  }
 }
 
 TEST_CASE("the implicit step is L-stable and of order 10") {

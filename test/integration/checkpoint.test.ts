@@ -40,9 +40,12 @@ it.each(Object.keys(RUNS))(
   '%s: SIGKILL at random moments changes no bit, and no work is redone',
   async (name) => {
     const checkpoint = join(folder, `${name}.checkpoint`);
-    const flags = ['--checkpoint', checkpoint, '--checkpoint-every', '0.02'];
-    const whole = await rheokin(['run', '-', '--json'], JSON.stringify(RUNS[name]));
-    const delays = fc.sample(fc.integer({ min: 0, max: 400 }), { seed: 11, numRuns: 1000, unbiased: true });
+    const whole = JSON.parse((await rheokin(['run', '-', '--json'], JSON.stringify(RUNS[name]))).stdout);
+    // The saves and the kills keep pace with the machine, so that any machine needs about as many.
+    const { seconds } = whole.info;
+    const flags = ['--checkpoint', checkpoint, '--checkpoint-every', String(seconds / 50)];
+    const shares = fc.sample(fc.integer({ min: 0, max: 1000 }), { seed: 11, numRuns: 1000, unbiased: true });
+    const delays = shares.map((share) => (share * seconds) / 8);
     const savedAt = () => statSync(checkpoint, { throwIfNoEntry: false })?.mtimeMs;
 
     // Each run is killed soon after its first save. Were a resumed run to start over, none would ever end.
@@ -59,7 +62,7 @@ it.each(Object.keys(RUNS))(
     }
     const resumed = await rheokin(['run', `${name}.json`, '--json', ...flags]);
     expect(kills).toBeGreaterThan(2);
-    expect(numbersOf(JSON.parse(resumed.stdout))).toEqual(numbersOf(JSON.parse(whole.stdout)));
+    expect(numbersOf(JSON.parse(resumed.stdout))).toEqual(numbersOf(whole));
     expect(readdirSync(folder).filter((file) => file.endsWith('.tmp'))).toEqual([]);
   },
 );
