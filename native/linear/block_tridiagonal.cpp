@@ -4,8 +4,8 @@
 
 #include "core/failure.hpp"
 #include "core/underflow.hpp"
-#include "linear/block_product.hpp"
 #include "linear/dense_inverse.hpp"
+#include "linear/padded_product.hpp"
 
 namespace rheokin {
 namespace {
@@ -184,7 +184,7 @@ template <class Real>
 auto ShiftedSolverIn<Real>::applyInverse(std::size_t shell, const double* vector, const Job& job) -> Segment {
   const Block& inverse = inverses_[shell];
   const auto productFor = [&](Index panel) {
-    return BlockProduct<Real>{inverse.data(), inverse.outerStride(), vector, &products_(0, panel)};
+    return PaddedProduct<Real>{inverse.data(), inverse.outerStride(), vector, &products_(0, panel)};
   };
   if (inverse.cols() <= kSmallBlock) {
     productFor(0).byRows(inverse.cols());

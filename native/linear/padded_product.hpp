@@ -8,7 +8,7 @@
 namespace rheokin {
 
 template <class Real>
-struct BlockProduct {
+struct PaddedProduct {
   static constexpr auto kLanes = static_cast<Index>(Vector::size);
 
   const Real* matrix;
@@ -18,8 +18,8 @@ struct BlockProduct {
 
   // For a block that the first cache holds. The sums stay in registers.
   void byRows(Index columns) const {
-    constexpr std::array kByVectors = {&BlockProduct::sumRows<1>, &BlockProduct::sumRows<2>,
-                                       &BlockProduct::sumRows<3>, &BlockProduct::sumRows<4>};
+    constexpr std::array kByVectors = {&PaddedProduct::sumRows<1>, &PaddedProduct::sumRows<2>,
+                                       &PaddedProduct::sumRows<3>, &PaddedProduct::sumRows<4>};
     for (Index row = 0; row < height; row += 4 * kLanes)
       (this->*kByVectors[std::min<Index>(4, (height - row) / kLanes) - 1])(row, columns);
   }
