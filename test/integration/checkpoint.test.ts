@@ -18,9 +18,10 @@ const PATIENCE = { timeout: 120_000, interval: 5 };
 const startUp = (method) => ({ model: fene(50), flow: shear(2), time: 5, samples: 3, method });
 const RUNS = {
   brownian: startUp(brownian({ paths: 200_000, dt: 0.001 })),
-  mlmc: startUp({ type: 'mlmc', epsilon: 0.008 }),
+  // Long beside the time that it takes to save and restore its many paths.
+  mlmc: { ...startUp({ type: 'mlmc', epsilon: 0.008 }), time: 30 },
   channel: {
-    ...startUp(brownian({ paths: 4096 })),
+    ...startUp(brownian({ paths: 16_384 })),
     flow: { type: 'couette', Re: 1, Wi: 1, solventFraction: 0.5, points: 24, steps: 500 },
   },
   cavity: { ...cavity(fene(10), { type: 'spectral', degree: 16 }, { refine: 0 }), time: 4 },
@@ -43,7 +44,7 @@ it.each(Object.keys(RUNS))(
     const whole = JSON.parse((await rheokin(['run', '-', '--json'], JSON.stringify(RUNS[name]))).stdout);
     // The saves and the kills keep pace with the machine, so that any machine needs about as many.
     const { seconds } = whole.info;
-    const flags = ['--checkpoint', checkpoint, '--checkpoint-every', String(seconds / 50)];
+    const flags = ['--checkpoint', checkpoint, '--checkpoint-every', String(seconds / 16)];
     const shares = fc.sample(fc.integer({ min: 0, max: 1000 }), { seed: 11, numRuns: 1000, unbiased: true });
     const delays = shares.map((share) => (share * seconds) / 8);
     const savedAt = () => statSync(checkpoint, { throwIfNoEntry: false })?.mtimeMs;
