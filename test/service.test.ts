@@ -166,7 +166,7 @@ describe('other processes and threads', () => {
       session.connect();
       session.on('Debugger.scriptParsed', ({ params }) => console.log(params.url));
       session.post('Debugger.enable');`);
-    expect(stdout).toMatch(/node_modules\/zod/);
+    expect(stdout).toMatch(/node_modules\/bindings/);
     expect(stdout).not.toMatch(/node_modules\/(vega|yaml|commander)/);
   });
 });
