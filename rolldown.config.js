@@ -35,7 +35,9 @@ export default defineConfig({
       moduleIds.some((id) => id.startsWith(ZOD))
         ? `/* This file includes zod.\n\n${readFileSync(join(ZOD, 'LICENSE'), 'utf8')}*/`
         : '',
-    codeSplitting: { groups: [{ name: (id, graph) => (isLoadedAtOnce(id, graph) ? 'library' : null) }] },
+    codeSplitting: {
+      groups: [{ debugName: 'library', name: (id, graph) => (isLoadedAtOnce(id, graph) ? 'library' : null) }],
+    },
   },
   logLevel: 'warn',
 });
