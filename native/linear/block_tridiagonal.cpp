@@ -22,7 +22,7 @@ void forEachPanel(Index size, Index width, const Job& job, const Task& task) {
 
 constexpr Index kProductWidth = 256;
 constexpr Index kSmallBlock = 96;
-// Below this, the further refinements cost what single precision saves.
+// A rough threshold: small blocks gain little from single precision, and still need its refinements.
 constexpr Index kLeastSingleBlock = 64;
 
 template <class Real>

@@ -99,7 +99,7 @@ class TableReading {
     const couldStartUp =
       'time' in columns && (distinct.length === 1 || distinct.length * ROWS_PER_RATE <= rates.length);
     if (test === 'steady' || (test === undefined && !('time' in columns))) {
-      const own = columns[rateColumnOf(flow)] ?? columns['rate'];
+      const own = this.#measuredRates(flow);
       if (own && !isConstant(own)) this.#refuse(['rate'], 'a flow curve, which has its own rates');
       const isUsable = (row: number): boolean => Math.abs(at(rates, row)) > 0;
       return quantities.map((quantity) =>
@@ -138,11 +138,15 @@ class TableReading {
     throw this.#fault(`is it shear or extension? Set ${this.field}.flow to one of ${RATE_KINDS.join(', ')}`);
   }
 
+  #measuredRates(flow: RateKind): Float64Array | undefined {
+    const { columns } = this.table;
+    return columns[rateColumnOf(flow)] ?? columns['rate'];
+  }
+
   /** For each row. */
   #rates(flow: RateKind): Float64Array {
-    const { columns, metadata, lines } = this.table;
-    const column =
-      this.source.rate === undefined ? (columns[rateColumnOf(flow)] ?? columns['rate']) : undefined;
+    const { metadata, lines } = this.table;
+    const column = this.source.rate === undefined ? this.#measuredRates(flow) : undefined;
     const stated = this.source.rate ?? metadata['rate'];
     if (column && (typeof stated !== 'number' || !isConstant(column))) return column;
     if (typeof stated === 'number') return new Float64Array(lines.length).fill(stated);
