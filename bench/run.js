@@ -105,21 +105,23 @@ async function field() {
     kappa.set([entry(1), entry(2), 0, entry(3), -entry(1)], 9 * point);
   }
   // Unlike the baseline's, this time includes building the field.
-  const ours = () =>
+  const ours = (/** @type {{ scheme?: 'bdf2', dt?: number }} */ stepping) => () =>
     timeOurs(async () => {
-      const material = createField(
-        { model: { type: 'fene', b: 10 }, method: { type: 'spectral', degree: 16, planar: true }, points },
-        { threads: 1 },
-      );
+      const method = /** @type {const} */ ({ type: 'spectral', degree: 16, planar: true, ...stepping });
+      const material = createField({ model: { type: 'fene', b: 10 }, method, points }, { threads: 1 });
       for (let step = 0; step < steps; step++) await material.advance(kappa, dt);
       material.dispose();
       return material.stress[0] ?? NaN;
     });
   // The baseline's first step is of first order, which costs it a few per cent.
-  const times = await compare(() => timePython('spectral_scipy.py', 'field', points, steps, dt), ours, 0.05);
-  report('field.advance per point against SciPy', against(times, 1e6 / (points * steps), 'µs'), times.ratio, {
+  const baseline = () => timePython('spectral_scipy.py', 'field', points, steps, dt);
+  const perPointStep = 1e6 / (points * steps);
+  const byDefault = await compare(baseline, ours({}), 0.05);
+  report('field.advance per point against SciPy', against(byDefault, perPointStep, 'µs'), byDefault.ratio, {
     least: 8,
   });
+  const alike = await compare(baseline, ours({ scheme: 'bdf2', dt }), 0.05);
+  report("  by the baseline's own scheme, bdf2", against(alike, perPointStep, 'µs'), alike.ratio);
 }
 
 async function service() {

@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 
 import { describe, expect, it, vi } from 'vitest';
@@ -6,6 +8,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { readCheckpoint, writeCheckpoint } from '../lib/checkpoint/file.js';
 import { AbortError, InputError, compare, simulate } from '../lib/index.js';
 import { addon } from '../lib/native/addon.js';
+import * as calls from '../lib/native/calls.js';
 import {
   CONFIGURATION_FIELDS,
   INDEPENDENT_PATHS,
@@ -224,6 +227,35 @@ describe('a checkpoint', () => {
     );
     expect(emitted.mock.calls).toEqual([[expect.stringMatching(/could not be saved/), 'CheckpointWarning']]);
     emitted.mockRestore();
+  });
+
+  it('whose log outgrows its room says so once, and costs no result', async () => {
+    const flow = { type: 'couette', Re: 1, Wi: 0.5, solventFraction: 0.5, points: 8, steps: 20 };
+    const input = { model: { type: 'hookean' }, flow, time: 1 };
+    const emitted = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+    // Each answer seems to take 100 MB.
+    const sizes = vi.spyOn(calls, 'answerOf').mockImplementation(async (native, start) => ({
+      report: await start(),
+      values: Object.defineProperty(calls.valuesOf(native), 'byteLength', { value: 1e8 }),
+    }));
+    const { final, warnings } = await simulate(input, { checkpoint: newPath() }).finally(() =>
+      sizes.mockRestore(),
+    );
+    expect(emitted.mock.calls).toEqual([
+      [expect.stringMatching(/no room for this pass/), 'CheckpointWarning'],
+    ]);
+    emitted.mockRestore();
+    expect(warnings.join()).toContain('no room for this pass');
+    expect(final).toEqual((await simulate(input)).final);
+  });
+
+  it('is refused for a history in a pipe, which cannot be read again', async () => {
+    const file = join(folder, 'piped.csv');
+    execFileSync('mkfifo', [file]);
+    const writing = writeFile(file, 'time,shearRate\n0,1\n1,1\n');
+    const input = { model: fene(10), flow: { type: 'history', file } };
+    await expect(simulate(input, { checkpoint: newPath() })).rejects.toThrow(/^flow\.file: .* read twice/);
+    await writing;
   });
 
   it.each(['restore', 'advance'])('outlasts a lack of memory in %s', async (call) => {

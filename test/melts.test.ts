@@ -1,6 +1,9 @@
 import { describe, expect, it } from 'vitest';
 
 import { InputError, createField, simulate } from '../lib/index.js';
+import { kindOf } from '../lib/methods/brownian/kinds.js';
+import { sampledSolution } from '../lib/methods/brownian/sampler.js';
+import { Segments } from '../lib/models/ottinger.js';
 import {
   alignmentAfter,
   doiEdwards,
@@ -193,6 +196,25 @@ describe("Öttinger's melt", () => {
     expectWithin(zz, final['orientation.zz'], 1e-3);
   });
 });
+
+// Their run at twice the step has twice the bias and a noise of its own, so the two can agree by chance.
+it.each([0, 1, 2, 3, 4, 5, 6, 8])(
+  'the error of retracting segments holds as often as three standard errors do, under a bias of %d of them',
+  (bias) => {
+    const kind = kindOf(new Segments(ottinger()));
+    const reading = (value) => ({ final: { N1: { value, standardError: 1 } }, history: [], trace: { observables: 0 } }); // prettier-ignore
+    const spacing = 0.2;
+    const noises = Array.from({ length: 51 }, (_, i) => spacing * (i - 25));
+    const chanceOf = (noise) => (spacing * Math.exp(-(noise ** 2) / 2)) / Math.sqrt(2 * Math.PI);
+    let chanceOfMiss = 0;
+    for (const [fine, coarse] of noises.flatMap((one) => noises.map((other) => [one, other]))) {
+      const run = { measurement: reading(bias + fine), rejectedMoves: 0, steps: 100 };
+      const { error } = sampledSolution({ paths: 1e5 }, kind, run, reading(2 * bias + coarse));
+      if (Math.abs(bias + fine) > error.N1) chanceOfMiss += chanceOf(fine) * chanceOf(coarse);
+    }
+    expect(chanceOfMiss).toBeLessThan(0.0027);
+  },
+);
 
 it.each([
   [{ model: meadLarsonDoi(5), flow: uniaxial(10), time: 'steady' }, /no steady state.*2 × tauRatio/],

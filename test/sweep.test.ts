@@ -244,16 +244,28 @@ describe('the command', () => {
       '--out',
       'curve.svg',
     ];
-    const { code, stdout } = await rheokin(args, input);
+    const { code, stdout, stderr } = await rheokin(args, input);
     expect(code).toBe(0);
+    expect(stderr).toMatch(/kept the 10 rows in curve\.csv\.jsonl\n/);
     expect(stdout).toMatch(/^model\.b +flow\.rate \/ 1\/s +viscosity \/ Pa·s.*\n10 +0\.01 +46\.1/);
     expect(read('curve.csv')).toMatch(
       /^model\.b,flow\.rate \[1\/s],stress\.xx \[Pa].*,error\.N1 \[Pa],.*failure\n10,0\.01,/,
     );
     expect(read('curve.svg')).toContain('model.b 50');
     const journal = read('curve.csv.jsonl');
-    expect((await rheokin(args, input)).stdout).toBe(stdout);
+    const again = await rheokin(args, input);
+    expect([again.stdout, again.stderr]).toEqual([stdout, expect.stringContaining('of which 10 were there')]);
     expect(read('curve.csv.jsonl')).toBe(journal);
+  });
+
+  it('sweep leaves an earlier table alone when a mistyped path fails every case', async () => {
+    const sweepOver = (path) =>
+      rheokin(['sweep', '-', '--vary', `${path}=0.1,0.2`, '--out', 'kept.csv'], JSON.stringify(MAXWELL));
+    await sweepOver('flow.rate');
+    const table = read('kept.csv');
+    const { code, stderr } = await sweepOver('flow.rte');
+    expect([code, stderr]).toEqual([2, expect.stringContaining('did not write kept.csv')]);
+    expect(read('kept.csv')).toBe(table);
   });
 
   it('sweep maps the regimes of rods', async () => {
@@ -304,6 +316,10 @@ describe('the command', () => {
   it.each([
     [['sweep', '-', '--vary', 'flow.rate=1:2:3'], /log: or lin:/],
     [['sweep', '-', '--vary', 'flow.rate=1', '--out', 'a.vtu'], /ending in \.csv, \.svg, \.jsonl/],
+    [
+      ['sweep', '-', '--vary', 'flow.type=shear,planar', '--out', 'a.svg'],
+      /^rheokin: --out: a\.svg needs a --vary/,
+    ],
     [['sweep', '-', '--vary', 'flow.rate=1', '--queue-name', 'a'], /no effect without --queue/],
     [
       ['sweep', '-', '--vary', 'flow.rate=1', '--queue', 'http://secret@127.0.0.1'],

@@ -20,7 +20,7 @@ const RECALLS_IN_A_TURN = 256;
 export interface Store {
   write(progress: Progress): Promise<void>;
   /** Is told why a kill would now lose work. The run goes on. */
-  warn(problem: string): void;
+  warn(problem: string, cause?: string): void;
 }
 
 export class RunRecorder implements Recorder {
@@ -174,7 +174,7 @@ export class RunRecorder implements Recorder {
     try {
       await this.save();
     } catch (error) {
-      this.store.warn(`could not be saved: ${messageOf(error)}`);
+      this.store.warn('could not be saved', messageOf(error));
       this.#hasNews = true;
     }
   }

@@ -34,9 +34,10 @@ export type BatchFlags = QueueFlags & { out?: string };
 export type WorkerFlags = QueueFlags & { files?: string; lease: string };
 
 const JOURNAL = '.jsonl';
+const PLOT = '.svg';
 const FORMATS: Formats<Summary[]> = new Map<string, (rows: Summary[]) => string | Promise<string>>([
   ['.csv', sweepCsv],
-  ['.svg', sweepSvg],
+  [PLOT, sweepSvg],
 ]);
 /** Of a sweep: the rows that are printed when a file has them too, and the failures that are told. */
 const MOST_SHOWN = { rows: 100, failures: 10 };
@@ -80,14 +81,26 @@ async function print(text: string, signal: AbortSignal): Promise<void> {
 /** Counts the rows, and ends as the worst of them would have. */
 class Tally {
   rows = 0;
+  hasResult = false;
+  #skipped = 0;
   #failures = 0;
   #hasBadInput = false;
 
-  add({ index, error }: SweepRow): void {
+  skip = (): void => {
+    this.#skipped++;
+  };
+
+  add({ index, result, error }: SweepRow): void {
     this.rows++;
+    this.hasResult ||= result !== undefined;
     if (!error) return;
     this.#hasBadInput ||= error.name === 'InputError';
     if (++this.#failures <= MOST_SHOWN.failures) tell(`case ${index}: ${error.message}`);
+  }
+
+  tellKept(journal: string): void {
+    const skipped = this.#skipped > 0 ? `, of which ${this.#skipped} were there and were not run again` : '';
+    tell(`kept the ${this.rows} rows in ${journal}${skipped}`);
   }
 
   throwIfFailed(): void {
@@ -105,7 +118,7 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, context:
       ? await caseOf(casePath, flags, signal)
       : (flags.set ?? []).reduce(applyOverride, await readCase(casePath, signal));
   const vary = varyOf(flags.vary);
-  const { entries, count } = gridOf(base, vary);
+  const { entries, count, hasNumbers } = gridOf(base, vary);
   for (const path of Object.keys(vary).filter((one) => flags.set?.some((flag) => flag.startsWith(`${one}=`))))
     tell(`warning: --set ${path} has no effect, since --vary gives it`);
   const { out = [] } = flags;
@@ -113,6 +126,9 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, context:
   const [named, another] = out.filter(isJournal);
   if (another !== undefined) throw unexpected('--out', `one ${JOURNAL} file`, another);
   const documents = out.filter((path) => !isJournal(path));
+  const plot = documents.find((path) => extname(path).toLowerCase() === PLOT);
+  if (plot !== undefined && !hasNumbers)
+    throw new InputError('--out', `${plot} needs a --vary whose values are all numbers, to plot against`);
   const write = await planDocuments(documents, FORMATS, sourcesOf(base, casePath), [JOURNAL]);
   const journal = named ?? (documents[0] && `${documents[0]}${JOURNAL}`);
 
@@ -121,7 +137,7 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, context:
   const summaries: Summary[] = [];
   const warnings = new Set<string>();
   await withProgress(async (onProgress) => {
-    for await (const row of sweepEntries(entries, await optionsOf(flags, journal, context))) {
+    for await (const row of sweepEntries(entries, await optionsOf(flags, journal, context), tally.skip)) {
       tally.add(row);
       if (flags.json) await print(rowToJson(row), signal);
       if (printsTable || documents.length > 0) summaries.push(summaryOf(row));
@@ -132,8 +148,10 @@ export async function sweepCommand(casePath: string, flags: SweepFlags, context:
   });
   if (printsTable) process.stdout.write(sweepTable(summaries));
   for (const warning of warnings) tell(`warning: ${warning}`);
-  if (journal) tell(`kept the ${count} rows in ${journal}`);
-  const writeFailure = await write(summaries);
+  if (journal) tally.tellKept(journal);
+  // A mistyped path fails every case, and must not replace the files of a sweep that worked.
+  if (!tally.hasResult) for (const path of documents) tell(`did not write ${path}: no case has a result`);
+  const writeFailure = tally.hasResult ? await write(summaries) : undefined;
   tally.throwIfFailed();
   if (writeFailure) throw writeFailure;
 }
@@ -155,7 +173,7 @@ export async function batchCommand(path: string, flags: BatchFlags, context: Con
   }
   const tally = new Tally();
   try {
-    for await (const row of sweepEntries(entries(), await optionsOf(flags, out, context))) {
+    for await (const row of sweepEntries(entries(), await optionsOf(flags, out, context), tally.skip)) {
       tally.add(row);
       if (out === undefined) await print(rowToJson(row), signal);
       // With no reader and no file, the rest would be computed for nobody.
@@ -164,7 +182,7 @@ export async function batchCommand(path: string, flags: BatchFlags, context: Con
   } finally {
     if (path === '-') process.stdin.destroy();
   }
-  if (out !== undefined) tell(`kept the ${tally.rows} rows in ${out}`);
+  if (out !== undefined) tally.tellKept(out);
   tally.throwIfFailed();
 }
 

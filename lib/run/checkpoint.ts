@@ -52,7 +52,7 @@ function withWarnings({ result, failure }: Solved, warnings: readonly string[]):
 
 class CheckpointedRun implements Store {
   readonly #warnings = new Set<string>();
-  #hasWarned = false;
+  readonly #toldProblems = new Set<string>();
 
   constructor(
     readonly path: string,
@@ -74,10 +74,10 @@ class CheckpointedRun implements Store {
   }
 
   // A run that is killed gives no result to carry the warning, so the process tells it at once.
-  warn(problem: string): void {
-    if (this.#hasWarned) return;
-    this.#hasWarned = true;
-    const warning = `The checkpoint ${this.path} ${problem}`;
+  warn(problem: string, cause?: string): void {
+    if (this.#toldProblems.has(problem)) return;
+    this.#toldProblems.add(problem);
+    const warning = `The checkpoint ${this.path} ${problem}${cause ? `: ${cause}` : ''}`;
     this.#warnings.add(warning);
     process.emitWarning(warning, 'CheckpointWarning');
   }

@@ -53,8 +53,15 @@ function axisOf([path, given]: [string, unknown]): Axis {
   throw unexpected(field, `a list that is not empty, or ${RANGE_FORM}`, given);
 }
 
+interface Grid {
+  entries: Iterable<Entry>;
+  count: number;
+  /** Whether some path takes only numbers, so that the rows can be plotted against it. */
+  hasNumbers: boolean;
+}
+
 /** The last path changes fastest. The cases are made one at a time. */
-export function gridOf(base: unknown, vary: unknown): { entries: Iterable<Entry>; count: number } {
+export function gridOf(base: unknown, vary: unknown): Grid {
   const isRecord = typeof vary === 'object' && vary !== null && !Array.isArray(vary);
   const axes = isRecord ? Object.entries(vary).map(axisOf) : [];
   if (axes.length === 0) throw unexpected('vary', 'at least one path with its values', vary);
@@ -75,6 +82,7 @@ export function gridOf(base: unknown, vary: unknown): { entries: Iterable<Entry>
   entryAt(0);
   return {
     count,
+    hasNumbers: axes.some(({ values }) => Array.from(values).every((value) => typeof value === 'number')),
     entries: {
       *[Symbol.iterator]() {
         for (let index = 0; index < count; index++) yield entryAt(index);

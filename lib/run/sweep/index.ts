@@ -61,10 +61,14 @@ async function keyOf({ input, id }: Entry): Promise<string> {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
-/** The rows of entries whose cases are not yet validated. */
+/**
+ * The rows of entries whose cases are not yet validated.
+ * @param onSkipped Is told of each case whose row the journal already has.
+ */
 export async function* sweepEntries(
   entries: Iterable<Entry> | AsyncIterable<Entry>,
   options: SweepOptions,
+  onSkipped?: () => void,
 ): AsyncGenerator<SweepRow, void> {
   const { queue, mpi, journal: path } = validate(optionsSchema, options, 'options');
   if (queue && options.threads !== undefined)
@@ -86,7 +90,10 @@ export async function* sweepEntries(
     const { input, ...label } = entry;
     const key = (journal ?? queue) ? await keyOf(entry) : '';
     const done = await journal?.take(key, index);
-    if (done) return { index, ...label, ...done };
+    if (done) {
+      onSkipped?.();
+      return { index, ...label, ...done };
+    }
     const name = `${key}-${index}`;
     const outcome =
       input instanceof InputError ? outcomeOfFailure(input) : await runner.run(input, name, stop);
