@@ -6,7 +6,7 @@
 //   envelope     an exponent n for which the density at rest is (1 - x²)^n exp(-excessEnergy)
 #pragma once
 
-#include "core/wide.hpp"
+#include "core/precision.hpp"
 
 namespace rheokin {
 
@@ -38,32 +38,20 @@ struct FeneSpring {
     return f * (f + f - 1.0);
   }
 
-  // With r² = R²/b, k is the root of p(k) = (1 - k)(1 - r² k²) - h k that has r k < 1.
   [[nodiscard]] RHEOKIN_INLINE Wide contraction(const Wide& right2, double h) const {
-    const Wide r2 = inverseB * right2;
-    const Wide r = squareRoot(r2);
-
-    // Freezing the factor 1 + r k of 1 - r² k² at 1 + min(r, 1) leaves a quadratic, whose root is within
-    // a few per cent both in the length and in its distance from the limit.
-    const Wide frozen = 1.0 + smaller(r, 1.0);
-    const Wide sum = (1.0 + r) * frozen;
-    const Wide gap = (1.0 - r) * frozen;
-    const Wide discriminant = gap * gap + h * (sum + sum + h);
-    Wide k = (frozen + frozen) / (sum + h + squareRoot(discriminant));
-
-    // One step of Newton's method and one of Halley's, with no branch.
-    const Cubic first = cubic(k, r2, h);
-    k = k + first.value / first.descent;
-    const Cubic second = cubic(k, r2, h);
-    const Wide halfCurvature = r2 * (3.0 * k - 1.0);
-    return k +
-           second.value * second.descent / (second.descent * second.descent - second.value * halfCurvature);
+    // The tiny term keeps the origin from the estimate of a root.
+    const Wide r2 = inverseB * right2 + 1e-300;
+    if (kHasEstimates && h >= kLeastEstimatedStep) return rootOfCubic<FastPrecision>(r2, h);
+    return rootOfCubic<FullPrecision>(r2, h);
   }
 
   [[nodiscard]] double envelope() const { return b / 2; }
   [[nodiscard]] static Vector excessEnergy(const Vector& /*length2*/) { return Vector(0.0); }
 
  private:
+  // Near r = 1 the cubic has two roots that lie only sqrt(2h) apart, which 14 bits must tell from each other.
+  static constexpr double kLeastEstimatedStep = 1e-5;
+
   struct Cubic {
     Wide value;
     Wide descent;  // -dp/dk
@@ -74,6 +62,28 @@ struct FeneSpring {
     const Wide slack = 1.0 - r2k * k;
     const Wide shortening = 1.0 - k;
     return {shortening * slack - h * k, (r2k + r2k) * shortening + (slack + h)};
+  }
+
+  // With r² = R²/b, k is the root of p(k) = (1 - k)(1 - r² k²) - h k that has r k < 1.
+  template <class Precision>
+  RHEOKIN_INLINE static Wide rootOfCubic(const Wide& r2, double h) {
+    const Wide r = Precision::root(r2);
+
+    // Freezing the factor 1 + r k of 1 - r² k² at 1 + min(r, 1) leaves a quadratic, whose root is within
+    // a few per cent both in the length and in its distance from the limit.
+    const Wide frozen = 1.0 + smaller(r, 1.0);
+    const Wide sum = (1.0 + r) * frozen;
+    const Wide gap = (1.0 - r) * frozen;
+    const Wide discriminant = gap * gap + h * (sum + sum + h);
+    Wide k = Precision::quotient(frozen + frozen, sum + h + Precision::root(discriminant));
+
+    // One step of Newton's method and one of Halley's, with no branch. The cubic itself keeps every bit.
+    const Cubic first = cubic(k, r2, h);
+    k = k + Precision::quotient(first.value, first.descent);
+    const Cubic second = cubic(k, r2, h);
+    const Wide halfCurvature = r2 * (3.0 * k - 1.0);
+    const Wide bottom = second.descent * second.descent - second.value * halfCurvature;
+    return k + Precision::fineQuotient(second.value * second.descent, bottom);
   }
 };
 

@@ -1,4 +1,4 @@
-// Everything that depends on the instruction set. The whole addon is compiled once for each level.
+// The vectors of the instruction set. The whole addon is compiled once for each level.
 #pragma once
 
 #include <algorithm>

@@ -106,6 +106,8 @@ TEST_CASE("every spring's root is accurate both in the length and in its distanc
       }
     }
     CHECK(worst < 1e-8);
+    const double atOrigin = 1 / (1 + 0.01 * spring.stiffness(0.0).part[0].get(0));
+    CHECK(spring.contraction(0.0, 0.01).part[0].get(0) == doctest::Approx(atOrigin).epsilon(1e-9));
 
     const auto slope = static_cast<double>((force(0.8L + 1e-6L) - force(0.8L - 1e-6L)) / 2e-6L);
     CHECK(spring.slope(0.64).part[0].get(0) == doctest::Approx(slope).epsilon(1e-8));
