@@ -57,7 +57,12 @@ class ImplicitStepper : public ChainStepper<Dim> {
     for (std::size_t i = 0; i < links_; ++i)
       pulls_[i + 1] = scaled(h_ * spring_.stiffness(squaredLength(chain[i])), chain[i]);
     for (std::size_t step = 0; step < batch.steps; ++step) {
-      predict(&batch.noise[step * links_], batch.gain[step] * dt_);
+      const Connector<Dim>* noise = &batch.noise[step * links_];
+      if (hasFlow_) {
+        predict<true>(noise, batch.gain[step] * dt_);
+      } else {
+        predict<false>(noise, 0);
+      }
       halfStrain_ = batch.gain[step + 1] * dt_ / 2;
       if (!correct() && !hasOverflowed()) options_.iteration.stall("the springs", dt_);
     }
@@ -81,16 +86,25 @@ class ImplicitStepper : public ChainStepper<Dim> {
   };
 
   // Replaces Q by Euler's prediction, and notes the part of R that the old state gives.
-  void predict(const Connector<Dim>* noise, double strain) {
+  template <bool HasFlow>
+  [[gnu::noinline]] void predict(const Connector<Dim>* noise, double strain) {
     const double oldWeight = 1 / options_.theta - 1;
-    for (std::size_t i = 0; i < links_; ++i) {
-      const Connector<Dim> q = chain_[i];
+    // A vector's store may alias anything, so the members' addresses would be loaded again after each.
+    const Chain<Dim> chain = chain_;
+    Connector<Dim>* const known = known_.data();
+    const Connector<Dim>* const pulls = pulls_.data();
+    for (std::size_t i = 0; i < chain.size(); ++i) {
+      Connector<Dim> halfFlow;
+      for (std::size_t c = 0; HasFlow && c < Dim; ++c)
+        halfFlow[c] = strain / 2 * convect<Dim>(kappa_, chain[i], c);
+#pragma GCC unroll 3
       for (std::size_t c = 0; c < Dim; ++c) {
-        const Wide elastic = pulls_[i + 1][c] - 0.5 * (pulls_[i][c] + pulls_[i + 2][c]);
-        const Wide halfFlow = hasFlow_ ? strain / 2 * convect<Dim>(kappa_, q, c) : Wide(0.0);
-        const Wide known = q[c] + halfFlow - oldWeight * elastic + noise[i][c];
-        known_[i][c] = known;
-        chain_[i][c] = known + halfFlow - elastic;
+        const Wide elastic = pulls[i + 1][c] - 0.5 * (pulls[i][c] + pulls[i + 2][c]);
+        const Wide carried = HasFlow ? chain[i][c] + halfFlow[c] : chain[i][c];
+        const Wide given = carried - oldWeight * elastic + noise[i][c];
+        known[i][c] = given;
+        // Only the flow term of the corrector reads the prediction.
+        if constexpr (HasFlow) chain[i][c] = given + halfFlow[c] - elastic;
       }
     }
   }
@@ -117,8 +131,10 @@ class ImplicitStepper : public ChainStepper<Dim> {
   // `pulls` has a zero before the first link and after the last.
   RHEOKIN_INLINE Connector<Dim> rightSide(std::size_t i, const Connector<Dim>* pulls) const {
     Connector<Dim> right;
+#pragma GCC unroll 3
     for (std::size_t c = 0; c < Dim; ++c) right[c] = known_[i][c] + 0.5 * (pulls[i][c] + pulls[i + 2][c]);
     if (hasFlow_) {
+#pragma GCC unroll 3
       for (std::size_t c = 0; c < Dim; ++c) right[c] += halfStrain_ * convect<Dim>(kappa_, chain_[i], c);
     }
     return right;
@@ -153,22 +169,28 @@ class ImplicitStepper : public ChainStepper<Dim> {
     for (std::size_t i = 0; i < kGradientSize; ++i)
       flowWeight += halfStrain_ * halfStrain_ * kappa_[i] * kappa_[i];
     const double factor = options_.solver == Solver::sor ? kOverRelaxation : 1;
-    for (std::size_t i = first; i < links_; i += stride) {
+    const Chain<Dim> chain = chain_;
+    Connector<Dim>* const pulls = pulls_.data();
+    for (std::size_t i = first; i < chain.size(); i += stride) {
       const Connector<Dim> right = rightSide(i, neighbours);
       const Wide right2 = squaredLength(right);
       const Wide k = contraction(right2);
+      if (hasFlow_) {
+        Connector<Dim> move;
+        for (std::size_t c = 0; c < Dim; ++c) move[c] = k * right[c] - chain[i][c];
+        progress.residual2 += flowWeight * squaredLength(move);
+      }
       Wide pullChange2 = 0.0;
-      Wide move2 = 0.0;
+#pragma GCC unroll 3
       for (std::size_t c = 0; c < Dim; ++c) {
         const Wide q = k * right[c];
-        const Wide move = q - chain_[i][c];
-        const Wide pullChange = right[c] - q - pulls_[i + 1][c];
-        chain_[i][c] = q;
-        pulls_[i + 1][c] += factor * pullChange;
-        move2 += move * move;
+        const Wide pull = pulls[i + 1][c];
+        const Wide pullChange = right[c] - q - pull;
+        chain[i][c] = q;
+        pulls[i + 1][c] = pull + factor * pullChange;
         pullChange2 += pullChange * pullChange;
       }
-      progress.residual2 += pullWeight * pullChange2 + flowWeight * move2;
+      progress.residual2 += pullWeight * pullChange2;
       progress.size2 += 1.0 + right2;
     }
   }

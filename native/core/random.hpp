@@ -118,13 +118,22 @@ RHEOKIN_INLINE Singles plainLog(const Singles& x) {
   return s * series + std::numbers::ln2_v<float> * xsimd::to_float(shifted >> 23);
 }
 
+// ln u for two uniform numbers u in each lane, of 31 bits each.
+RHEOKIN_INLINE Singles logOfUniforms(const Bits& word) {
+  const auto bits = std::bit_cast<Integers>(word) & Integers(0x7FFFFFFF);
+  return plainLog((xsimd::to_float(bits) + 0.5F) * 0x1p-31F);
+}
+
+// The slow half of normalQuad, which a caller can begin for several words before it needs the first.
+RHEOKIN_INLINE Singles normalRadii(const RandomWords& words) {
+  return xsimd::sqrt(-2.0F * logOfUniforms(words[0]));
+}
+
 // Four standard normal numbers by the same transform in single precision, which costs a quarter as much.
 // They reach 6.6 deviations, and their moments are right to about 1e-7.
-RHEOKIN_INLINE std::array<Vector, 4> normalQuad(const RandomWords& words) {
+RHEOKIN_INLINE std::array<Vector, 4> normalQuad(const RandomWords& words, const Singles& radius) {
   const auto ofRadius = std::bit_cast<Integers>(words[0]);
   const auto ofAngle = std::bit_cast<Integers>(words[1]);
-  const Singles share = (xsimd::to_float(ofRadius & Integers(0x7FFFFFFF)) + 0.5F) * 0x1p-31F;
-  const Singles radius = xsimd::sqrt(-2.0F * plainLog(share));
   // On a quarter of the circle Taylor's series suffice. A sign and a swap reach the other three.
   const Singles angle = xsimd::to_float(ofAngle) * (std::numbers::pi_v<float> / 4 * 0x1p-31F);
   const Singles a2 = angle * angle;
@@ -141,7 +150,7 @@ RHEOKIN_INLINE std::array<Vector, 4> normalQuad(const RandomWords& words) {
     return std::bit_cast<Bits>(value) ^ Bits(0x8000000080000000U);
   };
   const auto widen = [](const Bits& fraction) {
-    return 32.0 * (withFraction(fraction & Bits(0xFFFFFFFF00000U)) - Vector(1.5));
+    return 32.0 * withFraction(fraction & Bits(0xFFFFFFFF00000U)) - Vector(48.0);
   };
   const Bits first = unsign(xsimd::select(isSwapped, across, along));
   const Bits second = unsign(xsimd::select(isSwapped, along, across));
@@ -152,8 +161,7 @@ RHEOKIN_INLINE std::array<Vector, 4> normalQuad(const RandomWords& words) {
 RHEOKIN_INLINE std::array<Vector, 4> exponentialQuad(const RandomWords& words) {
   std::array<Vector, 4> quad;
   for (std::size_t i = 0; i < words.size(); ++i) {
-    const auto bits = std::bit_cast<Integers>(words[i]) & Integers(0x7FFFFFFF);
-    const Singles value = -plainLog((xsimd::to_float(bits) + 0.5F) * 0x1p-31F);
+    const Singles value = -logOfUniforms(words[i]);
     const auto fixed = std::bit_cast<Bits>(xsimd::to_int(0x1p26F * value));
     const auto widen = [](const Bits& fraction) {
       return 64.0 * (withFraction(fraction & Bits(0xFFFFFFFF00000U)) - Vector(1 - 0x1p-33));

@@ -67,7 +67,7 @@ TEST_CASE("exponential numbers are the logarithms of their bits") {
 TEST_CASE("single-precision normal numbers are the Box-Muller transform of their bits") {
   for (std::uint64_t index = 0; index < 2000; ++index) {
     const RandomWords words = draw<1>({1}, 0, index, Stream::increments)[0];
-    const std::array<Vector, 4> normals = normalQuad(words);
+    const std::array<Vector, 4> normals = normalQuad(words, normalRadii(words));
     for (std::size_t half = 0; half < 2; ++half) {
       const auto ofRadius = static_cast<std::int32_t>(words[0].get(0) >> (32 * half));
       const auto ofAngle = static_cast<std::int32_t>(words[1].get(0) >> (32 * half));
