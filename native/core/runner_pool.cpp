@@ -1,5 +1,7 @@
 #include "core/runner_pool.hpp"
 
+#include <sched.h>
+
 #include <algorithm>
 #include <thread>
 #include <vector>
@@ -8,6 +10,15 @@
 
 namespace rheokin {
 namespace {
+
+// A thread that wakes usually takes the core of the one that woke it, which here is the event loop's. Linux's
+// batch policy has the same share of the processor without that. A policy that the user chose is kept.
+void stopPreempting() {
+#ifdef __linux__
+  const sched_param priority{};
+  if (sched_getscheduler(0) == SCHED_OTHER) sched_setscheduler(0, SCHED_BATCH, &priority);
+#endif
+}
 
 class RunnerPool {
  public:
@@ -24,6 +35,7 @@ class RunnerPool {
 
  private:
   [[noreturn]] void serve() {
+    stopPreempting();
     std::condition_variable wake;
     std::unique_lock lock(mutex_);
     for (;;) {
